@@ -1,0 +1,85 @@
+"""Find the cheapest way to keep an industrial plant running. These names are the public API."""
+
+from ramopt._errors import Finding, InputError, suggest
+from ramopt._interfaces.cost import CostModel
+from ramopt._interfaces.metrics import Metric, Table
+from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.protocols import (
+    EvaluatesBatches,
+    Formulates,
+    Formulation,
+    HasRandomQuantities,
+    HasTeams,
+    Simulates,
+)
+from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
+from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
+from ramopt._plugins.hooks import hookimpl
+from ramopt._problem.evaluation import Candidate, Evaluation
+from ramopt._problem.goal import Goal
+from ramopt._problem.problem import Problem
+from ramopt._problem.search import Progress, Search
+from ramopt._result.result import Result
+from ramopt._settings.base import Settings
+from ramopt._settings.fields import (
+    Bounds,
+    Count,
+    Duration,
+    NonNegative,
+    Positive,
+    Probability,
+    Quantity,
+    Rate,
+    field,
+)
+from ramopt._study.study import Study, load, load_example
+from ramopt._text import format_number
+
+__all__ = [
+    "Bounds",
+    "Candidate",
+    "Choice",
+    "CostModel",
+    "Count",
+    "Decision",
+    "Duration",
+    "EvaluatesBatches",
+    "Evaluation",
+    "Finding",
+    "Formulates",
+    "Formulation",
+    "Goal",
+    "HasRandomQuantities",
+    "HasTeams",
+    "InputError",
+    "Integer",
+    "Metric",
+    "NonNegative",
+    "Optimizer",
+    "Polytope",
+    "Positive",
+    "Probability",
+    "Problem",
+    "Progress",
+    "Quantity",
+    "Rate",
+    "Real",
+    "Result",
+    "Rows",
+    "Search",
+    "Settings",
+    "Simulates",
+    "StateSpaceModel",
+    "Study",
+    "Subset",
+    "Table",
+    "UncertaintySet",
+    "Variable",
+    "field",
+    "format_number",
+    "hookimpl",
+    "load",
+    "load_example",
+    "suggest",
+]

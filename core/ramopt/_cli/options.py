@@ -1,0 +1,68 @@
+"""The arguments and options that several commands share."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ramopt._errors import Finding, InputError
+from ramopt._result.result import Result
+from ramopt._study.study import Study, load, load_example
+
+StudyFile = Annotated[
+    Path | None, typer.Argument(metavar="STUDY", help="The study's TOML file.", show_default=False)
+]
+Example = Annotated[str | None, typer.Option(metavar="NAME", help="A bundled study, in place of STUDY.")]
+Sets = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Replace one value. It is TOML, or else text. Repeats."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write the result into.")]
+Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in that folder.")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the study's seed.")]
+From = Annotated[
+    Path | None, typer.Option("--from", metavar="RESULT", help="Judge this result's solution, not today's.")
+]
+
+
+def open_study(
+    file: Path | None, example: str | None, sets: list[str] | None, first: Mapping[str, Any] | None = None
+) -> Study:
+    """`first` holds what other options ask for; `--set` comes after them."""
+    values = {path: value for path, value in (first or {}).items() if value is not None} | read_sets(sets)
+    if file is not None and example is None:
+        return load(file, values)
+    if file is None and example is not None:
+        return load_example(example, values)
+    raise InputError('Give either a study file or --example NAME. "ramopt example" lists the examples.')
+
+
+def read_sets(sets: list[str] | None) -> dict[str, Any]:
+    values = {}
+    for text in sets or ():
+        path, equals, value = text.partition("=")
+        if not equals or not all(path.strip().split(".")):
+            raise InputError(Finding("--set", f'"{text}" is not PATH=VALUE, as in model.horizon="5 y".'))
+        values[path.strip()] = read_value(value)
+    return values
+
+
+def read_value(text: str) -> Any:
+    try:
+        document = tomllib.loads(f"value = {text}")
+    except (tomllib.TOMLDecodeError, RecursionError):
+        return text.strip()
+    return document["value"] if len(document) == 1 else text
+
+
+def stored_solution(file: Path | None, sets: list[str] | None) -> dict[str, Any]:
+    """The solution in a result file, less what `--set` replaces."""
+    if file is None:
+        return {}
+    if not (solution := Result.load(file).solution):
+        raise InputError(Finding(str(file), "this result has no solution to judge."))
+    replaced = read_sets(sets)
+    return {path: value for path, value in solution.items() if path not in replaced}

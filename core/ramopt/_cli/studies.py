@@ -1,0 +1,93 @@
+"""The commands that take a study."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from ramopt._cli import options
+from ramopt._cli.output import complain, deliver, new_folder, showing_progress
+from ramopt._result.files import check_folder
+from ramopt._result.wording import show
+
+
+def run(
+    file: options.StudyFile = None,
+    example: options.Example = None,
+    sets: options.Sets = None,
+    optimizer: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Use this optimizer, with its defaults.")
+    ] = None,
+    seed: options.Seed = None,
+    time_limit: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best so far.")
+    ] = None,
+    as_json: options.AsJson = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Search for the best design."""
+    study = options.open_study(
+        file, example, sets, {"optimizer": optimizer and {"use": optimizer}, "seed": seed}
+    )
+    if out is None and not as_json:
+        out = new_folder(example or study.title)
+    if out is not None:
+        check_folder(out, overwrite)
+    with showing_progress() as on_progress:
+        result = study.run(time_limit=time_limit, on_progress=on_progress)
+    deliver(result, as_json, out, overwrite)
+
+
+def evaluate(
+    file: options.StudyFile = None,
+    example: options.Example = None,
+    sets: options.Sets = None,
+    stored: options.From = None,
+    as_json: options.AsJson = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Judge today's design, or a stored solution."""
+    study = options.open_study(file, example, sets)
+    with showing_progress():
+        result = study.evaluate(options.stored_solution(stored, sets))
+    deliver(result, as_json, out, overwrite)
+
+
+def simulate(
+    file: options.StudyFile = None,
+    example: options.Example = None,
+    sets: options.Sets = None,
+    stored: options.From = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="How many histories to simulate.")] = 10_000,
+    seed: options.Seed = None,
+    as_json: options.AsJson = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Check the computed values by Monte Carlo, with 95 % intervals."""
+    study = options.open_study(file, example, sets, {"seed": seed})
+    if out is not None:
+        check_folder(out, overwrite)
+    with showing_progress():
+        result = study.simulate(options.stored_solution(stored, sets), runs=runs)
+    deliver(result, as_json, out, overwrite)
+
+
+def check(
+    file: options.StudyFile = None,
+    example: options.Example = None,
+    sets: options.Sets = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Validate a study without solving it."""
+    study = options.open_study(file, example, sets)
+    warnings, problem = study.check(), study._problem()
+    for warning in warnings:
+        complain(f"Warning: {warning}")
+    if as_json:
+        print(json.dumps({"warnings": warnings, "study": study.to_dict()}, indent=2))
+        return
+    designs = "" if problem.size == float("inf") else f", {show(problem.size)} designs"
+    print(f'"{show(study.title)}" is valid: {len(problem.variables)} variables{designs}.')

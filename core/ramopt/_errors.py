@@ -1,0 +1,68 @@
+"""How bad input is reported: where, what, and how to mend it."""
+
+import difflib
+from collections.abc import Iterable
+
+import attrs
+
+_MOST_FINDINGS_SHOWN = 40
+_MOST_NAMES_SHOWN = 12
+
+
+@attrs.frozen
+class Finding:
+    """Something wrong or doubtful in the input.
+
+    `at` is a dotted path, relative to whatever reports it. Core turns it into a file, row and column.
+    """
+
+    at: str
+    message: str
+
+    def under(self, prefix: str) -> "Finding":
+        """The same finding as seen from further out."""
+        return Finding(join_path(prefix, self.at), self.message)
+
+    def __str__(self) -> str:
+        return f"{self.at}: {self.message}" if self.at else self.message
+
+
+class InputError(ValueError):
+    """Input that the user has to mend. A model raises it to reject a candidate."""
+
+    def __init__(self, *findings: Finding | str) -> None:
+        super().__init__(*findings)
+        self.findings = tuple(
+            dict.fromkeys(Finding("", item) if isinstance(item, str) else item for item in findings)
+        )
+
+    def under(self, prefix: str) -> "InputError":
+        """The same error as seen from further out."""
+        return InputError(*(finding.under(prefix) for finding in self.findings))
+
+    def __str__(self) -> str:
+        lines = [str(finding) for finding in self.findings[:_MOST_FINDINGS_SHOWN]]
+        if hidden := len(self.findings) - len(lines):
+            lines.append(f"... and {hidden} more.")
+        return "\n".join(lines)
+
+
+def refuse(findings: Iterable[Finding]) -> None:
+    if found := tuple(findings):
+        raise InputError(*found)
+
+
+def join_path(prefix: str, key: object) -> str:
+    return f"{prefix}.{key}" if prefix and key != "" else f"{prefix}{key}"
+
+
+def suggest(name: object, known: Iterable[object]) -> str:
+    """A sentence that offers the known name nearest to `name`, or else lists the known names."""
+    names = [str(item) for item in known]
+    folded = {item.casefold(): item for item in names}
+    if nearest := difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.7):
+        return f'Did you mean "{folded[nearest[0]]}"?'
+    if not names:
+        return "There are none to choose from."
+    more = f" and {len(names) - _MOST_NAMES_SHOWN} more" if len(names) > _MOST_NAMES_SHOWN else ""
+    return f"Choose from: {', '.join(names[:_MOST_NAMES_SHOWN])}{more}."

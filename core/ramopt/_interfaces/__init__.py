@@ -1,0 +1,1 @@
+"""What plugins implement: the four interfaces, their variables and the optional protocols."""

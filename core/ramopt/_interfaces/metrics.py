@@ -1,0 +1,17 @@
+"""What a model or a cost says about the numbers it gives."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal
+
+import attrs
+
+Table = Sequence[Mapping[str, Any]]
+
+
+@attrs.frozen
+class Metric:
+    """The meaning of one metric. `parts` names the metrics that add up to it."""
+
+    description: str = ""
+    kind: Literal["number", "probability", "count", "duration", "money"] = "number"
+    parts: Sequence[str] = attrs.field(default=(), kw_only=True)

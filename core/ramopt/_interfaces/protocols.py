@@ -1,0 +1,61 @@
+"""What a model may offer beyond `evaluate`. Core finds each by its method; nothing is inherited."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import Any, Protocol, runtime_checkable
+
+import attrs
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.uncertainty import UncertaintySet
+from ramopt._interfaces.variables import Decision, Variable
+
+
+@runtime_checkable
+class EvaluatesBatches(Protocol):
+    def evaluate_batch(self, decisions: Sequence[Decision]) -> Mapping[str, ArrayLike]:
+        """What `evaluate` gives, as one value per decision. After an InputError, core tries each alone."""
+
+
+@runtime_checkable
+class Simulates(Protocol):
+    def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> Mapping[str, ArrayLike]:
+        """For each metric that is the mean of something random, its value in each independent run."""
+
+
+@runtime_checkable
+class HasTeams(Protocol):
+    def teams(self) -> Mapping[str, Sequence[str]]:
+        """Groups of variables that are best changed together. A variable may be in several."""
+
+
+@runtime_checkable
+class HasRandomQuantities(Protocol):
+    def under_uncertainty(self, uncertainty: UncertaintySet) -> StateSpaceModel:
+        """A copy of the model that plans for the set."""
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class Formulation:
+    """A Pyomo model with no objective; the optimizer adds the goal.
+
+    It must be a relaxation: for every decision there is a feasible point at which each of `metrics`
+    has its true value. So where a metric can only be bounded, make it a variable under that bound.
+
+    `read` gives the decision at the solved point, and `exclude` cuts one decision off; an exact
+    formulation needs no `exclude`. `limit` may give an exact linear constraint for a metric, "<=" or
+    ">=", and a number, or None to leave it to `metrics`.
+    """
+
+    program: Any
+    metrics: Mapping[str, Any]
+    read: Callable[[], Decision]
+    exclude: Callable[[Decision], None] | None = None
+    limit: Callable[[str, str, float], Any] | None = None
+
+
+@runtime_checkable
+class Formulates(Protocol):
+    def formulate(self, variables: Mapping[str, Variable], metrics: Collection[str]) -> Formulation | None:
+        """A formulation over the variables, which a study may have narrowed, or None if it lacks a metric."""

@@ -1,0 +1,147 @@
+"""A model with its costs and uncertainty set: the way from a decision to all its metrics."""
+
+import functools
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ramopt._errors import InputError
+from ramopt._interfaces.cost import CostModel
+from ramopt._interfaces.metrics import Metric
+from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.protocols import EvaluatesBatches, HasRandomQuantities
+from ramopt._interfaces.uncertainty import UncertaintySet
+from ramopt._interfaces.variables import Decision
+from ramopt._settings import paths
+from ramopt._settings.reading import Reading
+
+DECISION = "decision."
+_ROOTS = ("model.", "cost.", "uncertainty.", DECISION)
+
+Metrics = Mapping[str, float]
+
+
+def is_path(name: str) -> bool:
+    return name.startswith(_ROOTS)
+
+
+@attrs.frozen(kw_only=True)
+class Configuration:
+    model: StateSpaceModel
+    cost: CostModel | Sequence[CostModel] | None = None
+    uncertainty: UncertaintySet | None = None
+
+    @functools.cached_property
+    def costs(self) -> dict[str, CostModel]:
+        """The costs in order, by path."""
+        if isinstance(self.cost, CostModel):
+            return {"cost": self.cost}
+        return {f"cost.{index}": cost for index, cost in enumerate(self.cost or ())}
+
+    @functools.cached_property
+    def planning_model(self) -> StateSpaceModel:
+        """The model, told of the uncertainty set if it has a use for it."""
+        if self.uncertainty is not None and isinstance(self.model, HasRandomQuantities):
+            return self.model.under_uncertainty(self.uncertainty)
+        return self.model
+
+    @functools.cached_property
+    def metrics(self) -> dict[str, Metric]:
+        declared = dict(self.planning_model.metrics())
+        for cost in self.costs.values():
+            declared.update(cost.metrics())
+        return declared
+
+    def value_at(self, path: str) -> Any:
+        return paths.find(self, path)[1]
+
+    def with_values(self, values: Mapping[str, Any]) -> "Configuration":
+        changed: Configuration = paths.replace(self, values, Reading())
+        return changed
+
+    def scenarios(self) -> list[tuple[Mapping[str, float], "Configuration"]]:
+        """Each scenario's values and configuration. Without uncertain paths there is just this one."""
+        if self.uncertainty is None or not self.uncertainty.paths():
+            return [({}, self)]
+        nominal = {path: self.value_at(path) for path in self.uncertainty.paths()}
+        return [(values, self.with_values(values)) for values in self.uncertainty.scenarios(nominal)]
+
+    def model_metrics_behind(self, names: Collection[str]) -> set[str]:
+        """The model's metrics that are needed to apply the costs and to know `names`."""
+        needed = {*names, *(name for cost in self.costs.values() for name in cost.needs())}
+        return needed & self.planning_model.metrics().keys()
+
+    def price(self, metrics: Mapping[str, Any], decision: Decision) -> dict[str, Any]:
+        """The model's metrics with those of each cost added. They may be floats, arrays or expressions."""
+        known = dict(metrics)
+        for cost in self.costs.values():
+            known.update(cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()}))
+        return known
+
+    def measure(self, decision: Decision) -> dict[str, float]:
+        """All the metrics of a decision. Raises InputError if the model or a cost rejects it."""
+        try:
+            of_model = self.planning_model.evaluate(decision)
+        except InputError as error:
+            raise error.under("model") from None
+        try:
+            with np.errstate(all="ignore"):
+                metrics = self.price(of_model, decision)
+        except (ZeroDivisionError, OverflowError) as error:
+            raise InputError(f"the cost cannot be computed for these values: {error}.") from None
+        return _plain(metrics)
+
+    def measure_many(self, decisions: Sequence[Decision]) -> list[dict[str, float] | InputError]:
+        if len(decisions) > 1 and isinstance(self.planning_model, EvaluatesBatches):
+            try:
+                return list(self._measure_batch(self.planning_model, decisions))
+            except (InputError, ZeroDivisionError, OverflowError):
+                pass  # one by one, the culprit is rejected alone
+        return [self._measure_or_reject(decision) for decision in decisions]
+
+    def _measure_or_reject(self, decision: Decision) -> dict[str, float] | InputError:
+        try:
+            return self.measure(decision)
+        except InputError as error:
+            return error
+
+    def _measure_batch(
+        self, model: EvaluatesBatches, decisions: Sequence[Decision]
+    ) -> list[dict[str, float] | InputError]:
+        columns = {
+            name: np.asarray(column, float) for name, column in model.evaluate_batch(decisions).items()
+        }
+        read_by_costs = {name for cost in self.costs.values() for name in cost.needs()}
+        chosen = {
+            name: np.array([decision[name] for decision in decisions], float)
+            for name in decisions[0]
+            if DECISION + name in read_by_costs
+        }
+        with np.errstate(all="ignore"):
+            metrics = self.price(columns, chosen)
+        table = np.column_stack([np.broadcast_to(column, len(decisions)) for column in metrics.values()])
+        finite = np.isfinite(table).all(axis=1)
+        return [
+            dict(zip(metrics, row, strict=True)) if is_finite else self._measure_or_reject(decision)
+            for row, is_finite, decision in zip(table.tolist(), finite.tolist(), decisions, strict=True)
+        ]
+
+    def _look_up(self, name: str, metrics: Mapping[str, Any], decision: Decision) -> Any:
+        if name in metrics or not is_path(name):
+            return metrics[name]
+        return decision[name.removeprefix(DECISION)] if name.startswith(DECISION) else self.value_at(name)
+
+
+def _plain(metrics: Mapping[str, Any]) -> dict[str, float]:
+    plain = {}
+    for name, value in metrics.items():
+        is_exact = isinstance(value, int) and not isinstance(value, bool)
+        if isinstance(value, complex) or not (is_exact or math.isfinite(value)):
+            raise InputError(
+                f'the metric "{name}" comes out as {value}. Check the values that it depends on.'
+            )
+        plain[name] = value if is_exact else float(value)
+    return plain

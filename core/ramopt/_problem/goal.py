@@ -1,0 +1,114 @@
+"""What a run strives for: objectives and constraints."""
+
+import math
+import operator
+import re
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+
+import attrs
+
+from ramopt._errors import Finding, InputError
+from ramopt._settings import units
+from ramopt._settings.base import Settings
+from ramopt._settings.fields import field
+
+_COMPARISON = re.compile(r"([^<>=]+)(<=|>=|==|<|>)([^<>=]+)")
+_COMPARE = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
+_MIRRORED = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "=="}
+_ROUNDING = 4 * sys.float_info.epsilon
+
+
+@attrs.frozen
+class Objective:
+    metric: str
+    sign: int  # 1 to minimise and -1 to maximise, so that sign · metric is always minimised
+
+
+@attrs.frozen
+class Constraint:
+    metric: str
+    sense: str
+    limit: float
+    text: str
+    has_time_unit: bool = False
+
+    def holds(self, value: float) -> bool:
+        if self.sense not in ("<", ">") and abs(value - self.limit) <= _ROUNDING * abs(self.limit):
+            return True  # a sum that should equal its limit may miss it in the last digit
+        return self.sense != "==" and bool(_COMPARE[self.sense](value, self.limit))
+
+    def excess(self, value: float) -> float:
+        """How far past the limit the value is, as a share of the limit. Negative inside it."""
+        beyond = (value - self.limit) / (abs(self.limit) or 1.0)
+        return abs(beyond) if self.sense == "==" else beyond if "<" in self.sense else -beyond
+
+    def violation(self, metrics: Mapping[str, float]) -> float:
+        value = as_float(metrics[self.metric])
+        return 0.0 if self.holds(value) else max(self.excess(value), sys.float_info.min)
+
+
+@attrs.frozen(kw_only=True)
+class Goal(Settings):
+    """Metrics to make small or large, and limits to keep. Several objectives give a Pareto front."""
+
+    minimize: str | Sequence[str] = field("The metric, or metrics, to make small.", default=())
+    maximize: str | Sequence[str] = field("The metric, or metrics, to make large.", default=())
+    subject_to: str | Sequence[str] = field('Limits such as "availability >= 0.99".', default=())
+
+    def validate(self) -> Iterator[Finding]:
+        names = [objective.metric for objective in self.objectives]
+        if not names:
+            yield Finding(
+                "", 'there is no objective. Add minimize or maximize, as in minimize = "total_cost".'
+            )
+        for name in dict.fromkeys(name for name in names if names.count(name) > 1):
+            yield Finding("", f'"{name}" is an objective twice. Keep one.')
+        for index, text in enumerate(_listed(self.subject_to)):
+            try:
+                _read_constraint(text, "h")
+            except InputError as error:
+                yield from error.under(f"subject_to.{index}").findings
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return (
+            *(Objective(metric, 1) for metric in _listed(self.minimize)),
+            *(Objective(metric, -1) for metric in _listed(self.maximize)),
+        )
+
+    def constraints(self, time_unit: str) -> tuple[Constraint, ...]:
+        return tuple(_read_constraint(text, time_unit) for text in _listed(self.subject_to))
+
+
+def as_float(value: float) -> float:
+    """A count of states is an exact int, which can outgrow a float."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf
+
+
+def _listed(value: str | Sequence[str]) -> Sequence[str]:
+    return (value,) if isinstance(value, str) else value
+
+
+def _read_constraint(text: str, time_unit: str) -> Constraint:
+    if match := _COMPARISON.fullmatch(text):
+        left, sense, right = (part.strip() for part in match.groups())
+        for metric, direction, number in ((left, sense, right), (right, _MIRRORED[sense], left)):
+            if (limit := _read_limit(number, time_unit)) is not None:
+                return Constraint(metric, direction, limit, text, has_time_unit=number[-1].isalpha())
+    raise InputError(
+        f'"{text}" is not a limit. Write a metric, one of <=, >=, <, > and ==, and a number, '
+        'as in "availability >= 0.99".'
+    )
+
+
+def _read_limit(text: str, time_unit: str) -> float | None:
+    if re.fullmatch(units.NUMBER, digits := re.sub(r"(?<=\d)_(?=\d)", "", text)):
+        return float(digits) if math.isfinite(float(digits)) else None
+    quantity = units.split_quantity(text)
+    if quantity and units.is_unit(quantity[1]):
+        return units.convert(*quantity, units.Dimension.DURATION, time_unit)
+    return None

@@ -1,0 +1,65 @@
+"""What a search has found and proved."""
+
+import math
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ramopt._interfaces.metrics import Table
+from ramopt._problem.evaluation import Evaluation
+
+
+@attrs.define
+class Record:
+    evaluations: int = 0
+    best: Evaluation | None = None
+    front: list[Evaluation] = attrs.Factory(list)
+    improvements: list[tuple[int, Evaluation]] = attrs.Factory(list)
+    rejections: int = 0
+    first_rejection: str = ""
+    bound: float = -math.inf
+    accepted_gap: float = 0.0
+    warnings: list[str] = attrs.Factory(list)
+    tables: dict[str, Table] = attrs.Factory(dict)
+    _front_points: Any = None
+
+    def add(self, evaluation: Evaluation) -> None:
+        self.evaluations += 1
+        if evaluation.rejection is not None:
+            self.rejections += 1
+            self.first_rejection = self.first_rejection or evaluation.rejection
+            return
+        if self.best is None or evaluation.rank < self.best.rank:
+            self.best = evaluation
+            self.improvements.append((self.evaluations, evaluation))
+        if len(evaluation.objectives) > 1 and evaluation.feasible:
+            self._add_to_front(evaluation)
+
+    def _add_to_front(self, evaluation: Evaluation) -> None:
+        point = np.array(evaluation.objectives)
+        points = self._front_points if self.front else np.empty((0, len(point)))
+        if (points <= point).all(axis=1).any():
+            return
+        kept = ~(point <= points).all(axis=1)
+        self.front = [*(self.front[index] for index in np.flatnonzero(kept)), evaluation]
+        self._front_points = np.vstack([points[kept], point])
+
+    def proved_bound(self) -> float:
+        """A true bound on the signed objective: infinite if nothing is feasible, -inf if unknown."""
+        feasible = self.best is not None and self.best.feasible
+        return min(self.bound, self.best.objectives[0]) if self.best and feasible else self.bound
+
+    def gap(self) -> float | None:
+        if self.best is None or not self.best.feasible or self.bound == -math.inf:
+            return None
+        objective, bound = self.best.objectives[0], self.proved_bound()
+        return (objective - bound) / (abs(objective) or 1.0)
+
+    def status(self) -> str:
+        if self.best is None or not self.best.feasible:
+            return "infeasible" if self.bound == math.inf else "unknown"
+        if len(self.best.objectives) > 1:
+            return "optimal" if self.bound == math.inf else "feasible"
+        gap = self.gap()
+        return "optimal" if gap is not None and gap <= self.accepted_gap else "feasible"

@@ -1,0 +1,73 @@
+"""Means and 95 % intervals from a model's own Monte Carlo runs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ramopt._interfaces.protocols import Simulates
+from ramopt._interfaces.variables import Decision
+from ramopt._problem.configuration import Configuration
+
+_RUNS_PER_BATCH = 1000
+_FEWEST_TELLING_RUNS = 20
+
+
+@attrs.frozen
+class Estimate:
+    mean: float
+    low: float
+    high: float
+    is_reliable: bool
+
+
+def sample(model: Simulates, decision: Decision, runs: int, seed: int) -> dict[str, NDArray[np.float64]]:
+    """Each batch has a stream of its own, so the numbers do not depend on who runs it."""
+    sizes = [min(_RUNS_PER_BATCH, runs - done) for done in range(0, runs, _RUNS_PER_BATCH)]
+    streams = np.random.default_rng(seed).spawn(len(sizes))
+    batches = [model.simulate(decision, size, rng) for size, rng in zip(sizes, streams, strict=True)]
+    return {
+        name: np.concatenate([np.asarray(batch[name], float) for batch in batches]) for name in batches[0]
+    }
+
+
+def estimate(
+    configuration: Configuration,
+    decision: Decision,
+    computed: Mapping[str, float],
+    samples: Mapping[str, NDArray[np.float64]],
+) -> dict[str, Estimate]:
+    """Estimates of the sampled metrics, and of the costs that depend on them.
+
+    A cost applies to means and need not be linear, so its interval comes from the jackknife.
+    """
+    from scipy.special import stdtrit
+
+    runs = len(next(iter(samples.values())))
+    fixed = {name: computed[name] for name in configuration.planning_model.metrics()}
+    means = {name: values.mean() for name, values in samples.items()}
+    without_one = {
+        name: means[name] + (means[name] - values) / (runs - 1) for name, values in samples.items()
+    }
+    with np.errstate(all="ignore"):
+        centres = configuration.price(fixed | means, decision)
+        spreads = configuration.price(fixed | without_one, decision)
+    quantile = float(stdtrit(runs - 1, 0.975))
+    return {
+        name: _interval(float(centres[name]), values, quantile, configuration.metrics[name].kind)
+        for name, values in spreads.items()
+        if np.ndim(values) and np.isfinite(values).all()
+    }
+
+
+def _interval(mean: float, without_one: NDArray[Any], quantile: float, kind: str) -> Estimate:
+    runs = len(without_one)
+    telling = runs - np.unique(without_one, return_counts=True)[1].max()
+    half_width = quantile * float(np.sqrt((runs - 1) * without_one.var()))
+    if not telling and kind in ("probability", "count"):
+        half_width = 3 / runs  # the rule of three: what never happened may still be this likely
+    low = max(mean - half_width, 0.0) if kind in ("probability", "count", "duration") else mean - half_width
+    high = min(mean + half_width, 1.0) if kind == "probability" else mean + half_width
+    return Estimate(mean, low, high, is_reliable=bool(telling >= _FEWEST_TELLING_RUNS))

@@ -1,0 +1,1 @@
+"""The result, and its ways out: JSON, CSV and the terminal."""

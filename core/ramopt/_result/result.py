@@ -1,0 +1,77 @@
+"""What a run, an evaluation or a simulation gives."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ramopt._errors import Finding, InputError
+
+FORMAT = 1
+
+
+@attrs.frozen(kw_only=True)
+class Result:
+    """Plain data, the same as in `result.json`. Each attribute is a key of that file."""
+
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    solution: dict[str, Any] = attrs.Factory(dict)
+    metrics: dict[str, float] = attrs.Factory(dict)
+    front: list[dict[str, Any]] | None = None
+    baseline: dict[str, float] | None = None
+    baseline_solution: dict[str, Any] | None = None
+    worst_case: dict[str, float] | None = None
+    intervals: dict[str, list[float]] | None = None
+    tables: dict[str, list[dict[str, Any]]] = attrs.Factory(dict)
+    evaluations: int = 0
+    seconds: float = 0.0
+    seed: int = 0
+    interrupted: bool = False
+    warnings: list[str] = attrs.Factory(list)
+    versions: dict[str, str] = attrs.Factory(dict)
+    study: dict[str, Any] = attrs.Factory(dict)
+
+    def to_json(self) -> str:
+        return json.dumps({"format": FORMAT, **attrs.asdict(self, recurse=False)}, indent=2, allow_nan=False)
+
+    def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+        """Write `result.json` and each table as CSV. An earlier result there stays unless `overwrite`."""
+        from ramopt._result.files import save
+
+        save(self, Path(folder), overwrite)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Result":
+        """Read a `result.json`, or the one in a folder."""
+        file = Path(path) / "result.json" if Path(path).is_dir() else Path(path)
+        try:
+            data = json.loads(file.read_bytes())
+        except OSError as error:
+            raise InputError(Finding(str(file), f"cannot be read: {error.strerror}.")) from None
+        except (ValueError, RecursionError) as error:
+            raise InputError(Finding(str(file), f"not valid JSON: {error}.")) from None
+        if problem := _why_not_a_result(data):
+            raise InputError(Finding(str(file), problem))
+        return cls(**{key: value for key, value in data.items() if key != "format"})
+
+
+def _why_not_a_result(data: Any) -> str | None:
+    advice = 'Give the "result.json" that ramopt wrote.'
+    if not isinstance(data, dict) or not isinstance(data.get("format"), int) or "status" not in data:
+        return f"this is not a result. {advice}"
+    if data["format"] > FORMAT:
+        return (
+            f"format {data['format']} is newer than this ramopt, which reads format {FORMAT}. Upgrade ramopt."
+        )
+    defaults = attrs.asdict(Result(status=""))
+    for key, value in data.items():
+        if key not in (*defaults, "format"):
+            return f'"{key}" is not a key of a result. {advice}'
+        if isinstance(defaults.get(key), dict | list) and not isinstance(value, type(defaults[key])):
+            return f'"{key}" is damaged. {advice}'
+    return None

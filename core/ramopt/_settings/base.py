@@ -1,0 +1,32 @@
+"""The base of everything that a study file can spell out."""
+
+from collections.abc import Iterable
+
+import attrs
+
+from ramopt._errors import Finding, refuse
+from ramopt._settings.reading import Collector, Reading
+from ramopt._settings.shapes import fields_of
+
+
+@attrs.frozen(kw_only=True)
+class Settings:
+    """A frozen, keyword-only attrs class whose fields are its keys in a study file.
+
+    Building one checks each field against its annotation, turns lists into tuples and tables into
+    their classes, and then calls `validate`. All that is wrong comes as one InputError.
+    """
+
+    def validate(self) -> Iterable[Finding]:
+        """Yield what is wrong beyond a single field's type and bounds."""
+        return ()
+
+    def __attrs_post_init__(self) -> None:
+        errors, reading = Collector(), Reading()
+        kind: type = type(self)
+        for key, spec in fields_of(kind).items():
+            with errors:
+                name = spec.attribute.name
+                object.__setattr__(self, name, spec.shape.read(getattr(self, name), key, reading))
+        errors.raise_any()
+        refuse(self.validate())

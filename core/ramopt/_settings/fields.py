@@ -1,0 +1,54 @@
+"""What a component's fields are declared with."""
+
+import math
+from typing import Annotated, Any
+
+import attrs
+
+from ramopt._settings.units import Dimension
+
+
+def field(description: str, *, default: Any = attrs.NOTHING, key: str | None = None) -> Any:
+    """Declare a setting. `key` is its name in a study file, where that cannot be the attribute's name."""
+    if isinstance(default, dict):
+        default = attrs.Factory(default.copy)
+    return attrs.field(default=default, metadata={"description": description, "key": key})
+
+
+@attrs.frozen(kw_only=True)
+class Bounds:
+    """Limits on a number, as in `Annotated[float, Bounds(above=0)]`.
+
+    Infinity passes only with `at_most=math.inf`. Of several Bounds on one type, the last counts.
+    """
+
+    above: float | None = None
+    at_least: float | None = None
+    below: float | None = None
+    at_most: float | None = None
+
+    def __contains__(self, number: float) -> bool:
+        return (
+            (math.isfinite(number) or number == self.at_most)
+            and (self.above is None or number > self.above)
+            and (self.at_least is None or number >= self.at_least)
+            and (self.below is None or number < self.below)
+            and (self.at_most is None or number <= self.at_most)
+        )
+
+    def describe(self, noun: str) -> str:
+        limits = {"above": self.above, "of at least": self.at_least, "below": self.below}
+        limits["at most"] = None if self.at_most == math.inf else self.at_most
+        words = [f"{word} {limit:.12g}" for word, limit in limits.items() if limit is not None]
+        if words == ["above 0"]:
+            return f"a positive {noun}"
+        return f"a {noun} {' and '.join(words)}".rstrip()
+
+
+Positive = Annotated[float, Bounds(above=0)]
+NonNegative = Annotated[float, Bounds(at_least=0)]
+Probability = Annotated[float, Bounds(at_least=0, at_most=1)]
+Count = Annotated[int, Bounds(at_least=1)]
+Duration = Annotated[float, Dimension.DURATION, Bounds(above=0)]
+Rate = Annotated[float, Dimension.RATE, Bounds(at_least=0)]
+Quantity = Annotated[float, Dimension.EITHER]

@@ -1,0 +1,86 @@
+"""The context in which values are read: their time unit, and where each of them was written."""
+
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+
+import attrs
+
+from ramopt._errors import Finding, InputError
+
+
+@attrs.frozen
+class Origin:
+    """A study file, or the command line."""
+
+    name: str = ""
+    folder: Path = Path()
+    time_unit: str | None = None
+
+
+@attrs.frozen
+class RowOrigin:
+    file: str
+    number: int
+    headers: Mapping[str, str]
+
+    def describe(self, key: str) -> str:
+        column = f', column "{self.headers.get(key, key)}"' if key else ""
+        return f"{self.file}, row {self.number}{column}"
+
+
+@attrs.define
+class Reading:
+    time_unit: str | None = None
+    find_component: Callable[[str, str], type] | None = None
+    origins: dict[str, Origin] = attrs.Factory(dict)
+    rows: dict[str, RowOrigin] = attrs.Factory(dict)
+    named_items: dict[str, str] = attrs.Factory(dict)
+    warnings: list[Finding] = attrs.Factory(list)
+
+    def origin(self, path: str) -> Origin:
+        return next((self.origins[start] for start in _starts(path) if start in self.origins), Origin())
+
+    def locate(self, finding: Finding) -> Finding:
+        """The finding with its path replaced by the place where the user will find the value."""
+        origin, shown = self.origin(finding.at), finding.at
+        for start in _starts(finding.at):
+            rest = finding.at[len(start) :]
+            if start in self.origins:
+                break
+            if start in self.rows:
+                return Finding(self.rows[start].describe(rest[1:]), finding.message)
+        for start in _starts(finding.at):
+            if start in self.named_items:
+                shown = self.named_items[start] + finding.at[len(start) :]
+                break
+        return Finding(", ".join(part for part in (origin.name, shown) if part), finding.message)
+
+
+def _starts(path: str) -> Iterator[str]:
+    while path:
+        yield path
+        path = path.rpartition(".")[0]
+    yield ""
+
+
+class Collector:
+    """Gathers the input errors of several `with` blocks, so that the user sees them all at once."""
+
+    def __init__(self) -> None:
+        self.findings: list[Finding] = []
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if not isinstance(error, InputError):
+            return False
+        self.findings.extend(error.findings)
+        return True
+
+    def add(self, at: str, message: str) -> None:
+        self.findings.append(Finding(at, message))
+
+    def raise_any(self) -> None:
+        if self.findings:
+            raise InputError(*self.findings)

@@ -1,0 +1,205 @@
+"""Shapes of single values. A shape is what core knows of a type annotation."""
+
+import abc
+import numbers
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ramopt._errors import Finding, InputError, suggest
+from ramopt._settings import units
+from ramopt._settings.fields import Bounds
+from ramopt._settings.reading import Reading
+from ramopt._settings.tables import Cell
+from ramopt._text import quote
+
+_PLAIN_NUMBER = re.compile(units.NUMBER)
+
+
+class Shape(abc.ABC):
+    @abc.abstractmethod
+    def describe(self) -> str:
+        """What belongs here, as in "a positive duration"."""
+
+    @abc.abstractmethod
+    def accepts(self, value: Any) -> bool:
+        """Whether the value is of this sort, valid or not."""
+
+    def read(self, value: Any, at: str, reading: Reading) -> Any:
+        """The value checked and converted. Raises InputError with all that is wrong in it."""
+        if not self.accepts(value):
+            raise self.mismatch(value, at)
+        return self.convert(value, at, reading)
+
+    def convert(self, value: Any, at: str, reading: Reading) -> Any:
+        return value
+
+    def narrow(self, value: Any) -> "Shape":
+        """The shape of this very value, where the annotation allows several."""
+        return self
+
+    def mismatch(self, value: Any, at: str, hint: str = "") -> InputError:
+        return InputError(Finding(at, f"{quote(value)} is not {self.describe()}. {hint}".rstrip()))
+
+
+@attrs.frozen
+class Number(Shape):
+    whole: bool = False
+    dimension: units.Dimension | None = None
+    bounds: Bounds = attrs.Factory(Bounds)
+
+    def describe(self) -> str:
+        plain = "whole number" if self.whole else "number"
+        return self.bounds.describe(self.dimension.value if self.dimension else plain)
+
+    def accepts(self, value: Any) -> bool:
+        if not isinstance(value, str):
+            return isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
+        quantity = units.split_quantity(value)
+        return _is_spelt_number(value) or (quantity is not None and units.is_unit(quantity[1]))
+
+    def read(self, value: Any, at: str, reading: Reading) -> float:
+        try:
+            number = self._number(value, at, reading)
+        except InputError as error:
+            raise error.under(at) from None
+        if number not in self.bounds or (self.whole and not number.is_integer()):
+            raise self.mismatch(float(value) if _is_spelt_number(value) else value, at)
+        if self.whole:
+            return value if isinstance(value, int) else int(number)
+        return number
+
+    def _number(self, value: Any, at: str, reading: Reading) -> float:
+        if _is_spelt_number(value):
+            number, unit = float(value), getattr(value, "unit", "")
+            # A header such as "cost (k$)" is a label, with nothing to convert.
+            if self.dimension is None and not units.is_unit(unit):
+                unit = ""
+        elif isinstance(value, str) and (quantity := units.split_quantity(value)):
+            number, unit = quantity
+        elif self.accepts(value) and not (isinstance(value, int) and value.bit_length() > 1000):
+            number, unit = float(value), ""
+        else:
+            raise self.mismatch(value, "")
+        if not unit:
+            self._check_same_time_unit(number, at, reading)
+            return number
+        if self.dimension is None:
+            raise InputError(f'a plain number belongs here. Leave out the unit "{unit}".')
+        if reading.time_unit is None:
+            raise InputError(f"{quote(value)} has a unit. In Python, give a number in the study's time unit.")
+        return units.convert(number, unit, self.dimension, reading.time_unit)
+
+    def _check_same_time_unit(self, number: float, at: str, reading: Reading) -> None:
+        written_in = reading.origin(at).time_unit if self.dimension and reading.origins else None
+        if number and written_in not in (None, reading.time_unit):
+            raise InputError(
+                f'{quote(number)} was written for time_unit "{written_in}", but the study changes that to '
+                f'"{reading.time_unit}". Write the number with its unit, or keep one time_unit.'
+            )
+
+
+def _is_spelt_number(value: Any) -> bool:
+    # JSON has no infinity, so a stored study spells it out.
+    return isinstance(value, str) and (
+        value == "inf" or (isinstance(value, Cell) and _PLAIN_NUMBER.fullmatch(value) is not None)
+    )
+
+
+class Flag(Shape):
+    def describe(self) -> str:
+        return "true or false"
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, bool) or (isinstance(value, Cell) and value.casefold() in ("true", "false"))
+
+    def convert(self, value: Any, at: str, reading: Reading) -> bool:
+        return value if isinstance(value, bool) else bool(value.casefold() == "true")
+
+
+@attrs.frozen
+class Text(Shape):
+    options: tuple[str, ...] = ()
+
+    def describe(self) -> str:
+        return " or ".join(map(quote, self.options)) if self.options else "text in quotes"
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, str)
+
+    def convert(self, value: Any, at: str, reading: Reading) -> str:
+        if self.options and value not in self.options:
+            raise InputError(Finding(at, f"unknown option {quote(value)}. {suggest(value, self.options)}"))
+        return str(value)
+
+
+class FileName(Shape):
+    def describe(self) -> str:
+        return "a file name"
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, str | Path)
+
+    def convert(self, value: Any, at: str, reading: Reading) -> Path:
+        return reading.origin(at).folder / Path(value)
+
+
+@attrs.frozen
+class Parsed(Shape):
+    """An object that is written as text, and whose class takes that text."""
+
+    kind: type
+    parse: Callable[[str], Any]
+    description: str
+
+    def describe(self) -> str:
+        return self.description
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, str | self.kind)
+
+    def convert(self, value: Any, at: str, reading: Reading) -> Any:
+        try:
+            return value if isinstance(value, self.kind) else self.parse(str(value))
+        except InputError as error:
+            raise error.under(at) from None
+
+
+@attrs.frozen
+class Instance(Shape):
+    """Any other Python object. It is passed through as it is."""
+
+    kind: type = object
+
+    def describe(self) -> str:
+        return "nothing" if self.kind is type(None) else f"a {self.kind.__name__}"
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, self.kind)
+
+
+@attrs.frozen
+class Either(Shape):
+    options: tuple[Shape, ...]
+
+    def describe(self) -> str:
+        return " or ".join(option.describe() for option in self._written_options())
+
+    def accepts(self, value: Any) -> bool:
+        return any(option.accepts(value) for option in self.options)
+
+    def read(self, value: Any, at: str, reading: Reading) -> Any:
+        shape = next((option for option in self.options if option.accepts(value)), None)
+        if shape is None and len(self._written_options()) > 1:
+            raise self.mismatch(value, at)
+        return (shape or self._written_options()[0]).read(value, at, reading)
+
+    def narrow(self, value: Any) -> Shape:
+        options = self._written_options()
+        return next((option for option in options if option.accepts(value)), options[0]).narrow(value)
+
+    def _written_options(self) -> list[Shape]:
+        return [option for option in self.options if option != Instance(type(None))]

@@ -1,0 +1,267 @@
+"""Shapes of lists, tables and attrs classes, and the shape of any annotation."""
+
+import abc
+import functools
+import os
+import types
+import typing
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import attrs
+import numpy as np
+
+from ramopt._errors import Finding, InputError, join_path, suggest
+from ramopt._settings.fields import Bounds
+from ramopt._settings.reading import Collector, Reading
+from ramopt._settings.scalars import Either, FileName, Flag, Instance, Number, Shape, Text
+from ramopt._settings.tables import read_sheet
+from ramopt._settings.units import Dimension
+
+
+class Container(Shape):
+    """A shape with members that paths can reach."""
+
+    @abc.abstractmethod
+    def members(self, value: Any) -> Mapping[str, Any]:
+        """The members by their keys in a path."""
+
+    @abc.abstractmethod
+    def member_shape(self, key: str) -> Shape: ...
+
+    @abc.abstractmethod
+    def rebuild(self, value: Any, changes: Mapping[str, Any], at: str) -> Any:
+        """A copy with some members replaced by values that are already read."""
+
+
+@attrs.frozen
+class ListOf(Container):
+    item: Shape
+
+    def describe(self) -> str:
+        return "a list of rows or the name of a CSV or xlsx file" if self._holds_rows() else "a list"
+
+    def accepts(self, value: Any) -> bool:
+        if isinstance(value, str | os.PathLike):
+            return self._holds_rows()
+        return isinstance(value, list | tuple | range | np.ndarray)
+
+    def convert(self, value: Any, at: str, reading: Reading) -> tuple[Any, ...]:
+        if isinstance(value, str | os.PathLike):
+            value = self._rows_of_file(reading.origin(at).folder / value, at, reading)
+        items, errors = [], Collector()
+        for index, item in enumerate(value):
+            if isinstance(item, dict) and isinstance(item.get("name"), str):
+                reading.named_items[f"{at}.{index}"] = f"{at}.{item['name']}"
+            with errors:
+                items.append(self.item.read(item, f"{at}.{index}", reading))
+        errors.raise_any()
+        return tuple(items)
+
+    def members(self, value: Any) -> Mapping[str, Any]:
+        return {key: value[index] for key, index in self._indices(value).items()}
+
+    def member_shape(self, key: str) -> Shape:
+        return self.item
+
+    def rebuild(self, value: Any, changes: Mapping[str, Any], at: str) -> tuple[Any, ...]:
+        items, indices = list(value), self._indices(value)
+        for key, item in changes.items():
+            items[indices[key]] = item
+        return tuple(items)
+
+    @staticmethod
+    def _indices(value: Sequence[Any]) -> dict[str, int]:
+        return {str(getattr(item, "name", None) or index): index for index, item in enumerate(value)}
+
+    def _holds_rows(self) -> bool:
+        return isinstance(self.item, Record | MapOf)
+
+    def _rows_of_file(self, path: Path, at: str, reading: Reading) -> list[Any]:
+        fields = self.item.fields if isinstance(self.item, Record) else None
+        required = [key for key, spec in (fields or {}).items() if spec.required]
+        try:
+            sheet = read_sheet(path, fields, required)
+        except InputError as error:
+            raise error.under(at) from None
+        reading.warnings.extend(warning.under(at) for warning in sheet.warnings)
+        reading.rows.update({f"{at}.{index}": origin for index, (origin, _) in enumerate(sheet.rows)})
+        return [row for _, row in sheet.rows]
+
+
+@attrs.frozen
+class MapOf(Container):
+    item: Shape
+
+    def describe(self) -> str:
+        return "a table of names and values"
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, Mapping) and all(isinstance(key, str) for key in value)
+
+    def convert(self, value: Any, at: str, reading: Reading) -> dict[str, Any]:
+        items, errors = {}, Collector()
+        for key, item in value.items():
+            with errors:
+                items[key] = self.item.read(item, join_path(at, key), reading)
+        errors.raise_any()
+        return items
+
+    def members(self, value: Any) -> Mapping[str, Any]:
+        return value or {}
+
+    def member_shape(self, key: str) -> Shape:
+        return self.item
+
+    def rebuild(self, value: Any, changes: Mapping[str, Any], at: str) -> dict[str, Any]:
+        return {**(value or {}), **changes}
+
+
+@attrs.frozen
+class FieldSpec:
+    attribute: "attrs.Attribute[Any]"
+    shape: Shape
+
+    @property
+    def required(self) -> bool:
+        return self.attribute.default is attrs.NOTHING
+
+    @property
+    def description(self) -> str:
+        return str(self.attribute.metadata.get("description", ""))
+
+
+@attrs.frozen
+class Record(Container):
+    """An attrs class, written as a table of its fields."""
+
+    kind: type
+
+    @property
+    def fields(self) -> Mapping[str, FieldSpec]:
+        return fields_of(self.kind)
+
+    def describe(self) -> str:
+        return f"a table with the keys {', '.join(self.fields)}"
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, (self.kind, Mapping))
+
+    def convert(self, value: Any, at: str, reading: Reading) -> Any:
+        if isinstance(value, self.kind):
+            return value
+        arguments, errors = {}, Collector()
+        for key, item in value.items():
+            if key not in self.fields:
+                errors.add(join_path(at, key), f"unknown key. {suggest(key, self.fields)}")
+                continue
+            with errors:
+                spec = self.fields[key]
+                arguments[spec.attribute.alias] = spec.shape.read(item, join_path(at, key), reading)
+        for key, spec in self.fields.items():
+            if spec.required and key not in value:
+                hint = f"Give {spec.shape.describe()}. {spec.description}".rstrip()
+                errors.add(join_path(at, key), f"missing. {hint}")
+        errors.raise_any()
+        return self._build(arguments, at)
+
+    def members(self, value: Any) -> Mapping[str, Any]:
+        return {key: getattr(value, spec.attribute.name) for key, spec in self.fields.items()}
+
+    def member_shape(self, key: str) -> Shape:
+        return self.fields[key].shape
+
+    def rebuild(self, value: Any, changes: Mapping[str, Any], at: str) -> Any:
+        members = {**self.members(value), **changes}
+        return self._build({self.fields[key].attribute.alias: item for key, item in members.items()}, at)
+
+    def narrow(self, value: Any) -> Shape:
+        return Record(type(value)) if isinstance(value, self.kind) else self
+
+    def _build(self, arguments: dict[Any, Any], at: str) -> Any:
+        try:
+            return self.kind(**arguments)
+        except InputError as error:
+            raise error.under(at) from None
+        except ValueError as error:  # from attrs' own validators
+            raise InputError(Finding(at, str(error.args[0] if error.args else error))) from None
+
+
+@attrs.frozen
+class Plugged(Shape):
+    """One of the four interfaces, written as a table whose key `use` names the class."""
+
+    interface: type
+    role: str
+
+    def describe(self) -> str:
+        return f'a table whose key "use" names the {self.role}'
+
+    def accepts(self, value: Any) -> bool:
+        return isinstance(value, (self.interface, Mapping))
+
+    def convert(self, value: Any, at: str, reading: Reading) -> Any:
+        if isinstance(value, self.interface):
+            return value
+        if reading.find_component is None:
+            raise InputError(Finding(at, f"in Python, give a {self.interface.__name__} object."))
+        if not isinstance(name := value.get("use"), str):
+            message = f'give the name of the {self.role} in quotes; "ramopt plugins" lists them.'
+            raise InputError(Finding(join_path(at, "use"), message))
+        try:
+            kind = reading.find_component(self.role, name)
+        except InputError as error:
+            raise error.under(join_path(at, "use")) from None
+        return Record(kind).read({key: item for key, item in value.items() if key != "use"}, at, reading)
+
+    def narrow(self, value: Any) -> Shape:
+        return Record(type(value)) if isinstance(value, self.interface) else self
+
+
+@functools.cache
+def fields_of(kind: type) -> Mapping[str, FieldSpec]:
+    """The settings of an attrs class, by their keys in a study file."""
+    hints = typing.get_type_hints(kind, include_extras=True)
+    return {
+        attribute.metadata.get("key") or attribute.name: FieldSpec(
+            attribute, shape_of(hints.get(attribute.name, Any))
+        )
+        for attribute in attrs.fields(kind)
+        if attribute.init and not attribute.name.startswith("_")
+    }
+
+
+def shape_of(annotation: Any) -> Shape:
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        return _annotate(shape_of(arguments[0]), arguments[1:])
+    if origin in (typing.Union, types.UnionType):
+        return Either(tuple(shape_of(argument) for argument in arguments))
+    if origin is Literal and all(isinstance(argument, str) for argument in arguments):
+        return Text(arguments)
+    if origin in (Sequence, list) or (origin is tuple and arguments[-1:] == (...,)):
+        return ListOf(shape_of(arguments[0]))
+    if origin in (Mapping, dict) and arguments[0] is str:
+        return MapOf(shape_of(arguments[1]))
+    if origin is None and annotation is not Any and isinstance(annotation, type):
+        return _shape_of_class(annotation)
+    return Instance()
+
+
+def _shape_of_class(kind: type) -> Shape:
+    simple = {float: Number(), int: Number(whole=True), bool: Flag(), str: Text(), Path: FileName()}
+    if kind in simple:
+        return simple[kind]
+    if role := vars(kind).get("_role"):
+        return Plugged(kind, role)
+    return Record(kind) if attrs.has(kind) else Instance(kind)
+
+
+def _annotate(shape: Shape, marks: Iterable[Any]) -> Shape:
+    for mark in marks:
+        if isinstance(shape, Number) and isinstance(mark, Bounds):
+            shape = attrs.evolve(shape, bounds=mark)
+        elif isinstance(shape, Number) and isinstance(mark, Dimension):
+            shape = attrs.evolve(shape, dimension=mark)
+    return shape

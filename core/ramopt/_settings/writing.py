@@ -1,0 +1,30 @@
+"""Settings as plain data that JSON can hold and the loader can read again."""
+
+import math
+import numbers
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ramopt._settings.shapes import Record
+
+
+def to_plain(value: Any, name_of: Callable[[type], str] | None = None) -> Any:
+    """`name_of` gives the `use` of a component's class."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if value is None or isinstance(value, bool | int | str):
+        return value
+    if isinstance(value, numbers.Real):
+        return float(value) if math.isfinite(value) else str(value)
+    if isinstance(value, Mapping):
+        return {str(key): to_plain(item, name_of) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [to_plain(item, name_of) for item in value]
+    if not attrs.has(type(value)):
+        return str(value)
+    members = Record(type(value)).members(value)
+    use = {"use": name_of(type(value))} if name_of and hasattr(value, "_role") else {}
+    return use | {key: to_plain(item, name_of) for key, item in members.items() if item is not None}

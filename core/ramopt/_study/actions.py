@@ -1,0 +1,196 @@
+"""Evaluating, simulating and running a study, each to a Result."""
+
+import importlib.metadata
+import math
+import platform
+import time
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import attrs
+import numpy as np
+
+from ramopt._errors import Finding, InputError
+from ramopt._interfaces.metrics import Metric, Table
+from ramopt._interfaces.protocols import Simulates
+from ramopt._plugins.registry import installed
+from ramopt._problem import simulation
+from ramopt._problem.configuration import DECISION
+from ramopt._problem.evaluation import Evaluation
+from ramopt._problem.record import Record
+from ramopt._problem.search import Progress, Search, SearchEnded
+from ramopt._result.result import Result
+from ramopt._settings.writing import to_plain
+from ramopt._text import format_number
+
+if TYPE_CHECKING:
+    from ramopt._study.study import Study
+
+
+def evaluate(study: "Study", solution: Mapping[str, Any]) -> Result:
+    started = time.monotonic()
+    judged = study.with_values(solution) if solution else study
+    problem = judged._problem()
+    today = {DECISION + name: value for name, value in problem._decision.items()}
+    paths = dict.fromkeys([*today, *problem.variables, *solution])
+    return _finish(_describe(study, {path: problem._today(path) for path in paths}), started)
+
+
+def simulate(study: "Study", solution: Mapping[str, Any], runs: int) -> Result:
+    started = time.monotonic()
+    if runs < 2:
+        raise InputError(Finding("runs", f"an interval needs at least 2 runs, not {runs}."))
+    if not isinstance(study.model, Simulates):
+        name = installed().name_of(type(study.model))
+        raise study._source.locate(InputError(Finding("model", f'"{name}" has no simulation. Evaluate it.')))
+    result = evaluate(study, solution)
+    problem = study.with_values({**result.solution, **(result.worst_case or {})})._problem()
+    configuration, decision = problem._configuration, problem._decision
+    model = configuration.planning_model
+    assert isinstance(model, Simulates)
+    samples = simulation.sample(model, decision, runs, study.seed)
+    estimates = simulation.estimate(configuration, decision, result.metrics, samples)
+    rows = [
+        {"metric": name, "computed": result.metrics[name], "simulated": e.mean, "low": e.low, "high": e.high}
+        for name, e in estimates.items()
+    ]
+    warnings = list(result.warnings)
+    if rare := [name for name, estimate in estimates.items() if not estimate.is_reliable and name in samples]:
+        warnings.append(
+            f"Too few of the {runs} runs differ for a sure interval on {', '.join(rare)}. Run more."
+        )
+    result = attrs.evolve(
+        result,
+        intervals={name: [estimate.low, estimate.high] for name, estimate in estimates.items()},
+        tables={"simulation": rows, **result.tables},
+        warnings=warnings,
+    )
+    return _finish(result, started)
+
+
+def run(study: "Study", time_limit: float | None, on_progress: Callable[[Progress], None] | None) -> Result:
+    started = time.monotonic()
+    if time_limit is not None and not time_limit > 0:
+        raise InputError(Finding("time limit", f"{time_limit:g} is not a positive number of seconds."))
+    optimizer, problem = study._searcher()
+    search = Search(
+        problem, np.random.default_rng(study.seed), time_limit=time_limit, on_progress=on_progress
+    )
+    interrupted = False
+    try:
+        optimizer.optimize(search)
+    except SearchEnded:
+        pass
+    except KeyboardInterrupt:
+        interrupted = True
+    record = search._record
+    if interrupted:
+        record.warnings.append("The search was interrupted before it had finished.")
+    elif search.seconds_left <= 0 and record.status() in ("feasible", "unknown"):
+        record.warnings.append(f"The time limit of {time_limit:g} s ended the search.")
+    return _finish(attrs.evolve(_conclude(study, record), interrupted=interrupted), started)
+
+
+def _conclude(study: "Study", record: Record) -> Result:
+    problem = study._problem()
+    (today,) = problem.evaluate([{}])
+    baseline = None if today.rejection else dict(today.metrics)
+    result = _describe(study, record.best.solution, baseline) if record.best else _blank(study)
+    sign, is_single = problem.objectives[0].sign, len(problem.objectives) == 1
+    bound, warnings = record.proved_bound(), [*result.warnings, *record.warnings]
+    if record.rejections:
+        count = f"{record.rejections} of {record.evaluations}"
+        warnings.append(f"The model rejected {count} candidates. The first: {record.first_rejection}")
+    history = [
+        {"evaluation": count, problem.objectives[0].metric: sign * found.objectives[0]}
+        for count, found in record.improvements
+        if found.feasible
+    ]
+    front = [
+        {"solution": to_plain(found.solution), "metrics": dict(found.metrics)}
+        for found in sorted(record.front, key=lambda found: found.objectives)
+    ]
+    objective = result.objective if record.best and record.best.feasible else None
+    if is_single and objective is not None and record.bound >= sign * objective - 1e-12 * abs(objective):
+        bound = sign * objective  # evaluating the answer alone may move its last digit
+    return attrs.evolve(
+        result,
+        status=record.status(),
+        objective=objective,
+        bound=sign * bound if is_single and math.isfinite(bound) else None,
+        gap=record.gap() if is_single else None,
+        front=None if is_single else front,
+        baseline=baseline,
+        baseline_solution=to_plain(
+            {path: problem._today(path) for path in result.solution or problem.variables}
+        ),
+        tables={**result.tables, **to_plain(record.tables), **({"history": history} if history else {})},
+        evaluations=record.evaluations,
+        warnings=list(dict.fromkeys(warnings)),
+    )
+
+
+def _describe(
+    study: "Study", solution: Mapping[str, Any], baseline: Mapping[str, float] | None = None
+) -> Result:
+    """The result of one solution, evaluated afresh."""
+    problem = study._problem()
+    (evaluation,) = problem.evaluate([solution])
+    if evaluation.rejection is not None:
+        raise study._source.locate(InputError(evaluation.rejection))
+    values, decision = problem._split(solution)
+    configuration = problem._configuration.with_values(values).with_values(evaluation.worst_case or {})
+    model, blank = configuration.planning_model, _blank(study)
+    decision = {name: decision.get(name, own.default_value()) for name, own in model.variables().items()}
+    tables = {"costs": _costs_by_part(configuration.metrics, evaluation, baseline), **model.tables(decision)}
+    missed = [
+        f'The goal "{limit.text}" is not met: it is {format_number(evaluation.metrics[limit.metric])}.'
+        for limit in problem.constraints
+        if limit.violation(evaluation.metrics)
+    ]
+    is_single = len(problem.objectives) == 1
+    return attrs.evolve(
+        blank,
+        objective=problem.objectives[0].sign * evaluation.objectives[0] if is_single else None,
+        solution=to_plain(solution),
+        metrics=dict(evaluation.metrics),
+        worst_case=to_plain(evaluation.worst_case),
+        tables={name: to_plain(rows) for name, rows in tables.items() if rows},
+        evaluations=1,
+        warnings=[*blank.warnings, *model.result_warnings(decision, evaluation.metrics), *missed],
+    )
+
+
+def _costs_by_part(
+    declared: Mapping[str, Metric], evaluation: Evaluation, baseline: Mapping[str, float] | None
+) -> Table:
+    def leaves(name: str, above: tuple[str, ...]) -> list[str]:
+        parts = [part for part in declared.get(name, Metric()).parts if part not in (*above, name)]
+        return [leaf for part in parts for leaf in leaves(part, (*above, name))] or [name]
+
+    if "total_cost" not in evaluation.metrics:
+        return []
+    rows = []
+    for name in dict.fromkeys([*leaves("total_cost", ()), "total_cost"]):
+        today = {"today": baseline.get(name)} if baseline else {}
+        rows.append({"part": name, **today, "cost": evaluation.metrics[name]})
+    return rows
+
+
+def _blank(study: "Study") -> Result:
+    versions = {"python": platform.python_version()}
+    components = [study.model, study.optimizer, study.uncertainty, *study._configuration().costs.values()]
+    offers = [installed().offer_of(type(component)) for component in components]
+    for name in ("ramopt", "numpy", "scipy", *(offer.plugin.distribution for offer in offers if offer)):
+        versions[name] = versions.get(name) or importlib.metadata.version(name)
+    return Result(
+        status="evaluated",
+        seed=study.seed,
+        warnings=list(study._source.warnings or ()),
+        versions=versions,
+        study=study.to_dict(),
+    )
+
+
+def _finish(result: Result, started: float) -> Result:
+    return attrs.evolve(result, seconds=time.monotonic() - started)

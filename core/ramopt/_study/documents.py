@@ -1,0 +1,161 @@
+"""Study files as plain data: reading them, `extends`, and values given on the command line."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ramopt._errors import Finding, InputError, join_path
+from ramopt._settings.reading import Origin
+from ramopt._settings.tables import read_text
+from ramopt._settings.units import find_time_unit
+from ramopt._text import quote
+
+FORMAT = 1
+_DEEPEST_EXTENDS = 20
+_KEYED_BY_PATH = ("decision", "variables")
+
+
+@attrs.define
+class Document:
+    """A study before it is checked. `later` holds new values that lie inside tables not yet read."""
+
+    data: dict[str, Any] = attrs.Factory(dict)
+    origins: dict[str, Origin] = attrs.Factory(dict)
+    later: dict[str, Any] = attrs.Factory(dict)
+
+    def merge(self, data: Mapping[str, Any], origin: Origin) -> None:
+        self.origins[""] = origin
+        self._merge(self.data, flatten_paths(data), "", origin)
+
+    def override(self, values: Mapping[str, Any], origin: Origin) -> None:
+        # A new `use` empties its table, so it goes before the keys that fill it again.
+        for path in sorted(values, key=lambda path: not path.endswith(".use")):
+            self._override(path, values[path], origin)
+
+    def _merge(self, into: dict[str, Any], data: Mapping[str, Any], at: str, origin: Origin) -> None:
+        for key, value in data.items():
+            path, old = join_path(at, key), into.get(key)
+            mergeable = isinstance(old, dict) and isinstance(value, Mapping) and path != "goal"
+            if mergeable and value.get("use", into[key].get("use")) == into[key].get("use"):
+                self._merge(into[key], value, path, origin)
+            else:
+                self._put(into, key, value, path, origin)
+
+    def _put(self, into: dict[str, Any], key: str, value: Any, path: str, origin: Origin) -> None:
+        into[key] = _copy(value)
+        self.origins = {old: source for old, source in self.origins.items() if not old.startswith(f"{path}.")}
+        self.origins[path] = origin
+
+    def _override(self, path: str, value: Any, origin: Origin) -> None:
+        section, _, name = path.partition(".")
+        if section in _KEYED_BY_PATH:
+            self._override_by_path(section, name.replace('"', ""), value, origin)
+            return
+        table, rest = self.data, path
+        while True:
+            key = rest if rest in table else _first_key(table, rest)
+            if key == rest:
+                break
+            if table.get(key) is None:
+                self._put(table, key, {}, path.removesuffix(rest) + key, origin)
+            if not isinstance(table[key], dict):
+                self.later[path], self.origins[path] = value, origin
+                return
+            table, rest = table[key], rest[len(key) + 1 :]
+        if key == "use" and table.get("use", value) != value:
+            table.clear()
+        self._put(table, key, value, path, origin)
+
+    def _override_by_path(self, section: str, name: str, value: Any, origin: Origin) -> None:
+        if not name:
+            self._put(self.data, section, flatten_paths({section: value})[section], section, origin)
+            return
+        if not isinstance(table := self.data.setdefault(section, {}), dict):
+            return  # the section itself is refused when it is read
+        owner, _, key = name.rpartition(".")
+        if section == "variables" and key in ("low", "high", "log", "integer", "choices") and _is_leaf(value):
+            if not isinstance(table.get(owner), dict):
+                table[owner] = {}
+            self._put(table[owner], key, value, f"{section}.{name}", origin)
+            return
+        for flat, item in flatten_paths({section: {name: value}})[section].items():
+            self._put(table, flat, item, f"{section}.{flat}", origin)
+
+
+def read_document(path: Path, _children: tuple[Path, ...] = ()) -> Document:
+    data = _parse(path)
+    base = data.pop("extends", None)
+    document = Document() if base is None else _read_base(path, base, _children)
+    time_unit = find_time_unit(str(data.get("time_unit", document.data.get("time_unit", "h"))))
+    document.merge(data, Origin(path.name, path.parent, time_unit))
+    return document
+
+
+def check_format(version: object, at: str) -> None:
+    if not isinstance(version, int) or isinstance(version, bool) or version < 1:
+        raise InputError(Finding(at, f"{quote(version)} is not a format number. Write format = {FORMAT}."))
+    if version > FORMAT:
+        message = f"format {version} is newer than this ramopt, which reads format {FORMAT}. Upgrade ramopt."
+        raise InputError(Finding(at, message))
+
+
+def flatten_paths(data: Mapping[str, Any]) -> dict[str, Any]:
+    """`units.pump` and `"units.pump"` differ in TOML, but name the same decision or variable."""
+    flat = dict(data)
+    for section in _KEYED_BY_PATH:
+        if isinstance(flat.get(section), Mapping):
+            flat[section] = _flatten(flat[section], "", section)
+    return flat
+
+
+def _flatten(table: Mapping[str, Any], at: str, section: str) -> dict[str, Any]:
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        is_range = section == "variables" and not _is_leaf(value) and all(map(_is_leaf, value.values()))
+        path = join_path(at, key)
+        found = {path: value} if _is_leaf(value) or is_range else _flatten(value, path, section)
+        if twice := found.keys() & flat.keys():
+            raise InputError(Finding(f"{section}.{min(twice)}", "is given twice. Keep one."))
+        flat.update(found)
+    return flat
+
+
+def _is_leaf(value: Any) -> bool:
+    return not isinstance(value, Mapping)
+
+
+def _first_key(table: Mapping[str, Any], path: str) -> str:
+    starts = [key for key in table if path.startswith(f"{key}.")]
+    return max(starts, key=len, default=path.partition(".")[0])
+
+
+def _copy(value: Any) -> Any:
+    return {key: _copy(item) for key, item in value.items()} if isinstance(value, Mapping) else value
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    try:
+        data = tomllib.loads(read_text(path))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
+        raise InputError(Finding(path.name, f"not valid TOML: {reason}.")) from None
+    check_format(data.pop("format", FORMAT), f"{path.name}, format")
+    return data
+
+
+def _read_base(path: Path, base: object, children: tuple[Path, ...]) -> Document:
+    at, chain = f"{path.name}, extends", (*children, path.resolve())
+    if not isinstance(base, str):
+        raise InputError(Finding(at, f"{quote(base)} is not a file name in quotes."))
+    file = path.parent / base
+    if not file.is_file():
+        raise InputError(Finding(at, f'there is no file "{file}". Names are relative to the study file.'))
+    if file.resolve() in chain:
+        circle = " extends ".join(link.name for link in (*chain, file))
+        raise InputError(Finding(at, f"the files go round in a circle: {circle}. Remove one link."))
+    if len(chain) > _DEEPEST_EXTENDS:
+        raise InputError(Finding(at, f"more than {_DEEPEST_EXTENDS} files extend each other. Merge some."))
+    return read_document(file, chain)

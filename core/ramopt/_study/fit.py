@@ -1,0 +1,98 @@
+"""Whether the parts of a study fit each other. It is all checked before any work."""
+
+from collections.abc import Iterator, Mapping
+
+from ramopt._errors import Finding, InputError, suggest
+from ramopt._interfaces.metrics import Metric
+from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.protocols import HasRandomQuantities
+from ramopt._plugins.registry import installed
+from ramopt._problem.configuration import DECISION, Configuration, is_path
+from ramopt._problem.goal import Goal
+from ramopt._problem.problem import Problem
+
+
+def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
+    available = dict(configuration.planning_model.metrics())
+    of_model = set(available)
+    for at, cost in configuration.costs.items():
+        for name in cost.needs():
+            if name in available:
+                continue
+            if not is_path(name):
+                reason = f'it needs the metric "{name}", which the model does not give.'
+                yield Finding(at, f"{reason} {suggest(name, available)}")
+            elif problem := _why_not_a_number(name, configuration):
+                yield Finding(at, f'it needs "{name}": {problem}')
+        for name in of_model & cost.metrics().keys():
+            yield Finding(at, f'the model already gives a metric "{name}". Choose another name.')
+        available.update(cost.metrics())
+
+
+def uncertainty_misfits(configuration: Configuration) -> Iterator[Finding]:
+    if (uncertainty := configuration.uncertainty) is None:
+        return
+    for path in uncertainty.paths():
+        if not path.startswith(("model.", "cost.")):
+            yield Finding(
+                "uncertainty", f'"{path}" cannot be uncertain: only "model." and "cost." values can.'
+            )
+        elif problem := _why_not_a_number(path, configuration):
+            yield Finding("uncertainty", f'"{path}": {problem}')
+    if not isinstance(configuration.model, HasRandomQuantities):
+        if uncertainty.tail_probability() is not None:
+            yield Finding("uncertainty", "the model has no random quantities to bound. Name uncertain paths.")
+        elif not uncertainty.paths():
+            yield Finding("uncertainty", "nothing is uncertain. Name uncertain paths, or remove this table.")
+
+
+def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> Iterator[Finding]:
+    named = [(term.metric, "minimize" if term.sign > 0 else "maximize") for term in goal.objectives]
+    for index, constraint in enumerate(goal.constraints(time_unit)):
+        named.append((constraint.metric, f"subject_to.{index}"))
+        kind = metrics.get(constraint.metric, Metric()).kind
+        if constraint.has_time_unit and kind not in ("duration", "number"):
+            message = f'"{constraint.metric}" is not a duration. Leave out the unit.'
+            yield Finding(f"goal.subject_to.{index}", message)
+    for name, key in named:
+        if name not in metrics:
+            yield Finding(f"goal.{key}", f'there is no metric "{name}". {suggest(name, metrics)}')
+
+
+def input_warnings(configuration: Configuration) -> Iterator[Finding]:
+    model = configuration.planning_model
+    yield from (finding.under("model") for finding in model.input_warnings())
+    available = set(model.metrics())
+    for at, cost in configuration.costs.items():
+        yield from (finding.under(at) for finding in cost.input_warnings(available))
+        available.update(cost.metrics())
+
+
+def check_optimizer(optimizer: Optimizer, problem: Problem, at: str = "optimizer") -> None:
+    if (reason := optimizer.misfit(problem)) is None:
+        return
+    fitting = [offer.name for offer in installed().offers("optimizer") if _fits(offer.thing, problem)]
+    others = f"These would fit: {', '.join(fitting)}." if fitting else "No installed optimizer fits."
+    name = installed().name_of(type(optimizer))
+    raise InputError(Finding(at, f'"{name}" cannot search this study: {reason}. {others}'))
+
+
+def _fits(kind: type[Optimizer], problem: Problem) -> bool:
+    try:
+        return kind().misfit(problem) is None
+    except (TypeError, InputError):  # it has settings with no default
+        return False
+
+
+def _why_not_a_number(path: str, configuration: Configuration) -> str | None:
+    if path.startswith(DECISION):
+        own, name = configuration.planning_model.variables(), path.removeprefix(DECISION)
+        if name not in own:
+            return f"the model has no such decision. {suggest(name, own)}"
+        value = own[name].default_value()
+    else:
+        try:
+            value = configuration.value_at(path)
+        except InputError as error:
+            return error.findings[0].message
+    return None if isinstance(value, int | float) else "this is not a number. Name a path that holds one."

@@ -1,0 +1,102 @@
+"""Checking a whole document, and turning each of its sections into objects."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import attrs
+
+from ramopt._errors import InputError, refuse, suggest
+from ramopt._interfaces.cost import CostModel
+from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.uncertainty import UncertaintySet
+from ramopt._plugins.registry import installed
+from ramopt._problem.configuration import Configuration
+from ramopt._problem.goal import Goal
+from ramopt._settings import paths
+from ramopt._settings.fields import Bounds, field
+from ramopt._settings.reading import Collector, Reading
+from ramopt._settings.shapes import fields_of
+from ramopt._settings.units import read_time_unit
+from ramopt._study import fit
+from ramopt._study.decisions import read_decision, read_variables
+from ramopt._study.documents import Document
+
+
+@attrs.frozen(kw_only=True)
+class Sections:
+    """The top-level keys of a study."""
+
+    title: str = field("What the study is about. Default: the file's name.", default="Study")
+    seed: Annotated[int, Bounds(at_least=0)] = field("Fixes everything that is random.", default=0)
+    time_unit: str = field("The unit of every bare time: min, h, d, week, month or y.", default="h")
+    model: StateSpaceModel = field("How the plant behaves.")
+    cost: CostModel | Sequence[CostModel] | None = field(
+        "What that costs. Several apply in order.", default=None
+    )
+    uncertainty: UncertaintySet | None = field("The values that uncertain inputs may take.", default=None)
+    decision: Mapping[str, Any] = field("Today's values of the model's own variables.", default={})
+    variables: Mapping[str, Any] = field("More values to search, or narrower ranges, by path.", default={})
+    goal: Goal | None = field("What a run strives for.", default=None)
+    optimizer: Optimizer | None = field("How a run searches.", default=None)
+
+
+def read_sections(document: Document) -> tuple[dict[str, Any], list[str]]:
+    """The checked sections and the warnings about them. Raises one InputError for all that is wrong."""
+    reading = Reading(find_component=installed().find, origins=document.origins)
+    errors = Collector()
+    sections = _read_each(document, reading, errors)
+    if "model" in sections:
+        with errors:
+            _read_together(sections, document, reading, errors)
+    refuse(map(reading.locate, errors.findings))
+    return sections, [str(reading.locate(warning)) for warning in reading.warnings]
+
+
+def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[str, Any]:
+    specs, sections = fields_of(Sections), {}
+    reading.time_unit = "h"
+    try:
+        reading.time_unit = read_time_unit(str(document.data.get("time_unit", "h")))
+    except InputError as error:
+        errors.findings.extend(error.under("time_unit").findings)
+    if "model" not in document.data:
+        errors.add("model", 'missing. Add a [model] table; "ramopt example" lists studies to start from.')
+    for key, value in document.data.items():
+        if key not in specs:
+            errors.add(key, f"unknown key. {suggest(key, [*specs, 'format', 'extends'])}")
+            continue
+        with errors:
+            section = specs[key].shape.read(value, key, reading)
+            later = {path: new for path, new in document.later.items() if path.startswith(f"{key}.")}
+            sections[key] = paths.replace_below(specs[key].shape, section, key, later, reading)
+    return sections | {"time_unit": reading.time_unit}
+
+
+def _read_together(sections: dict[str, Any], document: Document, reading: Reading, errors: Collector) -> None:
+    """What can only be checked against the model. A section that failed is not held against the others."""
+    broken = {key for key in document.data if key not in sections}
+    configuration = Configuration(
+        model=sections["model"], cost=sections.get("cost"), uncertainty=sections.get("uncertainty")
+    )
+    try:
+        own = configuration.planning_model.variables()
+        configuration.planning_model.metrics()
+    except InputError as error:
+        raise error.under("model") from None
+    with errors:
+        sections["decision"] = read_decision(sections.get("decision", {}), own, reading)
+    with errors:
+        given = sections.get("variables", {})
+        readable = {path: item for path, item in given.items() if path.partition(".")[0] not in broken}
+        sections["variables"] = read_variables(readable, configuration, reading)
+    if "cost" in broken:
+        return
+    errors.findings.extend(fit.cost_misfits(configuration))
+    errors.findings.extend(fit.uncertainty_misfits(configuration))
+    if sections.get("goal"):
+        errors.findings.extend(
+            fit.goal_misfits(sections["goal"], configuration.metrics, sections["time_unit"])
+        )
+    if not errors.findings:
+        reading.warnings.extend(fit.input_warnings(configuration))

@@ -1,0 +1,42 @@
+"""Numbers and values as people read them."""
+
+import math
+from collections.abc import Mapping
+from decimal import Decimal
+
+_LONGEST_QUOTE = 80
+
+
+def format_number(value: float) -> str:
+    """Six significant digits, and more where they are needed to tell a probability from 1."""
+    if isinstance(value, int):
+        # Decimal, because a count of states can outgrow a float.
+        if abs(value) >= 10**15:
+            return f"{Decimal(value):.3e}"
+        return f"{value:,}" if abs(value) >= 10_000 else str(value)
+    if not math.isfinite(value):
+        return str(value)
+    if 1000 <= abs(value) < 1e15:
+        return f"{value:.0f}" if value.is_integer() or abs(value) >= 1e7 else f"{value:.2f}"
+    if 0.999 < value < 1:
+        return f"{value:.{min(16, 3 - math.floor(math.log10(1 - value)))}g}"
+    return f"{value:.6g}"
+
+
+def quote(value: object) -> str:
+    """A user's value as it would stand in a study file, cut to fit a message."""
+    if isinstance(value, bool):
+        text = str(value).lower()
+    elif isinstance(value, str):
+        text = f'"{value}"'
+    elif isinstance(value, float):
+        text = f"{value:.12g}"
+    elif isinstance(value, int) and abs(value) >= 10**15:
+        text = format_number(value)
+    elif isinstance(value, Mapping):
+        text = "a table"
+    elif isinstance(value, list | tuple):
+        text = f"[{', '.join(quote(item) for item in value[:_LONGEST_QUOTE])}]"
+    else:
+        text = str(value)
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
