@@ -1,0 +1,66 @@
+"""What a study says of units, stages and tanks."""
+
+from collections.abc import Iterator, Sequence
+
+import attrs
+
+from ramopt import Count, Duration, Finding, NonNegative, Probability, Rate, Settings, field
+
+
+@attrs.frozen(kw_only=True)
+class FailureMode(Settings):
+    """One way in which one candidate unit fails."""
+
+    stage: str = field("The stage that the unit can serve.")
+    unit: str = field("The unit's name.")
+    cost: NonNegative = field("What the whole unit costs to buy, the same on each of its rows.")
+    mode: str = field("The failure mode, if the unit has several.", default="")
+    mtbf: Duration = field("Mean running time between failures of this mode (1/λ).")
+    mttr: Duration = field("Mean time to repair it (1/μ).")
+
+
+@attrs.frozen(kw_only=True)
+class StageRules(Settings):
+    """How the units of one stage work together."""
+
+    need: Count = field("How many healthy units the stage needs.", default=1)
+    standby: Probability = field(
+        "Share of its rates at which a spare fails: 0 is cold, 1 is hot.", default=0.0
+    )
+    crews: Count | None = field("How many units can be repaired at once. Default: all.", default=None)
+    max_units: Count | None = field("The most units that may be installed. Default: all.", default=None)
+
+
+@attrs.frozen(kw_only=True)
+class Tank(Settings):
+    """Storage that feeds a customer while the plant is down."""
+
+    draw: Rate = field("The amount that the customer takes per unit of time.")
+    sizes: Sequence[NonNegative] = field("The sizes on offer.")
+    costs: Sequence[NonNegative] = field("What each of those sizes costs.")
+
+    def validate(self) -> Iterator[Finding]:
+        if self.draw == 0:
+            yield Finding("draw", "with no draw the tank never empties. Give a positive rate.")
+        if not self.sizes or len(set(self.sizes)) < len(self.sizes):
+            yield Finding("sizes", "list at least one size, and each only once.")
+        if len(self.costs) != len(self.sizes):
+            yield Finding("costs", f"{len(self.costs)} costs for {len(self.sizes)} sizes. Give one for each.")
+
+    @property
+    def cover_times(self) -> list[float]:
+        """How long each size lasts (τ)."""
+        return [size / self.draw for size in self.sizes]
+
+
+def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+    costs: dict[tuple[str, str], float] = {}
+    modes = set()
+    for index, row in enumerate(equipment):
+        if (cost := costs.setdefault((row.stage, row.unit), row.cost)) != row.cost:
+            message = f'"{row.unit}" costs {row.cost:g} here but {cost:g} on its first row. Give it one cost.'
+            yield Finding(f"equipment.{index}.cost", message)
+        if (row.stage, row.unit, row.mode) in modes:
+            again = f'has the mode "{row.mode}" twice' if row.mode else "is listed twice with no mode"
+            yield Finding(f"equipment.{index}", f'"{row.unit}" {again}. Remove a row, or name each mode.')
+        modes.add((row.stage, row.unit, row.mode))

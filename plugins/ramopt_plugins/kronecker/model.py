@@ -1,0 +1,157 @@
+"""The model `kronecker-ctmc`."""
+
+import functools
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Literal
+
+import attrs
+import numpy as np
+
+import ramopt
+from ramopt import Decision, Duration, Finding, Metric, Positive, field, format_number
+from ramopt_plugins.kronecker import simulation
+from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions
+from ramopt_plugins.kronecker.plant import Plant
+from ramopt_plugins.kronecker.stage import Array, Stage, Unit
+
+MOST_STATES = 5000
+MOST_DESIGNS = 4096
+
+
+@attrs.frozen(kw_only=True)
+class KroneckerCTMC(ramopt.StateSpaceModel):
+    """Stages in series, each with a choice of spare units, and tanks that bridge a stop."""
+
+    horizon: Duration = field("The time over which stops, downtime and outages are counted.")
+    equipment: Sequence[FailureMode] = field("The candidate units, with a row for each failure mode.")
+    stages: Mapping[str, StageRules] = field("Rules for the stages that differ from the default.", default={})
+    tanks: Mapping[str, Tank] = field("The tanks, by name.", default={})
+    outage: Literal["whole", "sojourn"] = field(
+        "Count whole stops that outlast a tank, or the paper's single sojourns.", default="whole"
+    )
+    failure_rate_scale: Positive = field("Multiplies every failure rate.", default=1.0)
+    repair_time_scale: Positive = field("Multiplies every repair time.", default=1.0)
+
+    def validate(self) -> Iterator[Finding]:
+        if not self.equipment:
+            yield Finding("equipment", "there are no rows. List at least one unit.")
+        yield from contradictions(self.equipment)
+        for name in self.stages.keys() - self._stages.keys():
+            yield Finding(
+                f"stages.{name}", f"no equipment has this stage. {ramopt.suggest(name, self._stages)}"
+            )
+        for name, stage in self._stages.items():
+            yield from _size_findings(name, stage)
+
+    def variables(self) -> dict[str, ramopt.Variable]:
+        return dict(self._variables)
+
+    def metrics(self) -> dict[str, Metric]:
+        return {
+            "availability": Metric("The long-run share of time that the plant is up.", "probability"),
+            "unavailability": Metric("The share that it is down, accurate when tiny.", "probability"),
+            "stops": Metric("Stops of the plant over the horizon.", "count"),
+            "downtime": Metric("Time down over the horizon.", "duration"),
+            **{f"outages.{name}": Metric("Stops that outlast this tank.", "count") for name in self.tanks},
+            "unit_cost": Metric("What the chosen units cost.", "money"),
+            "tank_cost": Metric("What the chosen tanks cost.", "money"),
+            "capital_cost": Metric("Units and tanks together.", "money", parts=["unit_cost", "tank_cost"]),
+            "states": Metric("States of the plant's chain, which is never built."),
+        }
+
+    def evaluate(self, decision: Decision) -> dict[str, float]:
+        metrics = {name: float(column[0]) for name, column in self._plant.metrics([decision]).items()}
+        sizes = [len(chain.probability) for chain in self._plant.chains(decision).values()]
+        return metrics | {"states": math.prod(sizes)}
+
+    def evaluate_batch(self, decisions: Sequence[Decision]) -> dict[str, Array]:
+        return self._plant.metrics(decisions)
+
+    def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
+        chains = self._plant.chains(decision)
+        covers = [self._plant.cover_time(name, decision) for name in self.tanks]
+        causes = np.array([[-chain.log_availability, *chain.long_stops(covers)] for chain in chains.values()])
+        shares = causes / np.where(causes.any(axis=0), causes.sum(axis=0), 1)
+        columns = ["downtime_share", *(f"outage_share.{name}" for name in self.tanks)]
+        rows = [
+            {"stage": name, "availability": chain.availability, **dict(zip(columns, own, strict=True))}
+            for (name, chain), own in zip(chains.items(), shares.tolist(), strict=True)
+        ]
+        return {"stages": rows}
+
+    def input_warnings(self) -> Iterator[Finding]:
+        for index, row in enumerate(self.equipment):
+            if row.mttr > row.mtbf:
+                message = "the repair takes longer than the time between failures. Are the units mixed up?"
+                yield Finding(f"equipment.{index}.mttr", message)
+
+    def teams(self) -> dict[str, list[str]]:
+        return {name: [f"units.{name}", *(f"tank.{tank}" for tank in self.tanks)] for name in self._stages}
+
+    def formulate(
+        self, variables: Mapping[str, ramopt.Variable], metrics: Collection[str]
+    ) -> ramopt.Formulation | None:
+        from ramopt_plugins.kronecker.formulation import formulate
+
+        return None if "states" in metrics else formulate(self._plant, variables, metrics)
+
+    def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
+        stages = [
+            ([stage.units[unit] for unit in decision[f"units.{name}"]], stage.rules)
+            for name, stage in self._stages.items()
+        ]
+        tanks = {name: (decision[f"tank.{name}"], tank.draw) for name, tank in self.tanks.items()}
+        return simulation.long_run(stages, tanks, self.horizon, runs, rng)
+
+    @functools.cached_property
+    def _stages(self) -> dict[str, Stage]:
+        rows: defaultdict[str, defaultdict[str, list[FailureMode]]] = defaultdict(lambda: defaultdict(list))
+        for row in self.equipment:
+            rows[row.stage][row.unit].append(row)
+        usual = StageRules()
+        return {
+            name: Stage(
+                {unit: self._unit(modes) for unit, modes in units.items()}, self.stages.get(name, usual)
+            )
+            for name, units in rows.items()
+        }
+
+    @functools.cached_property
+    def _variables(self) -> dict[str, ramopt.Variable]:
+        units = {f"units.{name}": stage.choices() for name, stage in self._stages.items()}
+        tanks = {
+            f"tank.{name}": ramopt.Choice(
+                choices=[int(size) if size.is_integer() else size for size in tank.sizes]
+            )
+            for name, tank in self.tanks.items()
+        }
+        return {**units, **tanks}
+
+    @functools.cached_property
+    def _plant(self) -> Plant:
+        return Plant(self._stages, self.tanks, self.horizon, self.outage)
+
+    def _unit(self, modes: Sequence[FailureMode]) -> Unit:
+        return Unit(
+            cost=modes[0].cost,
+            failure_rates=tuple(self.failure_rate_scale / mode.mtbf for mode in modes),
+            repair_rates=tuple(1 / (self.repair_time_scale * mode.mttr) for mode in modes),
+        )
+
+
+def _size_findings(name: str, stage: Stage) -> Iterator[Finding]:
+    at, need = f"stages.{name}", stage.rules.need
+    most = min(len(stage.units), stage.rules.max_units or len(stage.units))
+    mend = "Offer fewer units, or lower this stage's max_units."
+    if need > most:
+        yield Finding(f"{at}.need", f"the stage needs {need} units but can have only {most}. Lower it.")
+        return
+    if (designs := sum(math.comb(len(stage.units), n) for n in range(need, most + 1))) > MOST_DESIGNS:
+        yield Finding(
+            at, f"the stage has {format_number(designs)} designs; the limit is {MOST_DESIGNS}. {mend}"
+        )
+    if (states := stage.most_states()) > MOST_STATES:
+        count = f"its largest design has {format_number(states)} states"
+        yield Finding(at, f"{count}; the limit is {MOST_STATES}. {mend}")

@@ -1,0 +1,104 @@
+"""The stages in series: the metrics of many designs at once."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ramopt import Decision
+from ramopt_plugins.kronecker.equipment import Tank
+from ramopt_plugins.kronecker.outages import Sojourns, Terms, WholeStops
+from ramopt_plugins.kronecker.stage import Array, Chain, Stage, Units
+
+_DESIGNS_AT_ONCE = 512
+
+
+@attrs.frozen(eq=False)
+class _Solved:
+    """What the plant's metrics need from one design of one stage."""
+
+    sums: Array  # log availability, stop rate, cost, log of the number of states
+    slowest_ending: float
+    terms: Terms
+
+
+class Plant:
+    def __init__(
+        self, stages: Mapping[str, Stage], tanks: Mapping[str, Tank], horizon: float, outage: str
+    ) -> None:
+        self.stages, self.tanks, self.horizon = stages, tanks, horizon
+        self.cover_times = sorted({time for tank in tanks.values() for time in tank.cover_times}) or [0.0]
+        self.formula = (
+            Sojourns(self.cover_times)
+            if outage == "sojourn"
+            else WholeStops(self.cover_times, self._fastest_rate())
+        )
+        self._solved: dict[tuple[str, Units], _Solved] = {}
+
+    def chains(self, decision: Decision) -> dict[str, Chain]:
+        return {name: stage.chain(decision[f"units.{name}"]) for name, stage in self.stages.items()}
+
+    def cover_time(self, tank: str, decision: Decision) -> float:
+        return float(decision[f"tank.{tank}"] / self.tanks[tank].draw)
+
+    def metrics(self, decisions: Sequence[Decision]) -> dict[str, Array]:
+        keys = [f"units.{name}" for name in self.stages]
+        designs: dict[tuple[Units, ...], int] = {}
+        rows = [designs.setdefault(tuple([each[key] for key in keys]), len(designs)) for each in decisions]
+        distinct = list(designs)
+        parts = [
+            self._fold(distinct[at : at + _DESIGNS_AT_ONCE])
+            for at in range(0, len(distinct), _DESIGNS_AT_ONCE)
+        ]
+        sums, outage_rates = (np.concatenate(arrays)[rows] for arrays in zip(*parts, strict=True))
+        log_availability, stop_rate, unit_cost, log_states = sums.T
+        metrics = {
+            "availability": np.exp(log_availability),
+            "unavailability": -np.expm1(log_availability),
+            "stops": self.horizon * np.exp(log_availability) * stop_rate,
+            "downtime": -self.horizon * np.expm1(log_availability),
+        }
+        tank_cost = np.zeros(len(decisions))
+        for name, tank in self.tanks.items():
+            chosen = [tank.sizes.index(decision[f"tank.{name}"]) for decision in decisions]
+            columns = np.searchsorted(self.cover_times, tank.cover_times)[chosen]
+            metrics[f"outages.{name}"] = self.horizon * outage_rates[np.arange(len(decisions)), columns]
+            tank_cost += np.array(tank.costs)[chosen]
+        with np.errstate(over="ignore"):
+            states = np.rint(np.exp(log_states))
+        costs = {"unit_cost": unit_cost, "tank_cost": tank_cost, "capital_cost": unit_cost + tank_cost}
+        return metrics | costs | {"states": states}
+
+    def _fold(self, designs: Sequence[tuple[Units, ...]]) -> tuple[Array, Array]:
+        columns = [
+            self._column(name, chosen)
+            for name, chosen in zip(self.stages, zip(*designs, strict=True), strict=True)
+        ]
+        sums, slowest = np.zeros((len(designs), 4)), np.full(len(designs), np.inf)
+        for solved, rows in columns:
+            sums += np.array([each.sums for each in solved])[rows]
+            slowest = np.minimum(slowest, np.array([each.slowest_ending for each in solved])[rows])
+        terms = (np.array([each.terms for each in solved])[rows] for solved, rows in columns)
+        rates = self.formula.rates(terms, np.exp(sums[:, 0]), slowest)
+        return sums, np.broadcast_to(rates, (len(designs), len(self.cover_times)))
+
+    def _column(self, stage: str, chosen: Sequence[Units]) -> tuple[list[_Solved], NDArray[np.intp]]:
+        """One stage's distinct designs and each row's place among them; one place if all rows agree."""
+        distinct: dict[Units, int] = {}
+        rows = [distinct.setdefault(units, len(distinct)) for units in chosen]
+        return [self._solve(stage, units) for units in distinct], np.array(rows if len(distinct) > 1 else [0])
+
+    def _solve(self, name: str, units: Units) -> _Solved:
+        if (name, units) not in self._solved:
+            stage = self.stages[name]
+            chain = stage.chain(units)
+            starting, ending = chain.stop_kinds
+            sums = [chain.log_availability, starting.sum(), stage.cost(units), np.log(len(chain.probability))]
+            self._solved[name, units] = _Solved(np.array(sums), ending[0], self.formula.terms(chain))
+        return self._solved[name, units]
+
+    def _fastest_rate(self) -> float:
+        """No state of the plant's merged chain is left faster than this."""
+        units = [unit for stage in self.stages.values() for unit in stage.units.values()]
+        return sum(sum(unit.failure_rates) + max(unit.repair_rates) for unit in units)

@@ -1,0 +1,117 @@
+"""Failures, repairs and tanks as they happen, for many histories at once. No formula is used."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ramopt import InputError
+from ramopt_plugins.kronecker.equipment import StageRules
+from ramopt_plugins.kronecker.stage import Array, Unit
+
+StageDesign = tuple[Sequence[Unit], StageRules]
+
+_WARM_UP_IN_REPAIRS = 15
+_MOST_FAILURES_PER_RUN = 1e6
+_FAILURES_AT_ONCE = 4e6
+
+
+def long_run(
+    stages: Sequence[StageDesign],
+    tanks: Mapping[str, tuple[float, float]],
+    horizon: float,
+    runs: int,
+    rng: np.random.Generator,
+) -> dict[str, Array]:
+    """Each run's metrics over one horizon, which starts once the plant has forgotten that it was new."""
+    start = _WARM_UP_IN_REPAIRS * max(_longest_backlog(*stage) for stage in stages)
+    # A stop that begins late must be followed until it has emptied the largest tank.
+    end = start + horizon + 1.001 * max((size / draw for size, draw in tanks.values()), default=0.0)
+    failures = end * sum(sum(unit.failure_rates) for units, _ in stages for unit in units)
+    if failures > _MOST_FAILURES_PER_RUN:
+        raise InputError(
+            f"one simulated run would hold about {failures:.2g} failures; the limit is "
+            f"{_MOST_FAILURES_PER_RUN:g}. Shorten the horizon or the longest repair."
+        )
+    step = max(1, int(_FAILURES_AT_ONCE / max(failures, 1)))
+    parts = [
+        _count(stages, tanks, start, horizon, end, min(step, runs - done), rng)
+        for done in range(0, runs, step)
+    ]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _count(
+    stages: Sequence[StageDesign],
+    tanks: Mapping[str, tuple[float, float]],
+    start: float,
+    horizon: float,
+    end: float,
+    runs: int,
+    rng: np.random.Generator,
+) -> dict[str, Array]:
+    run, began, ended = plant_stops(stages, end, runs, rng)
+    inside = np.clip(ended, start, start + horizon) - np.clip(began, start, start + horizon)
+    downtime = np.bincount(run, inside, runs).astype(float)
+    counted = (start <= began) & (began < start + horizon)
+    metrics = {
+        "availability": 1 - downtime / horizon,
+        "unavailability": downtime / horizon,
+        "stops": np.bincount(run, counted, runs),
+        "downtime": downtime,
+    }
+    for name, (size, draw) in tanks.items():
+        metrics[f"outages.{name}"] = np.bincount(run, counted & (size - draw * (ended - began) < 0), runs)
+    return {name: values.astype(float) for name, values in metrics.items()}
+
+
+def plant_stops(
+    stages: Sequence[StageDesign], end: float, runs: int, rng: np.random.Generator
+) -> tuple[np.ndarray, Array, Array]:
+    """The run, beginning and end of every stop of a plant that starts with all its units healthy."""
+    run, began, ended = np.concatenate([_stage_stops(*stage, end, runs, rng) for stage in stages], axis=1)
+    run, times = np.tile(run.astype(int), 2), np.concatenate([began, ended])
+    order = np.lexsort((times, run))
+    change = np.repeat([1, -1], len(began))[order]
+    stages_down = change.cumsum()
+    begins, ends = order[(change == 1) & (stages_down == 1)], order[stages_down == 0]
+    return run[begins], times[begins], times[ends]
+
+
+def _stage_stops(
+    units: Sequence[Unit], rules: StageRules, end: float, runs: int, rng: np.random.Generator
+) -> Array:
+    """Each unit carries the running time left to its next failure, or the work left in its repair."""
+    modes = max(len(unit.failure_rates) for unit in units)
+    lives, repairs = np.full((2, len(units), modes), np.inf)
+    for index, unit in enumerate(units):
+        lives[index, : len(unit.failure_rates)] = np.reciprocal(unit.failure_rates)
+        repairs[index, : len(unit.repair_rates)] = np.reciprocal(unit.repair_rates)
+    run, now = np.arange(runs), np.zeros(runs)
+    healthy = np.ones((runs, len(units)), bool)
+    first_lives = rng.exponential(size=(runs, len(units), modes)) * lives
+    left, mode = first_lives.min(axis=2), first_lives.argmin(axis=2)
+    stops = [np.empty((3, 0))]
+    while len(run):
+        is_up = healthy.sum(axis=1) >= rules.need
+        load = np.where(healthy.cumsum(axis=1) <= rules.need, 1.0, rules.standby) * is_up[:, None]
+        pace = np.where(healthy, load, (~healthy).cumsum(axis=1) <= (rules.crews or len(units)))
+        waits = np.divide(left, pace, out=np.full(left.shape, np.inf), where=pace > 0)
+        unit_at, wait = waits.argmin(axis=1), waits.min(axis=1)
+        stops.append(np.array([run, now, np.minimum(now + wait, end)])[:, ~is_up])
+        now, left = now + wait, np.maximum(left - pace * wait[:, None], 0)
+        at = (np.arange(len(run)), unit_at)
+        next_lives = rng.exponential(size=(len(run), modes)) * lives[unit_at]
+        repair = rng.exponential(repairs[unit_at, mode[at]])
+        left[at] = np.where(healthy[at], repair, next_lives.min(axis=1))
+        mode[at] = next_lives.argmin(axis=1)
+        healthy[at] ^= True
+        run, now, healthy, left, mode = (array[now < end] for array in (run, now, healthy, left, mode))
+    return np.concatenate(stops, axis=1)
+
+
+def _longest_backlog(units: Sequence[Unit], rules: StageRules) -> float:
+    return (
+        max(1 / min(unit.repair_rates) for unit in units)
+        * len(units)
+        / min(rules.crews or len(units), len(units))
+    )

@@ -1,0 +1,118 @@
+"""One stage: its candidate units, and the Markov chain of any choice among them."""
+
+import functools
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ramopt import Subset
+from ramopt.numerics import stationary_distribution
+from ramopt_plugins.kronecker.equipment import StageRules
+
+Array = NDArray[np.float64]
+Units = tuple[str, ...]
+State = tuple[int, ...]  # for each unit, 0 if it is healthy or else its failure mode, counted from 1
+
+
+@attrs.frozen(cache_hash=True)
+class Unit:
+    cost: float
+    failure_rates: tuple[float, ...]
+    repair_rates: tuple[float, ...]
+
+
+@attrs.frozen
+class Stage:
+    units: Mapping[str, Unit]
+    rules: StageRules
+
+    def choices(self) -> Subset:
+        return Subset(items=list(self.units), min_size=self.rules.need, max_size=self.rules.max_units)
+
+    def cost(self, chosen: Units) -> float:
+        return sum(self.units[name].cost for name in chosen)
+
+    def chain(self, chosen: Units) -> "Chain":
+        return _solve(tuple(self.units[name] for name in chosen), self.rules)
+
+    def most_states(self) -> int:
+        """The size of the largest design's chain, counted without building it."""
+        modes = sorted((len(unit.failure_rates) for unit in self.units.values()), reverse=True)
+        modes = modes[: self.rules.max_units]
+        by_failed = [1] + [0] * (len(modes) - self.rules.need + 1)
+        for count in modes:
+            for failed in range(len(by_failed) - 1, 0, -1):
+                by_failed[failed] += count * by_failed[failed - 1]
+        return sum(by_failed)
+
+
+@attrs.frozen(eq=False)
+class Chain:
+    """A stage's chain in the long run. State 0 has every unit healthy."""
+
+    sources: NDArray[np.intp]
+    targets: NDArray[np.intp]
+    rates: Array
+    is_down: NDArray[np.bool_]
+    probability: Array
+    exit_rate: Array
+
+    @functools.cached_property
+    def availability(self) -> float:
+        return float(self.probability[~self.is_down].sum())
+
+    @functools.cached_property
+    def log_availability(self) -> float:
+        unavailability = float(self.probability[self.is_down].sum())
+        return math.log1p(-unavailability) if unavailability < 0.5 else math.log(self.availability)
+
+    @functools.cached_property
+    def stop_kinds(self) -> tuple[Array, Array]:
+        """For each distinct rate at which a stop ends: the rate of such stops while up, and that rate.
+
+        Nothing fails in a stage that is down and any repair brings it up, so a stop is one sojourn.
+        """
+        ending, kind = np.unique(self.exit_rate[self.is_down], return_inverse=True)
+        starting = np.bincount(kind, self.probability[self.is_down]) * ending / self.availability
+        return starting, ending
+
+    def long_stops(self, cover_times: Sequence[float]) -> Array:
+        """The rate, while up, of the stage's own stops that outlast each cover time (fₖ(τ) / Aₖ)."""
+        starting, ending = self.stop_kinds
+        rates: Array = np.exp(-np.outer(cover_times, ending)) @ starting
+        return rates
+
+
+@functools.lru_cache(maxsize=20_000)
+def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
+    states: list[State] = [(0,) * len(units)]
+    numbers, moves = {states[0]: 0}, []
+    for source, state in enumerate(states):  # the list grows as new states are reached
+        for position, mode, rate in _moves(state, units, rules):
+            target = (*state[:position], mode, *state[position + 1 :])
+            if target not in numbers:
+                numbers[target] = len(states)
+                states.append(target)
+            moves.append((source, numbers[target], rate))
+    sources, targets, rates = (np.array(column) for column in zip(*moves, strict=True))
+    matrix = np.zeros((len(states), len(states)))
+    matrix[sources, targets] = rates
+    is_down = np.array([state.count(0) < rules.need for state in states])
+    return Chain(sources, targets, rates, is_down, stationary_distribution(matrix), matrix.sum(axis=1))
+
+
+def _moves(state: State, units: Sequence[Unit], rules: StageRules) -> Iterator[tuple[int, int, float]]:
+    """Each change that can happen next: the unit's position, its new mode, and the rate."""
+    healthy = [position for position, mode in enumerate(state) if not mode]
+    failed = [position for position, mode in enumerate(state) if mode]
+    for position in failed[: rules.crews]:
+        yield position, 0, units[position].repair_rates[state[position] - 1]
+    if len(healthy) < rules.need:
+        return
+    for rank, position in enumerate(healthy):
+        if load := 1.0 if rank < rules.need else rules.standby:
+            for mode, rate in enumerate(units[position].failure_rates, start=1):
+                yield position, mode, load * rate

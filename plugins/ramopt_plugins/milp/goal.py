@@ -1,0 +1,42 @@
+"""Putting a study's goal onto a formulation."""
+
+from typing import Any
+
+import pyomo.environ as pyo
+
+import ramopt
+
+
+def formulate(problem: ramopt.Problem) -> ramopt.Formulation | str:
+    """The problem's formulation with its goal added, or why there is none."""
+    formulation = problem.formulate()
+    return formulation if isinstance(formulation, str) else add_goal(formulation, problem)
+
+
+def add_goal(formulation: ramopt.Formulation, problem: ramopt.Problem) -> ramopt.Formulation | str:
+    for metric in problem.goal_metrics:
+        if not _is_linear(formulation.metrics[metric]):
+            return f'"{metric}" is not linear in the model\'s formulation'
+    program, (objective,) = formulation.program, problem.objectives
+    # Always a minimum: CBC's bound has the wrong sign when it maximises.
+    program.ramopt_objective = pyo.Objective(expr=objective.sign * formulation.metrics[objective.metric])
+    program.ramopt_limits = pyo.ConstraintList()
+    # A constant metric makes its limit true or false, which Pyomo refuses as a constraint.
+    program.ramopt_zero = pyo.Var(bounds=(0, 0))
+    for constraint in problem.constraints:
+        for sense in ("<=", ">=") if constraint.sense == "==" else (f"{constraint.sense[0]}=",):
+            exact = (
+                formulation.limit(constraint.metric, sense, constraint.limit) if formulation.limit else None
+            )
+            if exact is None or isinstance(exact, bool):
+                scale = abs(constraint.limit) or 1.0
+                excess = (
+                    formulation.metrics[constraint.metric] - constraint.limit
+                ) / scale + program.ramopt_zero
+                exact = excess <= 0 if sense == "<=" else excess >= 0
+            program.ramopt_limits.add(exact)
+    return formulation
+
+
+def _is_linear(expression: Any) -> bool:
+    return not hasattr(expression, "polynomial_degree") or expression.polynomial_degree() in (0, 1)

@@ -1,0 +1,57 @@
+"""The optimizer `milp`, and its choice of route."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Literal
+
+import attrs
+
+import ramopt
+from ramopt import Bounds, Finding, Positive, field
+
+MOST_TABULATED = 2_000_000
+
+
+@attrs.frozen(kw_only=True)
+class Milp(ramopt.Optimizer):
+    """Solves the model's own formulation, or a table of all candidates, and proves how good the answer is."""
+
+    solver: str = field('"cbc", "highs", or any other solver that Pyomo knows.', default="cbc")
+    gap: Annotated[float, Bounds(at_least=0, below=1)] = field(
+        "The answer is optimal once no other can be better by more than this share.", default=1e-4
+    )
+    solve_time_limit: Positive | None = field("Seconds for each call of the solver.", default=None)
+    route: Literal["auto", "formulation", "table"] = field(
+        "With auto, the formulation where there is one, and the table if that leaves a gap.", default="auto"
+    )
+    write: Path | None = field("Save the last program that was solved in this .lp file.", default=None)
+
+    def validate(self) -> Iterator[Finding]:
+        if self.write is not None and self.write.suffix != ".lp":
+            yield Finding("write", f'"{self.write.name}" does not end in .lp. Rename it.')
+
+    def misfit(self, problem: ramopt.Problem) -> str | None:
+        from ramopt_plugins.milp import goal, solvers
+
+        if len(problem.objectives) > 1:
+            return "it takes one objective, not several"
+        if missing := solvers.why_missing(self.solver):
+            return missing
+        no_table = problem.why_not_listable(MOST_TABULATED)
+        if self.route == "table" or (self.route == "auto" and no_table is None):
+            return no_table
+        if isinstance(no_formulation := goal.formulate(problem), str):
+            return f"{no_formulation}, and {no_table}" if self.route == "auto" else no_formulation
+        return None
+
+    def optimize(self, search: ramopt.Search) -> None:
+        from ramopt_plugins.milp import goal, relaxation, solvers, table
+
+        solver = solvers.Solver(self.solver, search, self.solve_time_limit, self.write)
+        can_tabulate = self.route != "formulation" and not search.problem.why_not_listable(MOST_TABULATED)
+        if self.route != "table":
+            search.report("Formulating")
+            if isinstance(formulation := goal.formulate(search.problem), ramopt.Formulation):
+                relaxation.solve(search, formulation, solver, self.gap)
+        if can_tabulate and not search.is_proved and not solver.ran_out_of_time:
+            table.solve(search, solver)
