@@ -37,7 +37,7 @@ class Sojourns:
         weights = (1.0, chain.exit_rate)
         return np.array([staying @ (part * w) for part in (~chain.is_down, chain.is_down) for w in weights])
 
-    def rates(self, stages: Iterable[Terms], availability: Array, slowest_ending: Array) -> Array:
+    def rates(self, stages: Iterable[Terms], availability: Array, slowest_decay: Array) -> Array:
         up, up_flow, down, down_flow = np.array([1.0, 0.0, 0.0, 0.0]).reshape(4, 1, 1)
         for terms in stages:
             own_up, own_up_flow, own_down, own_down_flow = terms.transpose(1, 0, 2)
@@ -75,22 +75,17 @@ class WholeStops:
 
     def terms(self, chain: Chain) -> Terms:
         """p and −p′ for the stage with its up states merged, at the cover times and then along the ray."""
-        starting, ending = chain.stop_kinds
-        # The merged chain is reversible, so this symmetric matrix has its decay rates.
-        coupling = np.sqrt(starting)
-        decay, vectors = np.linalg.eigh(np.diag(ending) + np.outer(coupling, coupling))
-        decay = np.maximum(decay, ending)  # true by interlacing, and so a guard against rounding
-        weights = (coupling @ vectors) ** 2
+        weights, decay = chain.fading
         fading = np.exp(-np.outer(self._times, decay))
         return np.array([chain.availability + fading @ (weights / decay), fading @ weights])
 
-    def rates(self, stages: Iterable[Terms], availability: Array, slowest_ending: Array) -> Array:
+    def rates(self, stages: Iterable[Terms], availability: Array, slowest_decay: Array) -> Array:
         up, falling = np.ones((1, 1), complex), np.zeros((1, 1), complex)
         for terms in stages:
             up, falling = up * terms[:, 0], falling * terms[:, 0] + up * terms[:, 1]
         covers = len(self._cover_times)
         # S decays at least this fast. Taking that out first keeps far tails accurate.
-        shift = (availability * slowest_ending)[:, None]
+        shift = (availability * slowest_decay)[:, None]
         exponent = shift * self._ray
         exponent.real = np.minimum(exponent.real, _LARGEST_EXPONENT)
         transformed = (falling[:, covers:] * np.exp(exponent)) @ self._transform

@@ -19,7 +19,7 @@ class _Solved:
     """What the plant's metrics need from one design of one stage."""
 
     sums: Array  # log availability, stop rate, cost, log of the number of states
-    slowest_ending: float
+    slowest_decay: float
     terms: Terms
 
 
@@ -78,7 +78,7 @@ class Plant:
         sums, slowest = np.zeros((len(designs), 4)), np.full(len(designs), np.inf)
         for solved, rows in columns:
             sums += np.array([each.sums for each in solved])[rows]
-            slowest = np.minimum(slowest, np.array([each.slowest_ending for each in solved])[rows])
+            slowest = np.minimum(slowest, np.array([each.slowest_decay for each in solved])[rows])
         terms = (np.array([each.terms for each in solved])[rows] for solved, rows in columns)
         rates = self.formula.rates(terms, np.exp(sums[:, 0]), slowest)
         return sums, np.broadcast_to(rates, (len(designs), len(self.cover_times)))
@@ -93,9 +93,9 @@ class Plant:
         if (name, units) not in self._solved:
             stage = self.stages[name]
             chain = stage.chain(units)
-            starting, ending = chain.stop_kinds
+            starting, _ = chain.stop_kinds
             sums = [chain.log_availability, starting.sum(), stage.cost(units), np.log(len(chain.probability))]
-            self._solved[name, units] = _Solved(np.array(sums), ending[0], self.formula.terms(chain))
+            self._solved[name, units] = _Solved(np.array(sums), chain.fading[1][0], self.formula.terms(chain))
         return self._solved[name, units]
 
     def _fastest_rate(self) -> float:

@@ -79,6 +79,15 @@ class Chain:
         starting = np.bincount(kind, self.probability[self.is_down]) * ending / self.availability
         return starting, ending
 
+    @functools.cached_property
+    def fading(self) -> tuple[Array, Array]:
+        """With the up states merged, the chance of being up falls at Σ weight · exp(−decay · t)."""
+        starting, ending = self.stop_kinds
+        # The merged chain is reversible, so this symmetric matrix has its decay rates.
+        coupling = np.sqrt(starting)
+        decay, vectors = np.linalg.eigh(np.diag(ending) + np.outer(coupling, coupling))
+        return (coupling @ vectors) ** 2, np.maximum(decay, ending)  # they interlace, but for rounding
+
     def long_stops(self, cover_times: Sequence[float]) -> Array:
         """The rate, while up, of the stage's own stops that outlast each cover time (fₖ(τ) / Aₖ)."""
         starting, ending = self.stop_kinds
