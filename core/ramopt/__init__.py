@@ -22,6 +22,7 @@ from ramopt._problem.problem import Problem
 from ramopt._problem.search import Progress, Search
 from ramopt._result.result import Result
 from ramopt._settings.base import Settings
+from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import (
     Bounds,
     Count,
@@ -46,6 +47,7 @@ __all__ = [
     "Duration",
     "EvaluatesBatches",
     "Evaluation",
+    "Expression",
     "Finding",
     "Formulates",
     "Formulation",

@@ -1,6 +1,6 @@
 """The hooks that a plugin may implement. Each returns what it adds, by the name that users will type."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 import pluggy
@@ -39,8 +39,8 @@ def register_uncertainty_sets() -> Mapping[str, type[UncertaintySet]]:
 
 
 @hookspec
-def register_examples() -> Mapping[str, Path]:
-    """Folders of studies. `study.toml` takes the folder's name, and any other is `name/file`."""
+def register_examples() -> Iterable[Path]:
+    """Folders of studies. `study.toml` takes the folder's name, and any other is `folder/file`."""
     raise NotImplementedError
 
 

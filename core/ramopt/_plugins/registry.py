@@ -78,13 +78,11 @@ def _offers_of(implementation: object, plugin: Plugin) -> Iterator[Offer]:
     manager.check_pending()
     for role, hook in HOOKS.items():
         for things in getattr(manager.hook, hook)():
-            for name, thing in things.items():
-                if role == "example":
-                    yield from _examples_in(name, thing, plugin)
-                else:
-                    yield Offer(role, name, thing, plugin)
+            named = _examples_in(things) if role == "example" else things.items()
+            yield from (Offer(role, name, thing, plugin) for name, thing in named)
 
 
-def _examples_in(name: str, folder: Path, plugin: Plugin) -> Iterator[Offer]:
-    for study in folder.glob("*.toml"):
-        yield Offer("example", name if study.stem == "study" else f"{name}/{study.stem}", study, plugin)
+def _examples_in(folders: Iterable[Path]) -> Iterator[tuple[str, Path]]:
+    for folder in folders:
+        for study in folder.glob("*.toml"):
+            yield folder.name if study.stem == "study" else f"{folder.name}/{study.stem}", study

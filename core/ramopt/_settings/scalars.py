@@ -1,9 +1,9 @@
 """Shapes of single values. A shape is what core knows of a type annotation."""
 
 import abc
+import math
 import numbers
 import re
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +11,7 @@ import attrs
 
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._settings import units
+from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Reading
 from ramopt._settings.tables import Cell
@@ -147,23 +148,18 @@ class FileName(Shape):
         return reading.origin(at).folder / Path(value)
 
 
-@attrs.frozen
-class Parsed(Shape):
-    """An object that is written as text, and whose class takes that text."""
-
-    kind: type
-    parse: Callable[[str], Any]
-    description: str
-
+class Formula(Shape):
     def describe(self) -> str:
-        return self.description
+        return "an expression in quotes"
 
     def accepts(self, value: Any) -> bool:
-        return isinstance(value, str | self.kind)
+        return isinstance(value, str | Expression | int | float)
 
-    def convert(self, value: Any, at: str, reading: Reading) -> Any:
+    def convert(self, value: Any, at: str, reading: Reading) -> Expression:
+        if isinstance(value, float) and not math.isfinite(value):
+            raise self.mismatch(value, at)
         try:
-            return value if isinstance(value, self.kind) else self.parse(str(value))
+            return value if isinstance(value, Expression) else Expression(str(value))
         except InputError as error:
             raise error.under(at) from None
 

@@ -13,9 +13,10 @@ import attrs
 import numpy as np
 
 from ramopt._errors import Finding, InputError, join_path, suggest
+from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Collector, Reading
-from ramopt._settings.scalars import Either, FileName, Flag, Instance, Number, Shape, Text
+from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
 from ramopt._settings.tables import read_sheet
 from ramopt._settings.units import Dimension
 
@@ -250,7 +251,14 @@ def shape_of(annotation: Any) -> Shape:
 
 
 def _shape_of_class(kind: type) -> Shape:
-    simple = {float: Number(), int: Number(whole=True), bool: Flag(), str: Text(), Path: FileName()}
+    simple = {
+        float: Number(),
+        int: Number(whole=True),
+        bool: Flag(),
+        str: Text(),
+        Path: FileName(),
+        Expression: Formula(),
+    }
     if kind in simple:
         return simple[kind]
     if role := vars(kind).get("_role"):

@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ramopt._settings.expressions import Expression
 from ramopt._settings.shapes import Record
 
 
@@ -23,7 +24,7 @@ def to_plain(value: Any, name_of: Callable[[type], str] | None = None) -> Any:
         return {str(key): to_plain(item, name_of) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [to_plain(item, name_of) for item in value]
-    if not attrs.has(type(value)):
+    if isinstance(value, Expression) or not attrs.has(type(value)):
         return str(value)
     members = Record(type(value)).members(value)
     use = {"use": name_of(type(value))} if name_of and hasattr(value, "_role") else {}

@@ -19,6 +19,7 @@ from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.shapes import fields_of
 from ramopt._settings.units import read_time_unit
 from ramopt._study import fit
+from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import read_decision, read_variables
 from ramopt._study.documents import Document
 
@@ -49,6 +50,8 @@ def read_sections(document: Document) -> tuple[dict[str, Any], list[str]]:
     if "model" in sections:
         with errors:
             _read_together(sections, document, reading, errors)
+    if isinstance(absent := sections.get("optimizer"), AbsentOptimizer):
+        (errors.findings if errors.findings else reading.warnings).append(absent.finding)
     refuse(map(reading.locate, errors.findings))
     return sections, [str(reading.locate(warning)) for warning in reading.warnings]
 
@@ -66,11 +69,23 @@ def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[
         if key not in specs:
             errors.add(key, f"unknown key. {suggest(key, [*specs, 'format', 'extends'])}")
             continue
+        if key == "optimizer" and (absent := _absent(value)):
+            sections[key] = absent
+            continue
         with errors:
             section = specs[key].shape.read(value, key, reading)
             later = {path: new for path, new in document.later.items() if path.startswith(f"{key}.")}
             sections[key] = paths.replace_below(specs[key].shape, section, key, later, reading)
     return sections | {"time_unit": reading.time_unit}
+
+
+def _absent(table: Any) -> AbsentOptimizer | None:
+    if isinstance(table, Mapping) and isinstance(name := table.get("use"), str):
+        try:
+            installed().find("optimizer", name)
+        except InputError as error:
+            return AbsentOptimizer(table=dict(table), finding=error.findings[0].under("optimizer.use"))
+    return None
 
 
 def _read_together(sections: dict[str, Any], document: Document, reading: Reading, errors: Collector) -> None:

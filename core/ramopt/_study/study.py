@@ -18,6 +18,7 @@ from ramopt._settings.reading import Origin
 from ramopt._settings.shapes import fields_of
 from ramopt._settings.writing import to_plain
 from ramopt._study import actions, fit
+from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import as_written
 from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document
 from ramopt._study.sections import Sections, read_sections
@@ -57,7 +58,7 @@ class Study(Sections):
 
     def check(self) -> list[str]:
         """Raise InputError if the optimizer cannot search the study; otherwise return the warnings."""
-        if self.optimizer is not None and self.goal is not None:
+        if isinstance(self.optimizer, AbsentOptimizer) or (self.optimizer and self.goal):
             self._searcher()
         return list(self._source.warnings or ())
 
@@ -83,7 +84,10 @@ class Study(Sections):
         return {"format": FORMAT} | {key: section for key, section in plain.items() if section is not None}
 
     def _sections(self) -> dict[str, Any]:
-        return {key: getattr(self, key) for key in fields_of(Sections)}
+        sections = {key: getattr(self, key) for key in fields_of(Sections)}
+        if isinstance(self.optimizer, AbsentOptimizer):
+            sections["optimizer"] = dict(self.optimizer.table)
+        return sections
 
     def _configuration(self) -> Configuration:
         return Configuration(model=self.model, cost=self.cost, uncertainty=self.uncertainty)
@@ -108,6 +112,8 @@ class Study(Sections):
             )
         if self.optimizer is None:
             findings.append(Finding("optimizer", 'a run needs one. Add [optimizer]; see "ramopt plugins".'))
+        if isinstance(self.optimizer, AbsentOptimizer):
+            findings.append(self.optimizer.finding)
         if not problem.variables:
             findings.append(Finding("variables", "the model has no decisions to search. Add [variables]."))
         try:

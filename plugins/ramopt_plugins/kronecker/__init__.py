@@ -21,5 +21,5 @@ def register_costs() -> dict[str, type[ramopt.CostModel]]:
 
 
 @ramopt.hookimpl
-def register_examples() -> dict[str, Path]:
-    return {folder.name: folder for folder in (Path(__file__).parent / "examples").iterdir()}
+def register_examples() -> list[Path]:
+    return list((Path(__file__).parent / "examples").iterdir())
