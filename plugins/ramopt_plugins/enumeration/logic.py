@@ -1,0 +1,84 @@
+"""Sections, statuses and outputs: what the plant does in each mode."""
+
+import functools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ramopt import Expression, Finding, InputError
+from ramopt_plugins.enumeration.column import Column
+from ramopt_plugins.enumeration.modes import Array, Modes
+
+Named = tuple[tuple[str, Expression], ...]
+
+
+@attrs.frozen
+class Logic:
+    components: tuple[str, ...]
+    sections: Named
+    statuses: Named
+    outputs: Named
+
+    def naming_errors(self) -> Iterator[Finding]:
+        known = dict.fromkeys(self.components)
+        for name, expression in self.sections:
+            if name in known:
+                yield Finding(f"sections.{name}", "a component has this name too. Rename one of them.")
+            yield from expression.unknown_names(known, f"sections.{name}")
+            known[name] = None
+        for name, expression in self.statuses:
+            yield from expression.unknown_names(known, f"statuses.{name}")
+        known |= dict.fromkeys(f"status.{name}" for name, _ in self.statuses)
+        for name, expression in self.outputs:
+            yield from expression.unknown_names(known, f"outputs.{name}")
+
+    def apply(self, working: Mapping[str, Any]) -> dict[str, Any]:
+        """Each output and status, by its metric's name, given how many copies of each component work."""
+        values = dict(working)
+        for name, expression in self.sections:
+            values[name] = expression.evaluate(values)
+        statuses = {f"status.{name}": np.not_equal(test.evaluate(values), 0) for name, test in self.statuses}
+        return {name: expression.evaluate(values | statuses) for name, expression in self.outputs} | statuses
+
+
+@functools.lru_cache(maxsize=1)
+def values_in_modes(logic: Logic, modes: Modes) -> dict[str, Array]:
+    """Raises InputError for an output that is not a number, or statuses that overlap or leave a gap."""
+    working = {
+        name: Column(modes.size, float(count), (where, count - failed.astype(float)))
+        for name, count, (where, failed) in zip(logic.components, modes.counts, modes.down, strict=True)
+    }
+    with np.errstate(all="ignore"):
+        values = {
+            name: value.dense() if isinstance(value, Column) else np.full(modes.size, float(value))
+            for name, value in logic.apply(working).items()
+        }
+    if findings := [*_undefined_outputs(logic, modes, values), *_status_errors(logic, modes, values)]:
+        raise InputError(*findings)
+    return values
+
+
+def _undefined_outputs(logic: Logic, modes: Modes, values: Mapping[str, Array]) -> Iterator[Finding]:
+    for name, _ in logic.outputs:
+        if not (finite := np.isfinite(values[name])).all():
+            mode = int(finite.argmin())
+            where = f"with {modes.describe(mode, logic.components)} down"
+            yield Finding(f"outputs.{name}", f"{where} it is {values[name][mode]}. Guard it with min or max.")
+
+
+def _status_errors(logic: Logic, modes: Modes, values: Mapping[str, Array]) -> Iterator[Finding]:
+    if not logic.statuses:
+        return
+    holding = np.sum([values[f"status.{name}"] for name, _ in logic.statuses], axis=0)
+    if holding.min() == 0:
+        down = modes.describe(int(holding.argmin()), logic.components)
+        yield Finding(
+            "statuses", f"they leave a gap: none holds with {down} down. Add a status, or widen one."
+        )
+    if holding.max() > 1:
+        mode = int(holding.argmax())
+        names = " and ".join(name for name, _ in logic.statuses if values[f"status.{name}"][mode])
+        down = modes.describe(mode, logic.components)
+        yield Finding("statuses", f"they overlap: {names} hold with {down} down. Narrow one of them.")

@@ -1,0 +1,205 @@
+"""The model `state-enumeration`."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any
+
+import attrs
+import numpy as np
+
+import ramopt
+from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
+from ramopt.numerics import stationary_distribution
+from ramopt_plugins.enumeration import independent, links
+from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
+from ramopt_plugins.enumeration.limits import size_findings
+from ramopt_plugins.enumeration.logic import Logic, values_in_modes
+from ramopt_plugins.enumeration.modes import Array, Modes, modes_of
+from ramopt_plugins.enumeration.simulation import Process
+
+_SIGNIFICANT = 1e-4
+_WORRYING_TRUNCATION = 1e-3
+_MODES_LISTED = 10
+_OWN_METRICS = {
+    "modes": Metric("The modes that are kept."),
+    "links": Metric("The pairs of modes that are linked."),
+    "significant_modes": Metric("The modes with a probability above 0.01 %."),
+    "truncated_probability": Metric(
+        "What max_failed leaves out, if failures are independent.", "probability"
+    ),
+}
+
+
+@attrs.frozen(kw_only=True)
+class StateEnumeration(ramopt.StateSpaceModel):
+    """The long-run output of a plant, from every combination of failed components up to a limit."""
+
+    components: Sequence[Component] = field("The things that fail.")
+    max_failed: Annotated[int, Bounds(at_least=0)] | None = field(
+        "Keep the modes with at most this many down (NSIFC). Default: all.", default=None
+    )
+    max_events: Count = field("Link modes that differ in at most this many components (NSE).", default=1)
+    maintenance: MaintenanceFunds | None = field("Funds that speed up repairs.", default=None)
+    sections: Mapping[str, Expression] = field(
+        "Names for expressions over components and earlier sections.", default={}
+    )
+    statuses: Mapping[str, Expression] = field(
+        "Conditions of which exactly one holds in every mode.", default={}
+    )
+    outputs: Mapping[str, Expression] = field("Expressions whose expected values become metrics.", default={})
+
+    def validate(self) -> Iterator[Finding]:
+        findings = [*self._naming_errors(), *self._logic.naming_errors()]
+        if self.max_events > 1 and max(self._counts, default=1) > 1:
+            findings.append(Finding("max_events", "above 1, no component may have a count. List its copies."))
+        findings += size_findings(self._counts, self._max_failed, self.max_events)
+        yield from findings
+        if not findings:
+            values_in_modes(self._logic, self._modes)
+
+    def metrics(self) -> dict[str, Metric]:
+        outputs = {name: Metric("The long-run mean of this output.") for name in self.outputs}
+        statuses = {
+            f"status.{name}": Metric("The share of time in this status.", "probability")
+            for name in self.statuses
+        }
+        return outputs | statuses | _OWN_METRICS
+
+    def evaluate(self, decision: Decision) -> dict[str, float]:
+        modes, probabilities = self._modes, self._probabilities
+        means = {
+            name: float(probabilities @ values)
+            for name, values in values_in_modes(self._logic, modes).items()
+        }
+        if self.max_events == 1:
+            link_count = sum(len(where) for where, _ in modes.down)
+        else:
+            link_count = links.count_links(len(self._counts), self._max_failed, self.max_events)
+        odds = self._failure_rates / self._repair_rates
+        return means | {
+            "modes": modes.size,
+            "links": link_count,
+            "significant_modes": int((probabilities > _SIGNIFICANT).sum()),
+            "truncated_probability": independent.truncated_probability(self._counts, odds, self._max_failed),
+        }
+
+    def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
+        return {"likeliest_modes": list(self._likeliest_modes()), "importance": list(self._importance())}
+
+    def input_warnings(self) -> Iterator[Finding]:
+        funds = self.maintenance
+        if funds and not funds.low <= funds.budget <= funds.high:
+            yield Finding(
+                "maintenance.budget", "it lies outside low to high, so repair rates are extrapolated."
+            )
+        for index, component in enumerate(self.components):
+            if component.mttr > component.mtbf:
+                message = "the repair takes longer than the time between failures. Are the units mixed up?"
+                yield Finding(f"components.{index}.mttr", message)
+            if funds is None and component.repair_gain != 1:
+                yield Finding(
+                    f"components.{index}.repair_gain", "it has no effect without a maintenance table."
+                )
+
+    def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
+        if (left_out := metrics["truncated_probability"]) > _WORRYING_TRUNCATION:
+            yield (
+                f"max_failed = {self.max_failed} leaves out {100 * left_out:.2g} % of the probability "
+                "(truncated_probability), so the outputs look better than they are. Raise it."
+            )
+        if self.max_events > 1 and left_out:
+            yield "With coupled failures (max_events above 1), truncated_probability understates the cut."
+
+    def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
+        if not self.outputs and not self.statuses:
+            raise ramopt.InputError("the model has no outputs or statuses to simulate. Add one.")
+        return self._process.long_run(self._logic, runs, rng)
+
+    @functools.cached_property
+    def _counts(self) -> tuple[int, ...]:
+        return tuple(component.count for component in self.components)
+
+    @property
+    def _max_failed(self) -> int:
+        return sum(self._counts) if self.max_failed is None else min(self.max_failed, sum(self._counts))
+
+    @property
+    def _modes(self) -> Modes:
+        return modes_of(self._counts, self._max_failed)
+
+    @functools.cached_property
+    def _logic(self) -> Logic:
+        named = (tuple(group.items()) for group in (self.sections, self.statuses, self.outputs))
+        return Logic(tuple(component.name for component in self.components), *named)
+
+    @property
+    def _failure_rates(self) -> Array:
+        return np.array([1 / component.mtbf for component in self.components])
+
+    @property
+    def _repair_rates(self) -> Array:
+        funds = self.maintenance
+        return np.array(
+            [(funds.speed_up(each.repair_gain) if funds else 1) / each.mttr for each in self.components]
+        )
+
+    @property
+    def _process(self) -> Process:
+        return Process(
+            self._counts, self._failure_rates, self._repair_rates, self._max_failed, self.max_events
+        )
+
+    @functools.cached_property
+    def _probabilities(self) -> Array:
+        if self.max_events == 1 or self._modes.size == 1:
+            return independent.probabilities(self._modes, self._failure_rates / self._repair_rates)
+        rates = links.rate_matrix(self._modes, self.max_events, self._failure_rates, self._repair_rates)
+        return stationary_distribution(rates)
+
+    def _naming_errors(self) -> Iterator[Finding]:
+        if not self.components:
+            yield Finding("components", "there are none. List at least one.")
+        seen: Counter[str] = Counter()
+        for index, component in enumerate(self.components):
+            seen[component.name] += 1
+            if seen[component.name] == 2:
+                yield Finding(
+                    f"components.{index}", f'"{component.name}" is listed twice. Rename one, or use count.'
+                )
+        for name in self.outputs:
+            if name in _OWN_METRICS or name.startswith("status."):
+                yield Finding(f"outputs.{name}", "the model uses this name itself. Choose another.")
+
+    def _likeliest_modes(self) -> Iterator[dict[str, Any]]:
+        probabilities, values = self._probabilities, values_in_modes(self._logic, self._modes)
+        listed = min(_MODES_LISTED, len(probabilities))
+        for mode in sorted(
+            np.argpartition(probabilities, -listed)[-listed:], key=lambda m: (-probabilities[m], m)
+        ):
+            holding = [name for name in self.statuses if values[f"status.{name}"][mode]]
+            status = {"status": holding[0]} if holding else {}
+            row = {
+                "down": self._modes.describe(mode, self._logic.components),
+                "probability": probabilities[mode],
+            }
+            yield row | status | {_column(name, *row, *status): values[name][mode] for name in self.outputs}
+
+    def _importance(self) -> Iterator[dict[str, Any]]:
+        """What repairing one copy gives back, on average over the modes where it is down."""
+        values = values_in_modes(self._logic, self._modes)
+        for index, (component, (where, failed)) in enumerate(
+            zip(self.components, self._modes.down, strict=True)
+        ):
+            weights = self._probabilities[where] * failed / component.count
+            if down := weights.sum():
+                row = {"component": component.name, "down_probability": down}
+                repaired = self._modes.after_repair(where, index)
+                gains = {
+                    name: weights @ (values[name][repaired] - values[name][where]) for name in self.outputs
+                }
+                yield row | {_column(name, *row): gain / down for name, gain in gains.items()}
+
+
+def _column(output: str, *taken: str) -> str:
+    return f"output.{output}" if output in taken else output

@@ -1,0 +1,68 @@
+"""Components failing and being repaired, event by event, with no list of modes and no balance equations."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ramopt import InputError
+from ramopt_plugins.enumeration.logic import Logic
+from ramopt_plugins.enumeration.modes import Array
+
+# Both in units of the time in which the slowest component forgets its state.
+_WARM_UP = 15
+_WATCHED = 45
+_MOST_EVENTS = 200_000
+
+
+@attrs.frozen(eq=False)
+class Process:
+    counts: Sequence[int]
+    failure_rates: Array
+    repair_rates: Array
+    max_failed: int
+    max_events: int
+
+    def long_run(self, logic: Logic, runs: int, rng: np.random.Generator) -> dict[str, Array]:
+        """Each run's average over time of every output and status."""
+        memory = float(1 / (self.failure_rates + self.repair_rates).min())
+        start, end = _WARM_UP * memory, (_WARM_UP + _WATCHED) * memory
+        averages: dict[str, Array] = {}
+        for working, began, ended in self.spells(end, runs, rng):
+            share = (np.clip(ended, start, end) - np.clip(began, start, end)) / (end - start)
+            for name, value in logic.apply(dict(zip(logic.components, working.T, strict=True))).items():
+                averages[name] = averages.get(name, 0.0) + share * value
+        return averages
+
+    def spells(
+        self, end: float, runs: int, rng: np.random.Generator
+    ) -> Iterator[tuple[NDArray[np.int64], Array, Array]]:
+        """From all up: how many copies work in each run, and from when until when."""
+        counts, every_run = np.array(self.counts), np.arange(runs)
+        companions = [math.comb(len(counts) - 1, size) for size in range(min(self.max_events, len(counts)))]
+        working, now = np.tile(counts, (runs, 1)), np.zeros(runs)
+        for _ in range(_MOST_EVENTS):
+            # A change of several components has the sum of their rates. So let each of them lead it at its
+            # own rate, take the others at random, and drop the changes that would pass max_failed.
+            rates = np.hstack([working * self.failure_rates, (counts - working) * self.repair_rates]).cumsum(
+                axis=1
+            )
+            until = now + rng.exponential(size=runs) / (rates[:, -1] * sum(companions))
+            yield working, now, until
+            if until.min() >= end:
+                return
+            event = (rates < rng.random((runs, 1)) * rates[:, -1:]).sum(axis=1)
+            leader, change = event % len(counts), np.zeros_like(working)
+            if self.max_events > 1:
+                sizes = rng.choice(len(companions), (runs, 1), p=np.array(companions) / sum(companions))
+                lots = rng.random(working.shape)
+                lots[every_run, leader] = 2
+                change = (lots < np.take_along_axis(np.sort(lots), sizes, axis=1)) * (1 - 2 * working)
+            change[every_run, leader] = np.where(event < len(counts), -1, 1)
+            allowed = (counts - working - change).sum(axis=1, keepdims=True) <= self.max_failed
+            working, now = working + change * allowed, until
+        raise InputError(
+            f"one simulated run takes more than {_MOST_EVENTS:,} events. Its rates lie too far apart."
+        )
