@@ -35,7 +35,7 @@ class Modes:
         self.size = size
         self.parent, self.failed = np.concatenate(parents), np.concatenate(failures)
         numbers = np.arange(-1, len(counts), dtype=np.int16 if len(counts) < 2**15 else np.int32)
-        self.component = np.repeat(numbers, [len(block) for block in failures])
+        self.component: NDArray[np.integer] = np.repeat(numbers, [len(block) for block in failures])
 
     @functools.cached_property
     def down(self) -> list[tuple[NDArray[np.int32], NDArray[np.int32]]]:
@@ -61,14 +61,16 @@ class Modes:
         if (later := self.component[modes] != component).any():
             modes = modes[later]
             parents = self.after_repair(self.parent[modes], component)
-            first_child = np.searchsorted(self._keys, self.component[modes] * np.int64(self.size) + parents)
+            first_child = np.searchsorted(
+                self._keys, self.component[modes].astype(np.int64) * self.size + parents
+            )
             repaired[later] = first_child + self.failed[modes] - 1
         return repaired
 
     @functools.cached_property
     def _keys(self) -> NDArray[np.int64]:
         """Modes are numbered in the order of these."""
-        return self.component * np.int64(self.size) + self.parent
+        return self.component.astype(np.int64) * self.size + self.parent
 
     def failures(self, mode: int) -> dict[int, int]:
         """The components that are down in a mode, in order, and how many copies of each."""
