@@ -2,6 +2,7 @@
 
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.cost import CostModel
+from ramopt._interfaces.diagram import Arrow, StateDiagramModel
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.optimizer import Optimizer
@@ -38,6 +39,7 @@ from ramopt._study.study import Study, load, load_example
 from ramopt._text import format_number
 
 __all__ = [
+    "Arrow",
     "Bounds",
     "Candidate",
     "Choice",
@@ -72,6 +74,7 @@ __all__ = [
     "Search",
     "Settings",
     "Simulates",
+    "StateDiagramModel",
     "StateSpaceModel",
     "Study",
     "Subset",

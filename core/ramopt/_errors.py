@@ -14,14 +14,16 @@ class Finding:
     """Something wrong or doubtful in the input.
 
     `at` is a dotted path, relative to whatever reports it. Core turns it into a file, row and column.
+    Mark a warning `is_unused` if the value has no effect; it is then an error for `--set` to add it.
     """
 
     at: str
     message: str
+    is_unused: bool = attrs.field(default=False, kw_only=True)
 
     def under(self, prefix: str) -> "Finding":
         """The same finding as seen from further out."""
-        return Finding(join_path(prefix, self.at), self.message)
+        return attrs.evolve(self, at=join_path(prefix, self.at))
 
     def __str__(self) -> str:
         return f"{self.at}: {self.message}" if self.at else self.message

@@ -25,6 +25,7 @@ class Document:
     data: dict[str, Any] = attrs.Factory(dict)
     origins: dict[str, Origin] = attrs.Factory(dict)
     later: dict[str, Any] = attrs.Factory(dict)
+    added: set[str] = attrs.Factory(set)
 
     def merge(self, data: Mapping[str, Any], origin: Origin) -> None:
         self.origins[""] = origin
@@ -67,6 +68,8 @@ class Document:
             table, rest = table[key], rest[len(key) + 1 :]
         if key == "use" and table.get("use", value) != value:
             table.clear()
+        if key not in table:
+            self.added.add(path)
         self._put(table, key, value, path, origin)
 
     def _override_by_path(self, section: str, name: str, value: Any, origin: Origin) -> None:

@@ -114,4 +114,8 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
             fit.goal_misfits(sections["goal"], configuration.metrics, sections["time_unit"])
         )
     if not errors.findings:
-        reading.warnings.extend(fit.input_warnings(configuration))
+        for warning in fit.input_warnings(configuration):
+            # A key that --set adds and nothing uses is a typo, and the value was meant to count.
+            (
+                errors.findings if warning.at in document.added and warning.is_unused else reading.warnings
+            ).append(warning)

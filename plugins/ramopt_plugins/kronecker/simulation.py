@@ -1,10 +1,12 @@
 """Failures, repairs and tanks as they happen, for many histories at once. No formula is used."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ramopt import InputError
+from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker.equipment import StageRules
 from ramopt_plugins.kronecker.stage import Array, Unit
 
@@ -49,37 +51,24 @@ def _count(
     runs: int,
     rng: np.random.Generator,
 ) -> dict[str, Array]:
-    run, began, ended = plant_stops(stages, end, runs, rng)
-    inside = np.clip(ended, start, start + horizon) - np.clip(began, start, start + horizon)
-    downtime = np.bincount(run, inside, runs).astype(float)
-    counted = (start <= began) & (began < start + horizon)
-    metrics = {
-        "availability": 1 - downtime / horizon,
-        "unavailability": downtime / horizon,
-        "stops": np.bincount(run, counted, runs),
-        "downtime": downtime,
-    }
+    stops = plant_stops(stages, end, runs, rng)
+    counted = (start <= stops.began) & (stops.began < start + horizon)
+    metrics = stops.metrics(start, start + horizon) | {"stops": stops.count(counted)}
     for name, (size, draw) in tanks.items():
-        metrics[f"outages.{name}"] = np.bincount(run, counted & (size - draw * (ended - began) < 0), runs)
-    return {name: values.astype(float) for name, values in metrics.items()}
+        metrics[f"outages.{name}"] = stops.count(counted & (size - draw * (stops.ended - stops.began) < 0))
+    return metrics
 
 
-def plant_stops(
-    stages: Sequence[StageDesign], end: float, runs: int, rng: np.random.Generator
-) -> tuple[np.ndarray, Array, Array]:
-    """The run, beginning and end of every stop of a plant that starts with all its units healthy."""
-    run, began, ended = np.concatenate([_stage_stops(*stage, end, runs, rng) for stage in stages], axis=1)
-    run, times = np.tile(run.astype(int), 2), np.concatenate([began, ended])
-    order = np.lexsort((times, run))
-    change = np.repeat([1, -1], len(began))[order]
-    stages_down = change.cumsum()
-    begins, ends = order[(change == 1) & (stages_down == 1)], order[stages_down == 0]
-    return run[begins], times[begins], times[ends]
+def plant_stops(stages: Sequence[StageDesign], end: float, runs: int, rng: np.random.Generator) -> DownSpells:
+    """The stops of a plant that starts with all its units healthy."""
+    return DownSpells.from_pieces(
+        runs, [stops for stage in stages for stops in _stage_stops(*stage, end, runs, rng)]
+    )
 
 
 def _stage_stops(
     units: Sequence[Unit], rules: StageRules, end: float, runs: int, rng: np.random.Generator
-) -> Array:
+) -> Iterator[tuple[Any, Array, Array]]:
     """Each unit carries the running time left to its next failure, or the work left in its repair."""
     modes = max(len(unit.failure_rates) for unit in units)
     lives, repairs = np.full((2, len(units), modes), np.inf)
@@ -90,14 +79,13 @@ def _stage_stops(
     healthy = np.ones((runs, len(units)), bool)
     first_lives = rng.exponential(size=(runs, len(units), modes)) * lives
     left, mode = first_lives.min(axis=2), first_lives.argmin(axis=2)
-    stops = [np.empty((3, 0))]
     while len(run):
         is_up = healthy.sum(axis=1) >= rules.need
         load = np.where(healthy.cumsum(axis=1) <= rules.need, 1.0, rules.standby) * is_up[:, None]
         pace = np.where(healthy, load, (~healthy).cumsum(axis=1) <= (rules.crews or len(units)))
         waits = np.divide(left, pace, out=np.full(left.shape, np.inf), where=pace > 0)
         unit_at, wait = waits.argmin(axis=1), waits.min(axis=1)
-        stops.append(np.array([run, now, np.minimum(now + wait, end)])[:, ~is_up])
+        yield run[~is_up], now[~is_up], np.minimum(now + wait, end)[~is_up]
         now, left = now + wait, np.maximum(left - pace * wait[:, None], 0)
         at = (np.arange(len(run)), unit_at)
         next_lives = rng.exponential(size=(len(run), modes)) * lives[unit_at]
@@ -106,7 +94,6 @@ def _stage_stops(
         mode[at] = next_lives.argmin(axis=1)
         healthy[at] ^= True
         run, now, healthy, left, mode = (array[now < end] for array in (run, now, healthy, left, mode))
-    return np.concatenate(stops, axis=1)
 
 
 def _longest_backlog(units: Sequence[Unit], rules: StageRules) -> float:

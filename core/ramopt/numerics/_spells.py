@@ -1,0 +1,61 @@
+"""Simulated histories, as the spells during which something is down."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@attrs.frozen(eq=False)
+class DownSpells:
+    """For `runs` histories: the `run` of each spell, and when it `began` and `ended`. None touch."""
+
+    runs: int
+    run: NDArray[np.intp]
+    began: Array
+    ended: Array
+
+    @classmethod
+    def from_pieces(cls, runs: int, pieces: Iterable[tuple[Any, Any, Any]]) -> "DownSpells":
+        """Join arrays of run, beginning and end, which may touch or overlap, into whole spells."""
+        arrays = [np.array(np.broadcast_arrays(*piece), float).reshape(3, -1) for piece in pieces]
+        run, began, ended = np.concatenate([np.empty((3, 0)), *arrays], axis=1)
+        kept = ended > began
+        loose = cls(runs, run[kept].astype(np.intp), began[kept], ended[kept])
+        return cls.combine([loose], lambda down: down[0])
+
+    @classmethod
+    def combine(cls, parts: Sequence["DownSpells"], is_down: Callable[[list[Any]], Any]) -> "DownSpells":
+        """The spells of a whole. `is_down` gets an array for each part, true where that part is down.
+
+        The whole must be up while all its parts are.
+        """
+        run = np.concatenate([np.tile(part.run, 2) for part in parts])
+        times = np.concatenate([edge for part in parts for edge in (part.began, part.ended)])
+        change = np.concatenate([np.repeat([1, -1], len(part.run)) for part in parts])
+        owner = np.repeat(np.arange(len(parts)), [2 * len(part.run) for part in parts])
+        order = np.lexsort((times, run))
+        run, times, change, owner = run[order], times[order], change[order], owner[order]
+        # Of several changes at one instant, only the state after the last one counts.
+        settled = (np.diff(times, append=np.inf) != 0) | (np.diff(run, append=-1) != 0)
+        down = is_down([(change * (owner == index)).cumsum()[settled] > 0 for index in range(len(parts))])
+        edges = np.diff(np.broadcast_to(down, int(settled.sum())).astype(int), prepend=0)
+        run, times = run[settled], times[settled]
+        return cls(parts[0].runs, run[edges == 1], times[edges == 1], times[edges == -1])
+
+    def count(self, weights: Any) -> Array:
+        """Each run's sum of a value per spell."""
+        return np.bincount(self.run, np.asarray(weights, float), self.runs).astype(float)
+
+    def metrics(self, start: float, end: float) -> dict[str, Array]:
+        """Each run's `availability`, `unavailability` and `downtime` between two times."""
+        downtime = self.count(np.clip(self.ended, start, end) - np.clip(self.began, start, end))
+        share = downtime / (end - start)
+        return {"availability": 1 - share, "unavailability": share, "downtime": downtime}
+
+    def up_just_before(self, time: float) -> Array:
+        return 1 - self.count((self.began < time) & (time <= self.ended))
