@@ -1,6 +1,6 @@
 """Probabilities over time."""
 
-import functools
+import itertools
 import math
 from collections.abc import Iterator
 from typing import Any
@@ -9,23 +9,26 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ramopt._errors import InputError
+from ramopt.numerics._stiff import Resolvent, factor_size
 
 Array = NDArray[np.float64]
 
 _ALWAYS_DENSE = 150
-_LARGEST_DENSE = 1500
+_LARGEST_DENSE = 600
 _QUICK_WORK = 1e9  # in multiplications
 _MOST_WORK = 1e11
-_LARGEST_FACTORS = 4e6
-_TAYLOR_TERMS = 12
+_LARGEST_FACTORS = 1e7
+_TERMS = 13
+_COUNTS = np.arange(_TERMS)
+_FACTORIALS = np.maximum(_COUNTS, 1.0).cumprod()
 _LEAST_SQUARINGS = 8
 
 
 class MarkovChain:
     """A continuous-time chain of `size` states, given as transitions, to be followed for at most `horizon`.
 
-    Up to 1,500 states, and for larger chains that are not stiff, nothing is ever subtracted, so a tiny
-    probability keeps its digits whatever the rates. A large stiff chain is integrated to about 1e-8.
+    Up to 600 states, and for larger chains that are not stiff, nothing is ever subtracted, so a tiny
+    probability keeps its digits whatever the rates. A large stiff chain is right to about 1e-8.
     """
 
     def __init__(
@@ -35,13 +38,24 @@ class MarkovChain:
         exit_rates = np.bincount(sources, rates, size).astype(float)
         fastest = max(float(exit_rates.max()), 1 / horizon)
         work = fastest * horizon * (len(rates) + size + 10_000)
-        self._method: _Squaring | _Sparse
+        self._method: _Squaring | _Uniformisation | Resolvent
         if size <= _ALWAYS_DENSE or (size <= _LARGEST_DENSE and work > size**3):
             jumps = np.diag(1 - exit_rates / fastest)
             np.add.at(jumps, (sources, targets), rates / fastest)
             self._method = _Squaring(jumps, fastest, horizon)
+            return
+        from scipy import sparse
+
+        moves = sparse.csr_array((rates, (sources, targets)), shape=(size, size))
+        if work > _QUICK_WORK and (entries := factor_size(moves)) <= _LARGEST_FACTORS:
+            self._method = Resolvent(moves - sparse.diags(exit_rates), horizon, entries)
+        elif work <= _MOST_WORK:
+            self._method = _Uniformisation(moves / fastest + sparse.diags(1 - exit_rates / fastest), fastest)
         else:
-            self._method = _Sparse(size, sources, targets, rates, exit_rates, fastest, work)
+            raise InputError(
+                f"a tangled chain of {size:,} states whose fastest rate is {fastest:.3g} would take too long "
+                "to follow. Merge the states that are left fastest, or shorten the horizon."
+            )
 
     def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
         """The distribution after a duration, and the expected time spent in each state."""
@@ -60,27 +74,23 @@ class _Squaring:
     """Uniformise over a tiny step, and square that up to the horizon."""
 
     def __init__(self, jumps: Array, fastest: float, horizon: float) -> None:
-        self._jumps, self._fastest = jumps, fastest
         squarings = max(math.ceil(math.log2(8 * fastest * horizon)), _LEAST_SQUARINGS)
-        self._step, self._levels = horizon / 2**squarings, squarings + 1
-
-    @functools.cached_property
-    def _powers(self) -> list[Array]:
-        power, powers = self._short(np.eye(len(self._jumps)), self._jumps, np.array(self._step)), []
-        for _ in range(self._levels):
+        self._fastest, self._step = fastest, horizon / 2**squarings
+        self._jumps = np.array(
+            list(itertools.accumulate([np.eye(len(jumps))] + [jumps] * (_TERMS - 1), np.matmul))
+        )
+        power, self._powers = np.tensordot(self._chances(self._step), self._jumps, 1), []
+        for _ in range(squarings + 1):
             # Rows add up to 1; any drift from that would double with each squaring.
-            powers.append(power := power / power.sum(axis=1, keepdims=True))
+            self._powers.append(power := power / power.sum(axis=1, keepdims=True))
             power = power @ power
-        return powers
 
     def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
         whole, rest = divmod(duration, self._step)
-        spent, end = self._time_spent(start, rest), start
-        if rest:
-            end = self._short(start, self._jumps, np.array(rest))
+        spent, end = self._time_spent(start, rest), self._chances(rest) @ (start @ self._jumps)
         # `visits` adds up the distribution at the start of each whole step, one binary digit at a time.
         visits = np.zeros_like(start)
-        for level in reversed(range(self._levels)):
+        for level in reversed(range(len(self._powers))):
             visits = visits + visits @ self._powers[level]
             if int(whole) >> level & 1:
                 visits, end = visits + end, end @ self._powers[level]
@@ -88,77 +98,36 @@ class _Squaring:
 
     def sample(self, vector: Array, times: Array, forward: bool) -> Array:
         whole, rest = np.divmod(times, self._step)
-        rows = self._short(vector, self._jumps if forward else self._jumps.T, rest[:, None])
-        for power in self._powers:
-            whole, odd = np.divmod(whole, 2)
-            rows = np.where(odd[:, None], rows @ (power if forward else power.T), rows)
+        rows: Array = self._chances(rest[:, None]) @ (
+            vector @ self._jumps if forward else self._jumps @ vector
+        )
+        digits = whole[:, None] // 2.0 ** np.arange(len(self._powers)) % 2 == 1
+        for level, power in enumerate(self._powers):
+            rows = np.where(digits[:, level, None], rows @ (power if forward else power.T), rows)
         return rows
 
-    def _short(self, start: Array, jumps: Array, time: Array) -> Array:
-        total, weight = np.zeros(()), np.exp(-self._fastest * time)
-        for count in range(1, _TAYLOR_TERMS + 1):
-            total, start, weight = (
-                total + weight * start,
-                start @ jumps,
-                weight * self._fastest * time / count,
-            )
-        return total
+    def _chances(self, time: Any) -> Any:
+        """Of 0, 1, 2 ... jumps in at most one step."""
+        return np.exp(-self._fastest * time) * (self._fastest * time) ** _COUNTS / _FACTORIALS
 
-    def _time_spent(self, start: Array, time: float) -> Array:
-        spent = np.zeros_like(start)
-        for _, later in _poisson(self._fastest * time, _TAYLOR_TERMS) if time else ():
-            spent, start = spent + later * start, start @ self._jumps
-        return spent / self._fastest
+    def _time_spent(self, start: Array, time: float) -> Any:
+        return self._chances(time)[:0:-1].cumsum()[::-1] @ (start @ self._jumps[:-1]) / self._fastest
 
 
-class _Sparse:
-    """Uniformisation, or an implicit integrator where that would take too many steps."""
+class _Uniformisation:
+    """Jumps at the fastest rate, most of which stay put, weighted by the Poisson law."""
 
-    def __init__(
-        self,
-        size: int,
-        sources: Any,
-        targets: Any,
-        rates: Array,
-        exit_rates: Array,
-        fastest: float,
-        work: float,
-    ) -> None:
-        from scipy import sparse
-
-        moves = sparse.csr_array((rates, (sources, targets)), shape=(size, size))
-        jumps, generator = (
-            moves / fastest + sparse.diags(1 - exit_rates / fastest),
-            moves - sparse.diags(exit_rates),
-        )
-        self._is_stiff = work > _QUICK_WORK and _envelope(moves) <= _LARGEST_FACTORS
-        if work > _MOST_WORK and not self._is_stiff:
-            raise InputError(
-                f"a tangled chain of {size:,} states whose fastest rate is {fastest:.3g} would take too long "
-                f"to follow. Merge the states that are left fastest, or keep to {_LARGEST_DENSE} states."
-            )
-        matrix = generator if self._is_stiff else jumps
-        self._matrices, self._fastest = {False: matrix.tocsr(), True: matrix.T.tocsr()}, fastest
+    def __init__(self, jumps: Any, fastest: float) -> None:
+        self._jumps, self._fastest = {False: jumps.tocsr(), True: jumps.T.tocsr()}, fastest
 
     def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
-        if not self._is_stiff:
-            return self._uniformise(start, duration, self._matrices[True])
-        from scipy import sparse
-
-        size = len(start)
-        blocks = [[self._matrices[True], None], [sparse.eye(size) / duration, sparse.csr_array((size, size))]]
-        (both,) = _integrate(
-            sparse.bmat(blocks), np.concatenate([start, np.zeros(size)]), np.array([duration])
-        )
-        return both[:size], both[size:] * duration
+        return self._uniformise(start, duration, self._jumps[True])
 
     def sample(self, vector: Array, times: Array, forward: bool) -> Array:
         distinct, places = np.unique(times, return_inverse=True)
-        if self._is_stiff and distinct[-1] > 0:
-            return _integrate(self._matrices[forward], vector, distinct)[places]
         rows = []
         for duration in np.diff(distinct, prepend=0).tolist():
-            rows.append(vector := self._uniformise(vector, duration, self._matrices[forward])[0])
+            rows.append(vector := self._uniformise(vector, duration, self._jumps[forward])[0])
         return np.array(rows)[places]
 
     def _uniformise(self, vector: Array, duration: float, jumps: Any) -> tuple[Array, Array]:
@@ -181,34 +150,3 @@ def _poisson(mean: float, terms: int) -> Iterator[tuple[float, float]]:
     weights = np.concatenate([np.cumprod(1 / ratios[:mode][::-1])[::-1], [1.0], np.cumprod(ratios[mode:])])
     weights /= weights.sum()
     return zip(weights.tolist(), weights[::-1].cumsum()[-2::-1].tolist(), strict=False)
-
-
-def _integrate(matrix: Any, start: Array, times: Array) -> Array:
-    from scipy.integrate import solve_ivp
-
-    matrix = matrix.tocsc()
-    solved = solve_ivp(
-        lambda _, y: matrix @ y, (0, times[-1]), start, "Radau", times, jac=matrix, rtol=1e-8, atol=1e-15
-    )
-    if not solved.success:
-        raise InputError(
-            f"the chain could not be followed: {solved.message} Bring its rates closer together."
-        )
-    rows: Array = np.maximum(solved.y.T, 0)
-    return rows
-
-
-def _envelope(moves: Any) -> int:
-    """A bound on the entries of the matrix's factors, after reordering."""
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    pattern = (moves + moves.T).tocsr()
-    degrees = np.diff(pattern.indptr)
-    # A state that most others lead to, such as a common failure, goes last and costs one full row.
-    ordinary = np.flatnonzero(degrees <= 10 * math.sqrt(len(degrees)))
-    pattern = pattern[ordinary][:, ordinary]
-    order = reverse_cuthill_mckee(pattern, symmetric_mode=True)
-    rows, columns = pattern[order][:, order].nonzero()
-    widths = np.zeros(len(order), int)
-    np.maximum.at(widths, rows, rows - columns)
-    return int(widths.sum()) + (len(degrees) - len(ordinary)) * len(degrees)
