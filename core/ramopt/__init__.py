@@ -13,6 +13,7 @@ from ramopt._interfaces.protocols import (
     HasRandomQuantities,
     HasTeams,
     Simulates,
+    SuggestsStarts,
 )
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
@@ -21,6 +22,7 @@ from ramopt._problem.evaluation import Candidate, Evaluation
 from ramopt._problem.goal import Goal
 from ramopt._problem.problem import Problem
 from ramopt._problem.search import Progress, Search
+from ramopt._problem.space import Space
 from ramopt._result.result import Result
 from ramopt._settings.base import Settings
 from ramopt._settings.expressions import Expression
@@ -74,10 +76,12 @@ __all__ = [
     "Search",
     "Settings",
     "Simulates",
+    "Space",
     "StateDiagramModel",
     "StateSpaceModel",
     "Study",
     "Subset",
+    "SuggestsStarts",
     "Table",
     "UncertaintySet",
     "Variable",

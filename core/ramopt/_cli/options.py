@@ -1,15 +1,16 @@
 """The arguments and options that several commands share."""
 
 import tomllib
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from ramopt._errors import Finding, InputError
+from ramopt._plugins.registry import installed
 from ramopt._result.result import Result
-from ramopt._study.study import Study, load, load_example
+from ramopt._study.documents import read_document
+from ramopt._study.study import Study, load
 
 StudyFile = Annotated[
     Path | None, typer.Argument(metavar="STUDY", help="The study's TOML file.", show_default=False)
@@ -29,15 +30,23 @@ From = Annotated[
 
 
 def open_study(
-    file: Path | None, example: str | None, sets: list[str] | None, first: Mapping[str, Any] | None = None
+    file: Path | None,
+    example: str | None,
+    sets: list[str] | None,
+    *,
+    seed: int | None = None,
+    optimizer: str | None = None,
 ) -> Study:
-    """`first` holds what other options ask for; `--set` comes after them."""
-    values = {path: value for path, value in (first or {}).items() if value is not None} | read_sets(sets)
-    if file is not None and example is None:
-        return load(file, values)
-    if file is None and example is not None:
-        return load_example(example, values)
-    raise InputError('Give either a study file or --example NAME. "ramopt example" lists the examples.')
+    if (file is None) == (example is None):
+        raise InputError('Give either a study file or --example NAME. "ramopt example" lists the examples.')
+    source = file or installed().find("example", str(example))
+    values = ({} if seed is None else {"seed": seed}) | read_sets(sets)
+    if optimizer is not None:
+        # The outer optimizer is swapped; one inside it goes on finding the model's own decisions.
+        old = read_document(source).data.get("optimizer")
+        inner = {"inner": old["inner"]} if isinstance(old, dict) and "inner" in old else {}
+        values = {"optimizer": {"use": optimizer, **inner}} | values
+    return load(source, values)
 
 
 def read_sets(sets: list[str] | None) -> dict[str, Any]:

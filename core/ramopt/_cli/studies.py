@@ -27,9 +27,7 @@ def run(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Search for the best design."""
-    study = options.open_study(
-        file, example, sets, {"optimizer": optimizer and {"use": optimizer}, "seed": seed}
-    )
+    study = options.open_study(file, example, sets, seed=seed, optimizer=optimizer)
     if out is None and not as_json:
         out = new_folder(example or study.title)
     if out is not None:
@@ -67,7 +65,7 @@ def simulate(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Check the computed values by Monte Carlo, with 95 % intervals."""
-    study = options.open_study(file, example, sets, {"seed": seed})
+    study = options.open_study(file, example, sets, seed=seed)
     if out is not None:
         check_folder(out, overwrite)
     with showing_progress():

@@ -1,6 +1,6 @@
 """What a model may offer beyond `evaluate`. Core finds each by its method; nothing is inherited."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, Protocol, runtime_checkable
 
 import attrs
@@ -28,6 +28,14 @@ class Simulates(Protocol):
 class HasTeams(Protocol):
     def teams(self) -> Mapping[str, Sequence[str]]:
         """Groups of variables that are best changed together. A variable may be in several."""
+
+
+@runtime_checkable
+class SuggestsStarts(Protocol):
+    def starting_decisions(
+        self, variables: Mapping[str, Variable], score: Callable[[Mapping[str, Any]], Any]
+    ) -> Iterable[Decision]:
+        """Promising decisions. `score` turns metrics, or arrays of them, into an objective to minimise."""
 
 
 @runtime_checkable

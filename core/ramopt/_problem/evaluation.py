@@ -1,7 +1,7 @@
 """The verdict on one candidate."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -10,20 +10,33 @@ Candidate = Mapping[str, Any]
 
 
 @attrs.frozen
+class InnerSearch:
+    """What an inner optimizer proved and reported for one outer candidate."""
+
+    bound: float
+    accepted_gap: float
+    warnings: Sequence[str]
+    tables: Mapping[str, Any]
+
+
+@attrs.frozen
 class Evaluation:
     """A candidate as the goal judges it.
 
     `objectives` are signed so that less is always better. `violation` is 0 if every constraint holds,
-    and infinite if the model rejected the candidate, for the reason in `rejection`. `solution` is the
-    candidate together with whatever an inner optimizer decided.
+    and infinite if the model rejected the candidate, for the reason in `rejection`. `excesses` says how
+    far past each constraint's limit it is, as a share of the limit, and is negative inside. `solution` is
+    the candidate together with whatever an inner optimizer decided.
     """
 
     solution: Candidate
     metrics: Mapping[str, float]
     objectives: tuple[float, ...]
     violation: float
+    excesses: tuple[float, ...] = ()
     worst_case: Mapping[str, float] | None = None
     rejection: str | None = None
+    inner: InnerSearch | None = None
 
     @property
     def feasible(self) -> bool:

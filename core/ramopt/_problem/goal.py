@@ -1,7 +1,6 @@
 """What a run strives for: objectives and constraints."""
 
 import math
-import operator
 import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,8 +13,8 @@ from ramopt._settings.base import Settings
 from ramopt._settings.fields import field
 
 _COMPARISON = re.compile(r"([^<>=]+)(<=|>=|==|<|>)([^<>=]+)")
-_COMPARE = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _MIRRORED = {"<=": ">=", ">=": "<=", "<": ">", ">": "<", "==": "=="}
+_EQUAL = 1e-9
 _ROUNDING = 4 * sys.float_info.epsilon
 
 
@@ -33,19 +32,18 @@ class Constraint:
     text: str
     has_time_unit: bool = False
 
-    def holds(self, value: float) -> bool:
-        if self.sense not in ("<", ">") and abs(value - self.limit) <= _ROUNDING * abs(self.limit):
-            return True  # a sum that should equal its limit may miss it in the last digit
-        return self.sense != "==" and bool(_COMPARE[self.sense](value, self.limit))
-
-    def excess(self, value: float) -> float:
-        """How far past the limit the value is, as a share of the limit. Negative inside it."""
-        beyond = (value - self.limit) / (abs(self.limit) or 1.0)
-        return abs(beyond) if self.sense == "==" else beyond if "<" in self.sense else -beyond
+    def excess(self, metrics: Mapping[str, float]) -> float:
+        """How far past the limit the metric is, as a share of the limit. For "==", how far above."""
+        beyond = (as_float(metrics[self.metric]) - self.limit) / (abs(self.limit) or 1.0)
+        return -beyond if ">" in self.sense else beyond
 
     def violation(self, metrics: Mapping[str, float]) -> float:
-        value = as_float(metrics[self.metric])
-        return 0.0 if self.holds(value) else max(self.excess(value), sys.float_info.min)
+        excess = self.excess(metrics)
+        if self.sense == "==":
+            return abs(excess) if abs(excess) > _EQUAL else 0.0
+        # A sum that should just meet its limit may miss it in the last digit.
+        holds = excess <= _ROUNDING * bool(self.limit) if "=" in self.sense else excess < 0
+        return 0.0 if holds else max(excess, sys.float_info.min)
 
 
 @attrs.frozen(kw_only=True)

@@ -7,13 +7,15 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from ramopt._errors import InputError
-from ramopt._interfaces.protocols import Formulates, Formulation, HasTeams
+from ramopt._interfaces.protocols import Formulates, Formulation, HasTeams, SuggestsStarts
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._problem.configuration import DECISION, Configuration
 from ramopt._problem.evaluation import Candidate, Evaluation, rejected
 from ramopt._problem.goal import Constraint, Objective, as_float
+from ramopt._problem.space import can_sample
 from ramopt._text import format_number
 
 
@@ -47,6 +49,16 @@ class Problem:
             return f"it has {format_number(self.size)} candidates, and the limit is {format_number(limit)}"
         return None
 
+    def why_not_samplable(self) -> str | None:
+        """Why `Space` cannot take the variables."""
+        for path, variable in self.variables.items():
+            if not can_sample(variable):
+                return f"{path} is a table, which only the model's own formulation can search"
+        return None
+
+    def why_not_one_objective(self) -> str | None:
+        return "it takes one objective, not several" if len(self.objectives) > 1 else None
+
     def candidates(self) -> Iterator[Candidate]:
         """Every candidate of a finite problem."""
         names = list(self.variables)
@@ -62,6 +74,24 @@ class Problem:
             except InputError:
                 start[path] = variable.default_value()
         return start
+
+    def starts(self) -> list[Candidate]:
+        """`start`, and the designs that the model itself finds promising."""
+        start, model = self.start(), self._configuration.planning_model
+        if not isinstance(model, SuggestsStarts):
+            return [start]
+        objective = self.objectives[0]
+
+        def score(metrics: Mapping[str, Any]) -> Any:
+            with np.errstate(all="ignore"):
+                return objective.sign * self._configuration.price(metrics, self._decision)[objective.metric]
+
+        own = {name: self.variables[DECISION + name] for name in self._decision}
+        suggested = model.starting_decisions(own, score)
+        return [
+            start,
+            *({**start, **{DECISION + n: value for n, value in each.items()}} for each in suggested),
+        ]
 
     def teams(self) -> Mapping[str, Sequence[str]]:
         """Groups of paths that are best changed together. Every variable is in at least one."""
@@ -161,12 +191,16 @@ class Problem:
                 return rejected(candidate, len(self.objectives), str(metrics))
             objectives = tuple([term.sign * as_float(metrics[term.metric]) for term in self.objectives])
             violation = sum([constraint.violation(metrics) for constraint in self.constraints])
-            evaluations.append(Evaluation(candidate, metrics, objectives, violation, scenario or None))
+            excesses = tuple([constraint.excess(metrics) for constraint in self.constraints])
+            evaluations.append(
+                Evaluation(candidate, metrics, objectives, violation, excesses, scenario or None)
+            )
         if len(evaluations) == 1:
             return evaluations[0]
         worst = max(evaluations, key=lambda evaluation: evaluation.rank)
-        each_objective = zip(*(evaluation.objectives for evaluation in evaluations), strict=True)
-        return attrs.evolve(worst, objectives=tuple(max(values) for values in each_objective))
+        objectives = tuple(map(max, *(evaluation.objectives for evaluation in evaluations)))
+        excesses = tuple(map(max, *(evaluation.excesses for evaluation in evaluations)))
+        return attrs.evolve(worst, objectives=objectives, excesses=excesses)
 
     def _split(self, candidate: Candidate) -> tuple[dict[str, Any], dict[str, Any]]:
         """A candidate's study values and its whole decision."""

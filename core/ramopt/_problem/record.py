@@ -23,9 +23,14 @@ class Record:
     warnings: list[str] = attrs.Factory(list)
     tables: dict[str, Table] = attrs.Factory(dict)
     _front_points: Any = None
+    _inner_bound: float = math.inf
+    _inner_gap: float = 0.0
 
     def add(self, evaluation: Evaluation) -> None:
         self.evaluations += 1
+        if evaluation.inner is not None:
+            self._inner_bound = min(self._inner_bound, evaluation.inner.bound)
+            self._inner_gap = max(self._inner_gap, evaluation.inner.accepted_gap)
         if evaluation.rejection is not None:
             self.rejections += 1
             self.first_rejection = self.first_rejection or evaluation.rejection
@@ -47,19 +52,19 @@ class Record:
 
     def proved_bound(self) -> float:
         """A true bound on the signed objective: infinite if nothing is feasible, -inf if unknown."""
-        feasible = self.best is not None and self.best.feasible
-        return min(self.bound, self.best.objectives[0]) if self.best and feasible else self.bound
+        found = self.best.objectives[0] if self.best and self.best.feasible else math.inf
+        return min(self.bound, self._inner_bound, found)
 
     def gap(self) -> float | None:
-        if self.best is None or not self.best.feasible or self.bound == -math.inf:
+        if self.best is None or not self.best.feasible or self.proved_bound() == -math.inf:
             return None
-        objective, bound = self.best.objectives[0], self.proved_bound()
-        return (objective - bound) / (abs(objective) or 1.0)
+        objective = self.best.objectives[0]
+        return (objective - self.proved_bound()) / (abs(objective) or 1.0)
 
     def status(self) -> str:
         if self.best is None or not self.best.feasible:
-            return "infeasible" if self.bound == math.inf else "unknown"
+            return "infeasible" if self.proved_bound() == math.inf else "unknown"
         if len(self.best.objectives) > 1:
             return "optimal" if self.bound == math.inf else "feasible"
         gap = self.gap()
-        return "optimal" if gap is not None and gap <= self.accepted_gap else "feasible"
+        return "optimal" if gap is not None and gap <= max(self.accepted_gap, self._inner_gap) else "feasible"

@@ -1,5 +1,6 @@
 """One run of an optimizer, and the bookkeeping that all optimizers share."""
 
+import contextlib
 import itertools
 import math
 import time
@@ -10,6 +11,7 @@ import attrs
 import numpy as np
 
 from ramopt._interfaces.metrics import Table
+from ramopt._interfaces.optimizer import Optimizer
 from ramopt._problem.evaluation import Candidate, Evaluation
 from ramopt._problem.problem import Problem
 from ramopt._problem.record import Record
@@ -17,6 +19,8 @@ from ramopt._problem.record import Record
 _LARGEST_CHUNK = 8192
 _SECONDS_PER_CHUNK = 0.25
 _ROUNDING_GAP = 1e-9
+_MOST_REPEATS = 20_000
+_MOST_VALUES_REMEMBERED = 3_000_000
 
 
 class SearchEnded(BaseException):
@@ -50,6 +54,7 @@ class Search:
         self._message = ""
         self._budget = math.inf
         self._chunk = 1
+        self._repeats = 0
         self._memory: dict[Hashable, Evaluation] = {}
         self._record = Record()
 
@@ -87,16 +92,33 @@ class Search:
     def evaluate_many(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
         """Faster than one by one: the model may take them as a batch."""
         keys = [self._key(candidate) for candidate in candidates]
-        new = {key: dict(one) for key, one in zip(keys, candidates, strict=True) if key not in self._memory}
+        new = {
+            key: {path: candidate[path] for path in self.problem.variables}
+            for key, candidate in zip(keys, candidates, strict=True)
+            if key not in self._memory
+        }
         self._check_time()
+        self._repeats = 0 if new else self._repeats + len(keys)
+        if self._budget < math.inf and self._repeats > _MOST_REPEATS:
+            raise SearchEnded  # a sampler that finds nothing new would never spend its budget
         self._memory.update(zip(new, self._evaluate_in_chunks(new.values()), strict=True))
-        return [self._memory[key] for key in keys]
+        evaluations = [self._memory[key] for key in keys]
+        if len(self._memory) * len(self.problem.variables) > _MOST_VALUES_REMEMBERED:
+            self._memory = dict(itertools.islice(self._memory.items(), len(self._memory) // 2, None))
+        return evaluations
 
-    def best_move(self, candidate: Candidate, paths: Sequence[str]) -> Evaluation:
-        """The best of all the values of some finite variables, with the others as in `candidate`."""
-        choices = itertools.product(*(self.problem.variables[path].values() for path in paths))
-        moves = [candidate, *({**candidate, **dict(zip(paths, values, strict=True))} for values in choices)]
-        return min(self.evaluate_many(moves), key=lambda evaluation: evaluation.rank)
+    def evaluate_moves(self, candidate: Candidate, paths: Sequence[str]) -> list[Evaluation]:
+        """Evaluate every other value of some finite variables, with the rest as in `candidate`."""
+        held = tuple(candidate[path] for path in paths)
+        others = (
+            new
+            for new in itertools.product(*(self.problem.variables[p].values() for p in paths))
+            if new != held
+        )
+        return self.evaluate_many([{**candidate, **dict(zip(paths, new, strict=True))} for new in others])
+
+    def has_evaluated(self, candidate: Candidate) -> bool:
+        return self._key(candidate) in self._memory
 
     def scan(self, candidates: Iterable[Candidate]) -> Iterable[Evaluation]:
         """Evaluate candidates that will not come again, as they are iterated and without keeping them."""
@@ -127,6 +149,11 @@ class Search:
     def add_table(self, name: str, rows: Table) -> None:
         """Put a table in the result. Rows that are appended to it later are there too."""
         self._record.tables[name] = rows
+
+    def conduct(self, optimizer: Optimizer) -> None:
+        """Let an optimizer search until it returns or a limit is reached."""
+        with contextlib.suppress(SearchEnded):
+            optimizer.optimize(self)
 
     def _key(self, candidate: Candidate) -> Hashable:
         return tuple([_hashable(candidate[path]) for path in self.problem.variables])

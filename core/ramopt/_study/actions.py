@@ -4,7 +4,7 @@ import importlib.metadata
 import math
 import platform
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -17,8 +17,9 @@ from ramopt._plugins.registry import installed
 from ramopt._problem import simulation
 from ramopt._problem.configuration import DECISION
 from ramopt._problem.evaluation import Evaluation
+from ramopt._problem.problem import Problem
 from ramopt._problem.record import Record
-from ramopt._problem.search import Progress, Search, SearchEnded
+from ramopt._problem.search import Progress, Search
 from ramopt._result.result import Result
 from ramopt._settings.writing import to_plain
 from ramopt._text import format_number
@@ -72,15 +73,13 @@ def run(study: "Study", time_limit: float | None, on_progress: Callable[[Progres
     started = time.monotonic()
     if time_limit is not None and not time_limit > 0:
         raise InputError(Finding("time limit", f"{time_limit:g} is not a positive number of seconds."))
-    optimizer, problem = study._searcher()
+    optimizer, problem = study._searcher(time.time() + (time_limit or math.inf))
     search = Search(
         problem, np.random.default_rng(study.seed), time_limit=time_limit, on_progress=on_progress
     )
     interrupted = False
     try:
-        optimizer.optimize(search)
-    except SearchEnded:
-        pass
+        search.conduct(optimizer)
     except KeyboardInterrupt:
         interrupted = True
     record = search._record
@@ -98,6 +97,8 @@ def _conclude(study: "Study", record: Record) -> Result:
     result = _describe(study, record.best.solution, baseline) if record.best else _blank(study)
     sign, is_single = problem.objectives[0].sign, len(problem.objectives) == 1
     bound, warnings = record.proved_bound(), [*result.warnings, *record.warnings]
+    inner = record.best.inner if record.best else None
+    warnings += inner.warnings if inner else ()
     if record.rejections:
         count = f"{record.rejections} of {record.evaluations}"
         warnings.append(f"The model rejected {count} candidates. The first: {record.first_rejection}")
@@ -111,7 +112,7 @@ def _conclude(study: "Study", record: Record) -> Result:
         for found in sorted(record.front, key=lambda found: found.objectives)
     ]
     objective = result.objective if record.best and record.best.feasible else None
-    if is_single and objective is not None and record.bound >= sign * objective - 1e-12 * abs(objective):
+    if is_single and objective is not None and record.gap() == 0:
         bound = sign * objective  # evaluating the answer alone may move its last digit
     return attrs.evolve(
         result,
@@ -121,13 +122,20 @@ def _conclude(study: "Study", record: Record) -> Result:
         gap=record.gap() if is_single else None,
         front=None if is_single else front,
         baseline=baseline,
-        baseline_solution=to_plain(
-            {path: problem._today(path) for path in result.solution or problem.variables}
-        ),
-        tables={**result.tables, **to_plain(record.tables), **({"history": history} if history else {})},
+        baseline_solution=to_plain(_todays_values(problem, result.solution or problem.variables)),
+        tables={
+            **result.tables,
+            **to_plain({**(inner.tables if inner else {}), **record.tables}),
+            **({"history": history} if history else {}),
+        },
         evaluations=record.evaluations,
         warnings=list(dict.fromkeys(warnings)),
     )
+
+
+def _todays_values(problem: Problem, paths: Iterable[str]) -> dict[str, Any]:
+    own = {DECISION + name for name in problem._decision}
+    return {path: problem._today(path) for path in paths if path in own or not path.startswith(DECISION)}
 
 
 def _describe(

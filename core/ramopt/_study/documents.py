@@ -89,12 +89,17 @@ class Document:
 
 
 def read_document(path: Path, _children: tuple[Path, ...] = ()) -> Document:
+    path = study_file(path)
     data = _parse(path)
     base = data.pop("extends", None)
     document = Document() if base is None else _read_base(path, base, _children)
     time_unit = find_time_unit(str(data.get("time_unit", document.data.get("time_unit", "h"))))
     document.merge(data, Origin(path.name, path.parent, time_unit))
     return document
+
+
+def study_file(path: Path) -> Path:
+    return path / "study.toml" if path.is_dir() else path
 
 
 def check_format(version: object, at: str) -> None:

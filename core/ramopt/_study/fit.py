@@ -1,6 +1,6 @@
 """Whether the parts of a study fit each other. It is all checked before any work."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.metrics import Metric
@@ -66,6 +66,17 @@ def input_warnings(configuration: Configuration) -> Iterator[Finding]:
     for at, cost in configuration.costs.items():
         yield from (finding.under(at) for finding in cost.input_warnings(available))
         available.update(cost.metrics())
+
+
+def nesting_misfits(inner: Optimizer, flat: Problem, outer_paths: Collection[str]) -> Iterator[Finding]:
+    if not outer_paths:
+        yield Finding("optimizer.inner", "the outer optimizer has nothing to search. Add [variables].")
+    if not flat.variables.keys() - set(outer_paths):
+        yield Finding("optimizer.inner", "the model has no decisions left for it. Remove this table.")
+    if inner.inner is not None:
+        yield Finding("optimizer.inner.inner", "there are only two levels. Remove this table.")
+    if len(flat.objectives) > 1:
+        yield Finding("optimizer.inner", "a search inside another takes one objective. Remove the others.")
 
 
 def check_optimizer(optimizer: Optimizer, problem: Problem, at: str = "optimizer") -> None:

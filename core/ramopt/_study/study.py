@@ -1,5 +1,6 @@
 """The Python entry point: a Study and what can be done with it."""
 
+import math
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
@@ -7,10 +8,11 @@ from typing import Any
 
 import attrs
 
-from ramopt._errors import Finding, InputError
+from ramopt._errors import Finding, InputError, refuse
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import DECISION, Configuration
+from ramopt._problem.nested import NestedProblem
 from ramopt._problem.problem import Problem, admit_decision
 from ramopt._problem.search import Progress
 from ramopt._result.result import Result
@@ -20,7 +22,7 @@ from ramopt._settings.writing import to_plain
 from ramopt._study import actions, fit
 from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import as_written
-from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document
+from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document, study_file
 from ramopt._study.sections import Sections, read_sections
 
 
@@ -103,7 +105,7 @@ class Study(Sections):
             decision=admit_decision(own, self.decision),
         )
 
-    def _searcher(self) -> tuple[Optimizer, Problem]:
+    def _searcher(self, deadline: float = math.inf) -> tuple[Optimizer, Problem]:
         """The optimizer and its problem, once it is clear that a run can start."""
         problem, findings = self._problem(), []
         if self.goal is None:
@@ -119,10 +121,27 @@ class Study(Sections):
         try:
             if findings or self.optimizer is None:
                 raise InputError(*findings)
+            if self.optimizer.inner is not None:
+                problem = self._nested(problem, self.optimizer.inner, deadline)
             fit.check_optimizer(self.optimizer, problem)
         except InputError as error:
             raise self._source.locate(error) from None
         return self.optimizer, problem
+
+    def _nested(self, flat: Problem, inner: Optimizer, deadline: float) -> NestedProblem:
+        refuse(fit.nesting_misfits(inner, flat, self.variables))
+        problem = NestedProblem(
+            variables=self.variables,
+            objectives=flat.objectives,
+            constraints=flat.constraints,
+            configuration=flat._configuration,
+            decision=flat._decision,
+            inner=inner,
+            seed=self.seed,
+            deadline=deadline,
+        )
+        fit.check_optimizer(inner, problem.inner_problem(problem.start()), "optimizer.inner")
+        return problem
 
 
 @attrs.frozen
@@ -149,7 +168,7 @@ def load(
         document = Document()
         document.merge({key: item for key, item in source.items() if key != "format"}, Origin())
     else:
-        path = Path(source) / "study.toml" if Path(source).is_dir() else Path(source)
+        path = study_file(Path(source))
         document, name = read_document(path), path.name
         document.data.setdefault("title", path.stem)
     document.override(values or {}, Origin("--set" if name else ""))

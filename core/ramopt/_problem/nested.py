@@ -1,0 +1,64 @@
+"""A problem whose every candidate is completed by a search of its own."""
+
+import math
+import time
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+
+from ramopt._errors import InputError
+from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.variables import Choice
+from ramopt._problem.configuration import DECISION
+from ramopt._problem.evaluation import Candidate, Evaluation, InnerSearch, rejected
+from ramopt._problem.problem import Problem, admit_decision
+from ramopt._problem.search import Search
+
+
+@attrs.frozen(kw_only=True, eq=False)
+class NestedProblem(Problem):
+    """`deadline` is on the wall clock, which a worker on another machine shares."""
+
+    _inner: Optimizer
+    _seed: int
+    _deadline: float = math.inf
+
+    def formulate(self) -> str:
+        return "it has an inner optimizer"
+
+    def starts(self) -> list[Candidate]:
+        return [self.start()]
+
+    def inner_problem(self, candidate: Candidate) -> Problem:
+        values, decision = self._split(candidate)
+        configuration = self._configuration.with_values(values)
+        own = configuration.planning_model.variables()
+        fixed = {name: decision[name] for name in own if DECISION + name in candidate}
+        variables = {**own, **{name: Choice(choices=[value]) for name, value in fixed.items()}}
+        return Problem(
+            variables={DECISION + name: variable for name, variable in variables.items()},
+            objectives=self.objectives,
+            constraints=self.constraints,
+            configuration=configuration,
+            decision=admit_decision(own, fixed),
+        )
+
+    def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
+        return [self._complete(candidate) for candidate in candidates]
+
+    def _complete(self, candidate: Candidate) -> Evaluation:
+        try:
+            problem = self.inner_problem(candidate)
+            search = Search(
+                problem, np.random.default_rng(self._seed), time_limit=self._deadline - time.time()
+            )
+            search.conduct(self._inner)
+        except InputError as error:
+            return rejected(candidate, 1, str(error))
+        record = search._record
+        inner = InnerSearch(record.proved_bound(), record.accepted_gap, record.warnings, record.tables)
+        if record.best is None:
+            reason = record.first_rejection or "the inner search ended before it had a solution."
+            return attrs.evolve(rejected(candidate, 1, reason), inner=inner)
+        return attrs.evolve(record.best, solution={**candidate, **record.best.solution}, inner=inner)
