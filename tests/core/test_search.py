@@ -79,7 +79,7 @@ def test_several_objectives_give_the_exact_front():
 
 def test_a_misfit_names_the_optimizers_that_fit():
     study = search(lambda d: {"a": d["x"], "b": d["y"]}, DIGITS, {"use": "milp"}, minimize=["a", "b"])
-    assert "it takes one objective, not several. These would fit: exhaustive" in refusal(study.run)
+    assert "it takes one objective, not several. These would fit: bayesian, exhaustive" in refusal(study.run)
 
 
 def test_costs_read_paths_and_apply_in_order():

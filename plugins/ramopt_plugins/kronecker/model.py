@@ -1,10 +1,11 @@
 """The model `kronecker-ctmc`."""
 
 import functools
+import itertools
 import math
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from typing import Literal
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any, Literal
 
 import attrs
 import numpy as np
@@ -18,6 +19,7 @@ from ramopt_plugins.kronecker.stage import Array, Stage, Unit
 
 MOST_STATES = 5000
 MOST_DESIGNS = 4096
+_MOST_STARTS = 200
 
 
 @attrs.frozen(kw_only=True)
@@ -89,6 +91,27 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
 
     def teams(self) -> dict[str, list[str]]:
         return {name: [f"units.{name}", *(f"tank.{tank}" for tank in self.tanks)] for name in self._stages}
+
+    def starting_decisions(
+        self, variables: Mapping[str, ramopt.Variable], score: Callable[[Mapping[str, Any]], Any]
+    ) -> list[Decision]:
+        """For each choice of tanks, every stage's best design as if it were the whole plant (IDS)."""
+        names = [f"tank.{name}" for name in self.tanks]
+        sizes = [list(variables[name].values()) for name in names]
+        choices = list(itertools.islice(itertools.product(*sizes), _MOST_STARTS + 1))
+        if len(choices) > _MOST_STARTS:  # then only tanks of like rank
+            choices = [
+                tuple(sorted(own)[int(share * len(own))] for own in sizes) for share in np.arange(10) / 10
+            ]
+        starts = [dict(zip(names, choice, strict=True)) for choice in choices]
+        for name, stage in self._stages.items():
+            designs = list(variables[key := f"units.{name}"].values())
+            alone = Plant({name: stage}, self.tanks, self.horizon, self.outage)
+            scores = score(alone.metrics([start | {key: design} for start in starts for design in designs]))
+            by_start = np.broadcast_to(scores, len(starts) * len(designs)).reshape(len(starts), -1)
+            for start, best in zip(starts, by_start.argmin(axis=1).tolist(), strict=True):
+                start[key] = designs[best]
+        return list(starts)
 
     def formulate(
         self, variables: Mapping[str, ramopt.Variable], metrics: Collection[str]

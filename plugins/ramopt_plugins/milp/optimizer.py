@@ -33,10 +33,8 @@ class Milp(ramopt.Optimizer):
     def misfit(self, problem: ramopt.Problem) -> str | None:
         from ramopt_plugins.milp import goal, solvers
 
-        if len(problem.objectives) > 1:
-            return "it takes one objective, not several"
-        if missing := solvers.why_missing(self.solver):
-            return missing
+        if reason := problem.why_not_one_objective() or solvers.why_missing(self.solver):
+            return reason
         no_table = problem.why_not_listable(MOST_TABULATED)
         if self.route == "table" or (self.route == "auto" and no_table is None):
             return no_table

@@ -52,7 +52,7 @@ def _polish(search: ramopt.Search) -> None:
     while (best := search.best) is not None and best is not before:
         before = best
         for path in paths:
-            best = search.best_move(best.solution, [path])
+            best = min([best, *search.evaluate_moves(best.solution, [path])], key=lambda each: each.rank)
 
 
 def _has_stalled(gaps: list[float], wanted: float) -> bool:
