@@ -13,6 +13,9 @@ from ramopt._interfaces.protocols import (
     HasRandomQuantities,
     HasTeams,
     Simulates,
+    Solved,
+    SolvesInSteps,
+    StepSolver,
     SuggestsStarts,
 )
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
@@ -23,7 +26,9 @@ from ramopt._problem.goal import Goal
 from ramopt._problem.problem import Problem
 from ramopt._problem.search import Progress, Search
 from ramopt._problem.space import Space
+from ramopt._result.files import to_csv
 from ramopt._result.result import Result
+from ramopt._result.terminal import print_table
 from ramopt._settings.base import Settings
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import (
@@ -37,6 +42,7 @@ from ramopt._settings.fields import (
     Rate,
     field,
 )
+from ramopt._settings.rows import read_duration, read_table
 from ramopt._study.study import Study, load, load_example
 from ramopt._text import format_number
 
@@ -76,9 +82,12 @@ __all__ = [
     "Search",
     "Settings",
     "Simulates",
+    "Solved",
+    "SolvesInSteps",
     "Space",
     "StateDiagramModel",
     "StateSpaceModel",
+    "StepSolver",
     "Study",
     "Subset",
     "SuggestsStarts",
@@ -90,5 +99,9 @@ __all__ = [
     "hookimpl",
     "load",
     "load_example",
+    "print_table",
+    "read_duration",
+    "read_table",
     "suggest",
+    "to_csv",
 ]

@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import sys
+import warnings
 from typing import Annotated
 
 import typer
@@ -10,12 +11,14 @@ from ramopt._cli import catalog, studies
 from ramopt._cli.output import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, complain
 from ramopt._errors import InputError
 from ramopt._plugins.registry import installed
+from ramopt._result.wording import printable
 
 _DEBUG = "--debug"
 
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    warnings.formatwarning = lambda message, *_: f"Warning: {printable(str(message))}\n"
     try:
         _build_app()([argument for argument in arguments if argument != _DEBUG], prog_name="ramopt")
     except InputError as error:

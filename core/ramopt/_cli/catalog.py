@@ -8,10 +8,9 @@ from typing import Annotated
 
 import typer
 
-from ramopt._cli.output import console
 from ramopt._errors import Finding, InputError
 from ramopt._plugins.registry import HOOKS, installed
-from ramopt._result.terminal import draw
+from ramopt._result.terminal import console, draw
 from ramopt._result.wording import Grid
 
 

@@ -13,7 +13,7 @@ from rich.text import Text
 from ramopt._problem.search import Progress
 from ramopt._result.files import file_stem
 from ramopt._result.result import Result
-from ramopt._result.terminal import print_result
+from ramopt._result.terminal import console, print_result
 from ramopt._result.wording import printable, show
 
 EXIT_FAULT = 1
@@ -22,11 +22,6 @@ EXIT_NO_SOLUTION = 3
 EXIT_INTERRUPTED = 130
 
 _SECONDS_BETWEEN_LOG_LINES = 5
-_WIDTH_OF_A_PIPE = 160
-
-
-def console() -> Console:
-    return Console(highlight=False, width=None if sys.stdout.isatty() else _WIDTH_OF_A_PIPE)
 
 
 def complain(message: str) -> None:

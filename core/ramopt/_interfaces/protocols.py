@@ -67,3 +67,42 @@ class Formulation:
 class Formulates(Protocol):
     def formulate(self, variables: Mapping[str, Variable], metrics: Collection[str]) -> Formulation | None:
         """A formulation over the variables, which a study may have narrowed, or None if it lacks a metric."""
+
+
+@attrs.frozen
+class Solved:
+    """A solver's answer, whose values are now in the program. `bound` is -inf if it proved none."""
+
+    objective: float
+    bound: float
+
+
+class StepSolver(Protocol):
+    """What an optimizer lends to a model that needs a sequence of solves."""
+
+    def solve(
+        self,
+        program: Any,
+        metrics: Mapping[str, Any],
+        *,
+        name: str = "",
+        time_share: float = 1.0,
+        gap_share: float = 1.0,
+        warm_start: bool = False,
+    ) -> Solved | None:
+        """Minimise the study's objective over a Pyomo model, given linear expressions for the metrics.
+
+        The shares scale the optimizer's own time limit and gap. None means that no solution was found,
+        which is always so once the run is out of time or interrupted.
+        """
+
+    def step(self, name: str, work: Callable[[], Any]) -> Any:
+        """Do one named piece of work, whose outcome must be plain JSON data."""
+
+    def warn(self, message: str) -> None: ...
+
+
+@runtime_checkable
+class SolvesInSteps(Protocol):
+    def solve_in_steps(self, solver: StepSolver) -> Decision:
+        """Build a decision from a sequence of solves. It must return one even if they all fail."""

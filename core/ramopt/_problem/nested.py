@@ -27,6 +27,9 @@ class NestedProblem(Problem):
     def formulate(self) -> str:
         return "it has an inner optimizer"
 
+    def why_not_in_steps(self) -> str:
+        return self.formulate()
+
     def starts(self) -> list[Candidate]:
         return [self.start()]
 

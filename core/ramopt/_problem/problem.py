@@ -10,7 +10,14 @@ import attrs
 import numpy as np
 
 from ramopt._errors import InputError
-from ramopt._interfaces.protocols import Formulates, Formulation, HasTeams, SuggestsStarts
+from ramopt._interfaces.protocols import (
+    Formulates,
+    Formulation,
+    HasTeams,
+    SolvesInSteps,
+    StepSolver,
+    SuggestsStarts,
+)
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._problem.configuration import DECISION, Configuration
 from ramopt._problem.evaluation import Candidate, Evaluation, rejected
@@ -107,10 +114,8 @@ class Problem:
         configuration, model = self._configuration, self._configuration.planning_model
         if not isinstance(model, Formulates):
             return "the model has no formulation"
-        if outside := [path for path in self.variables if not path.startswith(DECISION)]:
-            return f"{outside[0]} is not one of the model's own decisions"
-        if configuration.uncertainty is not None and configuration.uncertainty.paths():
-            return "a formulation does not cover uncertain parameters"
+        if reason := self._why_not_the_models_own():
+            return reason
         if set(self.goal_metrics) <= model.metrics().keys():
             configuration = attrs.evolve(configuration, cost=None)  # the goal does not read the costs
         variables = {path.removeprefix(DECISION): variable for path, variable in self.variables.items()}
@@ -130,6 +135,25 @@ class Problem:
             limit=limit,
         )
 
+    def why_not_in_steps(self) -> str | None:
+        """Why `solve_in_steps` is not open to this problem."""
+        if not isinstance(self._configuration.planning_model, SolvesInSteps):
+            return "the model is not solved in steps"
+        return self._why_not_the_models_own()
+
+    def solve_in_steps(self, solver: StepSolver) -> Candidate:
+        model = self._configuration.planning_model
+        assert isinstance(model, SolvesInSteps)
+        return {DECISION + name: value for name, value in model.solve_in_steps(solver).items()}
+
+    def model_metrics(self) -> list[str]:
+        """The names of the metrics that `price` starts from."""
+        return list(self._configuration.planning_model.metrics())
+
+    def price(self, metrics: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The model's metrics, as numbers or expressions, with those of the costs added."""
+        return self._configuration.price(metrics, {})
+
     def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
         """Judge candidates with no memory and no limits. An optimizer calls its Search instead."""
         parts = [self._split(candidate) for candidate in candidates]
@@ -143,6 +167,13 @@ class Problem:
             )
             evaluations.update(zip(indices, judged, strict=True))
         return [evaluations[index] for index in range(len(candidates))]
+
+    def _why_not_the_models_own(self) -> str | None:
+        if outside := [path for path in self.variables if not path.startswith(DECISION)]:
+            return f"{outside[0]} is not one of the model's own decisions (see [optimizer.inner])"
+        if (uncertainty := self._configuration.uncertainty) is not None and uncertainty.paths():
+            return "a formulation does not cover uncertain parameters"
+        return None
 
     def _judge_group(
         self, values: Mapping[str, Any], candidates: Sequence[Candidate], decisions: Sequence[Decision]

@@ -1,6 +1,8 @@
 """A result on the terminal. Users' text is never read as markup."""
 
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from rich import box
 from rich.console import Console, RenderableType
@@ -10,6 +12,7 @@ from rich.text import Text
 from ramopt._result import wording
 from ramopt._result.result import Result
 
+_WIDTH_OF_A_PIPE = 160
 _MOST_ROWS = 60
 _SAMPLED_ROWS = 12
 _NOT_SHOWN = ("costs", "history")
@@ -18,6 +21,17 @@ _NOT_SHOWN = ("costs", "history")
 def print_result(result: Result, console: Console) -> None:
     for block in _blocks(result):
         console.print(block, soft_wrap=isinstance(block, Text))
+
+
+def console() -> Console:
+    return Console(highlight=False, width=None if sys.stdout.isatty() else _WIDTH_OF_A_PIPE)
+
+
+def print_table(title: str, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Print rows as ramopt prints its own, with users' text kept as text."""
+    out = console()
+    out.print(Text(f"\n{wording.show(title)}", style="bold"))
+    out.print(draw(wording.grid_of(title, rows)))
 
 
 def draw(grid: wording.Grid) -> Table:

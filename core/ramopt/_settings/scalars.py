@@ -17,6 +17,7 @@ from ramopt._settings.reading import Reading
 from ramopt._settings.tables import Cell
 from ramopt._text import quote
 
+_YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
 _PLAIN_NUMBER = re.compile(units.NUMBER)
 
 
@@ -115,10 +116,10 @@ class Flag(Shape):
         return "true or false"
 
     def accepts(self, value: Any) -> bool:
-        return isinstance(value, bool) or (isinstance(value, Cell) and value.casefold() in ("true", "false"))
+        return isinstance(value, bool) or (isinstance(value, Cell) and value.casefold() in (*_YES, *_NO))
 
     def convert(self, value: Any, at: str, reading: Reading) -> bool:
-        return value if isinstance(value, bool) else bool(value.casefold() == "true")
+        return value if isinstance(value, bool) else value.casefold() in _YES
 
 
 @attrs.frozen

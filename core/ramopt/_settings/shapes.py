@@ -56,7 +56,7 @@ class ListOf(Container):
             if isinstance(item, dict) and isinstance(item.get("name"), str):
                 reading.named_items[f"{at}.{index}"] = f"{at}.{item['name']}"
             with errors:
-                items.append(self.item.read(item, f"{at}.{index}", reading))
+                items.append(self.item.read(item, join_path(at, index), reading))
         errors.raise_any()
         return tuple(items)
 
@@ -87,7 +87,7 @@ class ListOf(Container):
         except InputError as error:
             raise error.under(at) from None
         reading.warnings.extend(warning.under(at) for warning in sheet.warnings)
-        reading.rows.update({f"{at}.{index}": origin for index, (origin, _) in enumerate(sheet.rows)})
+        reading.rows.update({join_path(at, index): origin for index, (origin, _) in enumerate(sheet.rows)})
         return [row for _, row in sheet.rows]
 
 

@@ -15,7 +15,7 @@ def formulate(problem: ramopt.Problem) -> ramopt.Formulation | str:
 
 def add_goal(formulation: ramopt.Formulation, problem: ramopt.Problem) -> ramopt.Formulation | str:
     for metric in problem.goal_metrics:
-        if not _is_linear(formulation.metrics[metric]):
+        if not is_linear(formulation.metrics[metric]):
             return f'"{metric}" is not linear in the model\'s formulation'
     program, (objective,) = formulation.program, problem.objectives
     # Always a minimum: CBC's bound has the wrong sign when it maximises.
@@ -38,5 +38,5 @@ def add_goal(formulation: ramopt.Formulation, problem: ramopt.Problem) -> ramopt
     return formulation
 
 
-def _is_linear(expression: Any) -> bool:
+def is_linear(expression: Any) -> bool:
     return not hasattr(expression, "polynomial_degree") or expression.polynomial_degree() in (0, 1)

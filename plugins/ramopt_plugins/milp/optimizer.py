@@ -31,10 +31,12 @@ class Milp(ramopt.Optimizer):
             yield Finding("write", f'"{self.write.name}" does not end in .lp. Rename it.')
 
     def misfit(self, problem: ramopt.Problem) -> str | None:
-        from ramopt_plugins.milp import goal, solvers
+        from ramopt_plugins.milp import goal, solvers, steps
 
         if reason := problem.why_not_one_objective() or solvers.why_missing(self.solver):
             return reason
+        if self.route != "table" and problem.why_not_in_steps() is None:
+            return steps.why_not_linear(problem)
         no_table = problem.why_not_listable(MOST_TABULATED)
         if self.route == "table" or (self.route == "auto" and no_table is None):
             return no_table
@@ -43,9 +45,12 @@ class Milp(ramopt.Optimizer):
         return None
 
     def optimize(self, search: ramopt.Search) -> None:
-        from ramopt_plugins.milp import goal, relaxation, solvers, table
+        from ramopt_plugins.milp import goal, relaxation, solvers, steps, table
 
         solver = solvers.Solver(self.solver, search, self.solve_time_limit, self.write)
+        if self.route != "table" and search.problem.why_not_in_steps() is None:
+            steps.solve(search, solver, self.gap)
+            return
         can_tabulate = self.route != "formulation" and not search.problem.why_not_listable(MOST_TABULATED)
         if self.route != "table":
             search.report("Formulating")

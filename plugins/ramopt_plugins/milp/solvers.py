@@ -59,9 +59,9 @@ class Solver:
         self._name, self._search, self._seconds, self._write = name, search, seconds or math.inf, write
         self.ran_out_of_time = False
 
-    def solve(self, program: Any, gap: float) -> Outcome:
+    def solve(self, program: Any, gap: float, time_share: float = 1.0, warm_start: bool = False) -> Outcome:
         """Minimise `program.ramopt_objective`. If there is a solution, the variables hold it afterwards."""
-        started, seconds = time.monotonic(), min(self._seconds, self._search.seconds_left)
+        started, seconds = time.monotonic(), min(time_share * self._seconds, self._search.seconds_left)
         if seconds <= 0:
             self.ran_out_of_time = True
             return Outcome(None, -math.inf, 0.0)
@@ -72,8 +72,9 @@ class Solver:
             next((name for name in _OPTION_NAMES if name in self._name), None),
         )
         options = _options(family, gap, seconds)
+        warm = {"warmstart": True} if warm_start and family in ("cbc", "highs") else {}
         with LoggingIntercept(None, "pyomo", logging.ERROR):
-            results = engine.solve(program, load_solutions=False, options=options)
+            results = engine.solve(program, load_solutions=False, options=options, **warm)
             condition = results.solver.termination_condition.name
             found = condition not in _INFEASIBLE and _load(program, results)
         value = pyo.value(program.ramopt_scaled) if found else None
@@ -83,17 +84,15 @@ class Solver:
             # A solver says "optimal" when it stops on the gap, too.
             bound = value - (gap if family else _GAP_OF_UNKNOWN_SOLVERS) * abs(value)
         else:
-            bound = self._bound_when_stopped(results, condition, value, seconds)
+            bound = self._bound_when_stopped(results, condition, value)
         objective = None if value is None else offset + value / scale
         return Outcome(objective, offset + bound / scale, time.monotonic() - started)
 
-    def _bound_when_stopped(self, results: Any, condition: str, value: float | None, seconds: float) -> float:
+    def _bound_when_stopped(self, results: Any, condition: str, value: float | None) -> float:
         if condition not in (*_STOPPED, *_INFEASIBLE):
             self._search.warn(f'The solver ended with "{condition}", and proved nothing.')
             return -math.inf
         self.ran_out_of_time = True
-        if seconds == self._seconds:
-            self._search.warn(f"A solve was stopped by its time limit of {seconds:g} s.")
         reported = results.problem.lower_bound
         if (
             not isinstance(reported, float)
