@@ -1,0 +1,92 @@
+"""Whether the tables of a study agree with each other."""
+
+from collections.abc import Iterator, Sequence
+
+from ramopt import Finding, suggest
+from ramopt_plugins.degradation.network import Demand, Network
+from ramopt_plugins.degradation.recipe import MAINTENANCE
+from ramopt_plugins.degradation.wear import WearPlan, Worn
+
+PERIOD = "period"
+
+
+def name_errors(network: Network, law: str) -> Iterator[Finding]:
+    if not network.operations:
+        yield Finding("operations", "there are none. List at least one.")
+    for name, task in network.tasks.items():
+        if name == MAINTENANCE:
+            yield Finding(f"tasks.{name}", "a schedule uses this name for maintenance. Choose another.")
+        elif all(each.task != name for each in network.operations):
+            yield Finding(
+                f"tasks.{name}", "no unit performs this task. Add a row to operations, or remove it."
+            )
+        for side, fractions in (("inputs", task.inputs), ("outputs", task.outputs)):
+            for material in fractions.keys() - network.materials.keys():
+                yield Finding(
+                    f"tasks.{name}.{side}",
+                    f'unknown material "{material}". {suggest(material, network.materials)}',
+                )
+    yield from _operation_errors(network, law)
+
+
+def _operation_errors(network: Network, law: str) -> Iterator[Finding]:
+    seen = set()
+    for index, each in enumerate(network.operations):
+        at = f"operations.{index}"
+        for key, name, known in (
+            ("task", each.task, list(network.tasks)),
+            ("unit", each.unit, list(network.units)),
+        ):
+            if name not in known:
+                yield Finding(f"{at}.{key}", f'unknown {key} "{name}". {suggest(name, known)}')
+        if (each.task, each.unit, each.mode) in seen:
+            yield Finding(at, "an earlier row has the same task, unit and mode. Remove one.")
+        seen.add((each.task, each.unit, each.mode))
+        if law == "gamma" and each.wear_sd and not each.wear_mean:
+            yield Finding(
+                f"{at}.wear_sd", "gamma wear only rises, so with a mean of 0 it has no spread. Write 0."
+            )
+
+
+def wear_errors(network: Network, wear: WearPlan) -> Iterator[Finding]:
+    for index, each in enumerate(network.operations):
+        unit = network.units[each.unit]
+        if (planned := wear.planned(each.unit, Worn(unit.wear_reset).after(each))) > unit.wear_limit:
+            reach = f'one batch alone takes the planned wear of "{each.unit}" to {planned:.4g}'
+            yield Finding(
+                f"operations.{index}.wear_mean",
+                f"{reach}, past its wear_limit of {unit.wear_limit:g}. Check both.",
+            )
+
+
+def demand_errors(network: Network, rows: Sequence[Demand], at: str) -> Iterator[Finding]:
+    named = set()
+    for index, row in enumerate(rows):
+        for name, amount in row.items():
+            if name.casefold() == PERIOD and amount != index + 1:
+                yield Finding(
+                    f"{at}.{index}.{name}",
+                    f"period {index + 1} belongs here. List each period once, in order.",
+                )
+            elif name.casefold() != PERIOD and name not in network.materials and name not in named:
+                yield Finding(
+                    f"{at}.{index}.{name}",
+                    f'demand for an unknown material "{name}". {suggest(name, network.materials)}',
+                )
+            named.add(name)
+
+
+def without_period(rows: Sequence[Demand]) -> list[Demand]:
+    return [{name: amount for name, amount in row.items() if name.casefold() != PERIOD} for row in rows]
+
+
+def rounding_warnings(network: Network) -> Iterator[Finding]:
+    durations = {
+        f"operations.{index}.duration": each.duration for index, each in enumerate(network.operations)
+    }
+    durations |= {
+        f"units.{name}.maintenance_time": unit.maintenance_time for name, unit in network.units.items()
+    }
+    for at, duration in durations.items():
+        if (rounded := network.steps(duration) * network.step) > duration * (1 + 1e-9):
+            yield Finding(at, f"{duration:g} is rounded up to {rounded:g}, a whole number of steps.")

@@ -1,0 +1,216 @@
+"""The model `degrading-network`."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, Literal
+
+import attrs
+import numpy as np
+
+import ramopt
+from ramopt import Bounds, Count, Decision, Duration, Finding, Metric, NonNegative, field
+from ramopt_plugins.degradation import checks, simulation
+from ramopt_plugins.degradation.estimate import Estimate, Estimator
+from ramopt_plugins.degradation.failure import failure_probability
+from ramopt_plugins.degradation.network import Demand, Network
+from ramopt_plugins.degradation.recipe import Job, Material, Operation, Task, Unit
+from ramopt_plugins.degradation.replay import Plant, check_jobs, replay
+from ramopt_plugins.degradation.stretches import Stretch, stretches
+from ramopt_plugins.degradation.wear import WearPlan, Worn
+
+MOST_STEPS_PER_PERIOD = 2000
+
+
+@attrs.frozen(kw_only=True)
+class DegradingNetwork(ramopt.StateSpaceModel):
+    """A batch plant whose units wear at random, and the schedule of its production and maintenance."""
+
+    step: Duration = field("Everything starts on this grid.")
+    period: Duration = field("Demand is due at the end of each. A whole number of steps.")
+    periods: Count | None = field(
+        "How many to schedule; the rest are only planned for. Default: all.", default=None
+    )
+    materials: Mapping[str, Material] = field("The materials, by name.")
+    tasks: Mapping[str, Task] = field("The tasks, by name.")
+    units: Mapping[str, Unit] = field("The units, by name.")
+    operations: Sequence[Operation] = field("Each way to run a task on a unit.")
+    demand: Sequence[Mapping[str, NonNegative]] = field(
+        "A row for each period, and a column for each product."
+    )
+    wear: Literal["wiener", "gamma"] = field("The law of the wear.", default="wiener")
+    idle_wear_sd: NonNegative = field(
+        "The drift of an idle Wiener unit, per square root of time.", default=0.0
+    )
+    counterpart: Literal["auto", "worst-case", "affine"] = field(
+        "How a schedule is made robust. With auto, worst-case for a box and affine for other sets.",
+        default="auto",
+    )
+    planning: Literal["relaxed", "integer"] = field(
+        "With integer, each period is one MILP with whole batches throughout, as in the paper.",
+        default="relaxed",
+    )
+    planning_margin: Annotated[float, Bounds(at_least=0, below=1)] = field(
+        "The share of each unit's time that a relaxed plan keeps free.", default=0.05
+    )
+    estimate: Estimate | None = field(
+        "Also estimate the failure probability of a longer schedule.", default=None
+    )
+    _uncertainty: ramopt.UncertaintySet | None = attrs.field(default=None, repr=False)
+
+    def validate(self) -> Iterator[Finding]:
+        steps = self.period / self.step
+        if abs(steps - round(steps)) > 1e-9 * steps or steps > MOST_STEPS_PER_PERIOD:
+            message = (
+                f"it is {steps:g} steps. Make it a whole number of them, at most {MOST_STEPS_PER_PERIOD}."
+            )
+            yield Finding("period", message)
+        for at, periods in (
+            ("periods", self.periods),
+            ("estimate.periods", self.estimate and self.estimate.periods),
+        ):
+            if (periods or 1) > len(self.demand):
+                yield Finding(at, f"the demand has only {len(self.demand)} periods. Add rows, or lower this.")
+        yield from checks.demand_errors(self._network, self.demand, "demand")
+        if self.estimate:
+            yield from checks.demand_errors(self._network, self.estimate.past_demand, "estimate.past_demand")
+        if errors := list(checks.name_errors(self._network, self.wear)):
+            yield from errors
+            return
+        yield from checks.wear_errors(self._network, self._wear_plan)
+        if self.counterpart == "worst-case" and not self._wear_plan.is_box:
+            yield Finding("counterpart", 'this shortcut holds only for a box. Use "affine".')
+
+    def under_uncertainty(self, uncertainty: ramopt.UncertaintySet) -> "DegradingNetwork":
+        return attrs.evolve(self, uncertainty=uncertainty)
+
+    def variables(self) -> dict[str, ramopt.Variable]:
+        names = ["schedule", "training"] if self.estimate and self.estimate.solves else ["schedule"]
+        return dict.fromkeys(names, ramopt.Rows(row=Job))
+
+    def metrics(self) -> dict[str, Metric]:
+        by_unit = {
+            "maintenances": Metric("How often the unit is maintained."),
+            "final_wear": Metric("Its planned wear at the end, as a share of the limit."),
+            "failure_probability": Metric("The chance that it fails at least once.", "probability"),
+        }
+        if self.estimate:
+            by_unit["estimated_failure_probability"] = Metric(
+                "The same, for a longer schedule.", "probability"
+            )
+        stock = Metric("The stock after demand, summed over the periods.")
+        return {
+            **{f"{name}.{unit}": metric for name, metric in by_unit.items() for unit in self.units},
+            **{f"stock.{name}": stock for name in self._network.stocked},
+            "shortfall": Metric("The demand that is lost."),
+            "overflow": Metric("The stock above capacity, summed over the steps."),
+        }
+
+    def evaluate(self, decision: Decision) -> dict[str, float]:
+        metrics = self._replay(decision).metrics()
+        for unit in self.units:
+            metrics[f"failure_probability.{unit}"] = failure_probability(
+                self._stretches(unit, decision), self.wear
+            )
+        return metrics | self._estimates(decision)
+
+    def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
+        network, jobs = self._network, sorted(decision["schedule"], key=lambda job: (job.start, job.unit))
+        whole = [network.job(j.unit, network.operation_of(j), network.start_of(j), j.batch) for j in jobs]
+        return {"schedule": [attrs.asdict(job) for job in whole], "wear": list(self._wear_curve(jobs))}
+
+    def input_warnings(self) -> Iterator[Finding]:
+        yield from checks.rounding_warnings(self._network)
+        if self.wear == "gamma" and self.idle_wear_sd:
+            yield Finding(
+                "idle_wear_sd", "gamma wear stands still while a unit is idle, so this has no effect."
+            )
+
+    def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
+        if not decision["schedule"] and metrics["shortfall"]:
+            yield 'The schedule is empty. Run the study, or give [decision] schedule = "plan.csv".'
+        elif metrics["shortfall"] or metrics["overflow"]:
+            shortfall, overflow = metrics["shortfall"], metrics["overflow"]
+            yield f"The schedule has a shortfall of {shortfall:.6g} and an overflow of {overflow:.6g}."
+
+    def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Any]:
+        return {
+            f"failure_probability.{unit}": simulation.failures(
+                self._stretches(unit, decision), self.wear, runs, rng
+            )
+            for unit in self.units
+        }
+
+    def solve_in_steps(self, solver: ramopt.StepSolver) -> Decision:
+        from ramopt_plugins.degradation.rolling import Scheduler
+
+        is_affine = self.counterpart == "affine" or not self._wear_plan.is_box
+        left_out = {name: 0.0 for name in self.metrics() if "failure_probability." in name}
+        scheduler = Scheduler(solver, is_affine, self.planning == "integer", self.planning_margin, left_out)
+        decision = {
+            "schedule": tuple(
+                scheduler.roll(Plant(self._network, self._wear_plan), self._demands, self._periods)
+            )
+        }
+        if self.estimate and self.estimate.solves:
+            training = []
+            for number, demand in enumerate(self.estimate.sampled_demands(self._demands)):
+                plant = Plant(self._network, self._wear_plan)
+                plant.now = number * self._network.steps_per_period  # end to end, they make one table
+                training += scheduler.roll(plant, [demand], 1, f"sample {number + 1}, period")
+            decision["training"] = tuple(training)
+        return decision
+
+    @functools.cached_property
+    def _network(self) -> Network:
+        steps = round(self.period / self.step)
+        return Network(self.step, steps, self.materials, self.tasks, self.units, self.operations)
+
+    @functools.cached_property
+    def _wear_plan(self) -> WearPlan:
+        return WearPlan(self._network.on_unit, self.wear, self._uncertainty)
+
+    @functools.cached_property
+    def _demands(self) -> list[Demand]:
+        return checks.without_period(self.demand)
+
+    @property
+    def _periods(self) -> int:
+        return self.periods or len(self.demand)
+
+    @property
+    def _idle_sd(self) -> float:
+        return self.idle_wear_sd if self.wear == "wiener" else 0.0
+
+    def _replay(self, decision: Decision) -> Plant:
+        return replay(self._network, self._wear_plan, self._demands[: self._periods], decision["schedule"])
+
+    def _stretches(self, unit: str, decision: Decision) -> list[Stretch]:
+        steps = self._periods * self._network.steps_per_period
+        return stretches(self._network, unit, decision["schedule"], steps, self._idle_sd)
+
+    def _estimates(self, decision: Decision) -> dict[str, float]:
+        if (settings := self.estimate) is None:
+            return {}
+        past: Sequence[Demand]
+        if settings.past_schedule:
+            jobs, past = settings.past_schedule, checks.without_period(settings.past_demand)
+        elif decision.get("training"):
+            jobs, past = decision["training"], settings.sampled_demands(self._demands)
+        else:
+            jobs, past = decision["schedule"], self._demands[: self._periods]
+        check_jobs(self._network, jobs, len(past))
+        estimator = Estimator(settings, self._network, self._wear_plan, self.wear, self._idle_sd)
+        future = self._demands[: settings.periods]
+        return {
+            f"estimated_failure_probability.{u}": estimator.probability(u, jobs, past, future)
+            for u in self.units
+        }
+
+    def _wear_curve(self, jobs: Sequence[Job]) -> Iterator[dict[str, Any]]:
+        for name, unit in self.units.items():
+            worn = Worn(unit.wear)
+            yield {"time": 0.0, "unit": name, "planned_wear": unit.wear}
+            for job in (job for job in jobs if job.unit == name):
+                operation = self._network.operation_of(job)
+                worn = worn.after(operation) if operation else Worn(unit.wear_reset)
+                yield {"time": job.start, "unit": name, "planned_wear": self._wear_plan.planned(name, worn)}

@@ -1,0 +1,57 @@
+"""The plant on its time grid."""
+
+import functools
+import math
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+from ramopt_plugins.degradation.recipe import MAINTENANCE, Job, Material, Operation, Task, Unit
+
+Demand = Mapping[str, float]
+
+
+@attrs.frozen(eq=False)
+class Network:
+    step: float
+    steps_per_period: int
+    materials: Mapping[str, Material]
+    tasks: Mapping[str, Task]
+    units: Mapping[str, Unit]
+    operations: Sequence[Operation]
+
+    def steps(self, duration: float) -> int:
+        return max(math.ceil(duration / self.step - 1e-9), 1)
+
+    def length(self, unit: str, operation: Operation | None) -> int:
+        """The steps that an operation takes, or with None a maintenance."""
+        return self.steps(operation.duration if operation else self.units[unit].maintenance_time)
+
+    def job(self, unit: str, operation: Operation | None, start: int, batch: float = 0.0) -> Job:
+        task, mode = (operation.task, operation.mode) if operation else (MAINTENANCE, "")
+        times = (start * self.step, (start + self.length(unit, operation)) * self.step)
+        return Job(unit=unit, task=task, mode=mode, start=times[0], end=times[1], batch=batch)
+
+    def operation_of(self, job: Job) -> Operation | None:
+        return self._by_name.get((job.task, job.unit, job.mode))
+
+    def start_of(self, job: Job) -> int:
+        return round(job.start / self.step)
+
+    @functools.cached_property
+    def stocked(self) -> list[str]:
+        """The materials that can run out."""
+        return [name for name, material in self.materials.items() if material.initial < math.inf]
+
+    @functools.cached_property
+    def on_unit(self) -> dict[str, list[Operation]]:
+        return {unit: [each for each in self.operations if each.unit == unit] for unit in self.units}
+
+    @functools.cached_property
+    def crumb(self) -> float:
+        """An amount that counts as nothing: solvers give about eight digits."""
+        return 1e-6 * max(unit.batch_max for unit in self.units.values())
+
+    @functools.cached_property
+    def _by_name(self) -> dict[tuple[str, str, str], Operation]:
+        return {(each.task, each.unit, each.mode): each for each in self.operations}

@@ -1,0 +1,65 @@
+"""Planned wear: the most that a unit's batches can add up to within the uncertainty set."""
+
+from collections.abc import Mapping, Sequence
+from statistics import NormalDist
+
+import attrs
+import numpy as np
+
+import ramopt
+from ramopt_plugins.degradation.recipe import Operation
+
+
+@attrs.frozen
+class Worn:
+    """A unit's wear at its last maintenance, or at the start, and its batches since."""
+
+    base: float
+    batches: Mapping[Operation, int] = attrs.Factory(dict)
+
+    def after(self, operation: Operation) -> "Worn":
+        return Worn(self.base, {**self.batches, operation: self.batches.get(operation, 0) + 1})
+
+
+class WearPlan:
+    """Each operation wears by its mean plus a share z of its deviation. The set bounds a unit's z."""
+
+    def __init__(
+        self, on_unit: Mapping[str, Sequence[Operation]], law: str, uncertainty: ramopt.UncertaintySet | None
+    ) -> None:
+        tail = uncertainty.tail_probability() if uncertainty else None
+        self._on_unit = on_unit
+        self.deviation = {each: _deviation(each, law, tail) for own in on_unit.values() for each in own}
+        self.polytopes = {
+            unit: uncertainty.polytope(len(own))
+            for unit, own in on_unit.items()
+            if uncertainty and tail and own
+        }
+        self.is_box = not any(len(polytope.limits) for polytope in self.polytopes.values())
+
+    def planned(self, unit: str, worn: Worn) -> float:
+        mean = worn.base + sum(count * each.wear_mean for each, count in worn.batches.items())
+        gains = [worn.batches.get(each, 0) * self.deviation[each] for each in self._on_unit[unit]]
+        return mean + (
+            sum(gains) if self.is_box or not any(gains) else _most(np.array(gains), self.polytopes[unit])
+        )
+
+
+def _deviation(operation: Operation, law: str, tail: float | None) -> float:
+    mean, sd = operation.wear_mean, operation.wear_sd
+    if tail is None or not sd:
+        return 0.0
+    if law == "wiener":
+        return -sd * NormalDist().inv_cdf(tail)
+    from scipy.special import gammainccinv
+
+    # The median of a gamma law lies below its mean, and a robust plan must not be bolder than a nominal one.
+    return max(float(gammainccinv((mean / sd) ** 2, tail)) * sd**2 / mean - mean, 0.0)
+
+
+def _most(gains: np.ndarray, polytope: ramopt.Polytope) -> float:
+    if len(polytope.limits) == 1 and (polytope.matrix == 1).all():
+        return float(np.sort(gains)[::-1] @ np.clip(polytope.limits[0] - np.arange(len(gains)), 0, 1))
+    from scipy.optimize import linprog
+
+    return float(-linprog(-gains, polytope.matrix, polytope.limits, bounds=(0, 1)).fun)

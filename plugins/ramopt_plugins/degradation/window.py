@@ -1,0 +1,172 @@
+"""The MILP of one solve: one period step by step, and the later ones by their numbers of batches."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import pyomo.environ as pyo
+
+from ramopt_plugins.degradation.counterpart import Load
+from ramopt_plugins.degradation.network import Demand
+from ramopt_plugins.degradation.recipe import Job, Operation
+from ramopt_plugins.degradation.replay import Plant
+
+Work = tuple[str, Operation | None]  # a unit, and an operation on it or None for maintenance
+
+
+class Window:
+    """Times count in steps from now. All variables start out continuous; the caller makes some whole.
+
+    `starts[work][step]` is 1 if that work starts then. `counts[period][work]` is how often it starts
+    in a period, 0 being the detailed one.
+    """
+
+    def __init__(
+        self, plant: Plant, demands: Sequence[Demand], margin: float, keep_wear: Callable[..., Any]
+    ) -> None:
+        self._plant, self._network, self._steps = plant, plant.network, plant.network.steps_per_period
+        self.program = program = pyo.ConcreteModel()
+        program.amounts = pyo.VarList(domain=pyo.NonNegativeReals)
+        program.slopes = pyo.VarList()
+        program.rules = pyo.ConstraintList()
+        works = [(unit, each) for unit, own in self._network.on_unit.items() for each in (*own, None)]
+        self.starts = {
+            work: {step: self._variable(1) for step in self._free_steps(work[0])} for work in works
+        }
+        self.counts = [{work: self._variable() for work in works} for _ in demands]
+        self._batches: dict[tuple[Operation, int], Any] = {}
+        self._changes: defaultdict[tuple[str, int], list[Any]] = defaultdict(
+            list
+        )  # by material and half step
+        self._busy: defaultdict[tuple[str, int], list[Any]] = defaultdict(list)  # by unit and step
+        self._misses_now: list[Any] = []
+        self._add_detail()
+        self._under_way = {
+            key: list(terms) for key, terms in self._changes.items() if key[1] > 2 * self._steps
+        }
+        for period in range(1, len(demands)):
+            self._add_plan(period, margin)
+        self.metrics = self._material_metrics(demands) | self._unit_metrics(keep_wear)
+
+    def jobs(self) -> list[Job]:
+        """The detailed period's jobs at the solved point."""
+        return [
+            self._network.job(unit, operation, self._plant.now + step, self._batch(operation, step))
+            for (unit, operation), starts in self.starts.items()
+            for step, start in starts.items()
+            if start.value > 0.5
+        ]
+
+    def misses_now(self) -> bool:
+        """Whether the detailed period has a shortfall or an overflow at the solved point."""
+        return any(miss.value > self._network.crumb for miss in self._misses_now)
+
+    def _batch(self, operation: Operation | None, step: int) -> float:
+        if operation is None:
+            return 0.0
+        unit = self._network.units[operation.unit]
+        return float(min(max(self._batches[operation, step].value, unit.batch_min), unit.batch_max))
+
+    def _variable(self, most: float | None = None) -> Any:
+        variable = self.program.amounts.add()
+        variable.setub(most)
+        return variable
+
+    def _free_steps(self, unit: str) -> range:
+        return range(max(self._plant.free_at[unit] - self._plant.now, 0), self._steps)
+
+    def _add_detail(self) -> None:
+        for step, due in self._plant.arrivals.items():
+            for name, amount in due.items():
+                self._changes[name, 2 * (step - self._plant.now)].append(amount)
+        for (unit, operation), starts in self.starts.items():
+            length = self._network.length(unit, operation)
+            self.program.rules.add(self.counts[0][unit, operation] == pyo.quicksum(starts.values()))
+            for step, start in starts.items():
+                for later in range(step, step + length):
+                    self._busy[unit, later].append(start)
+                if operation is not None:
+                    self._batches[operation, step] = self._add_batches(operation, start, step, step + length)
+        for (_, step), running in self._busy.items():
+            if step < self._steps:
+                self.program.rules.add(pyo.quicksum(running) <= 1)
+
+    def _add_plan(self, period: int, margin: float) -> None:
+        first, last = period * self._steps, (period + 1) * self._steps
+        for unit, operations in self._network.on_unit.items():
+            work = [
+                self._network.length(unit, each) * self.counts[period][unit, each]
+                for each in (*operations, None)
+            ]
+            carried = [start for step in range(first, last) for start in self._busy.get((unit, step), ())]
+            free = min(max(last - (self._plant.free_at[unit] - self._plant.now), 0), self._steps)
+            self.program.rules.add(pyo.quicksum(work) <= (1 - margin) * (free - pyo.quicksum(carried)))
+            for operation in operations:
+                self._add_batches(operation, self.counts[period][unit, operation], last, last)
+
+    def _add_batches(self, operation: Operation, count: Any, takes_at: int, delivers_at: int) -> Any:
+        unit, task, amount = (
+            self._network.units[operation.unit],
+            self._network.tasks[operation.task],
+            self._variable(),
+        )
+        self.program.rules.add(amount <= unit.batch_max * count)
+        if unit.batch_min:
+            self.program.rules.add(amount >= unit.batch_min * count)
+        # What starts at a period's end belongs to the next period, so the detail takes half a step later.
+        for name, share in task.inputs.items():
+            self._changes[name, 2 * takes_at + (takes_at < delivers_at)].append(-share * amount)
+        for name, share in task.outputs.items():
+            self._changes[name, 2 * delivers_at].append(share * amount)
+        return amount
+
+    def _material_metrics(self, demands: Sequence[Demand]) -> dict[str, Any]:
+        metrics, shortfalls, overflows = {}, [], []
+        # Half steps: each instant of the detail after its starts, and then each period's end.
+        checks = [*range(1, 2 * self._steps, 2), *(2 * self._steps * (n + 1) for n in range(len(demands)))]
+        for name in self._network.stocked:
+            held: list[Any] = []
+            stock, since = self._plant.stock[name], 0
+            for moment in checks:
+                change = [
+                    term for half in range(since, moment + 1) for term in self._changes.get((name, half), ())
+                ]
+                if moment % 2 == 0 and (due := demands[len(held)].get(name, 0)):
+                    shortfalls.append(self._variable(due))
+                    change.append(shortfalls[-1] - due)
+                    self._misses_now += [] if held else shortfalls[-1:]
+                before, stock, since = stock, self._variable(), moment + 1
+                self.program.rules.add(stock == before + pyo.quicksum(change))
+                overflows += self._keep_capacity(name, stock, moment)
+                held += [stock] if moment % 2 == 0 else []
+            metrics[f"stock.{name}"] = pyo.quicksum(held)
+        return metrics | {"shortfall": pyo.quicksum(shortfalls), "overflow": pyo.quicksum(overflows)}
+
+    def _keep_capacity(self, name: str, stock: Any, moment: int) -> list[Any]:
+        if (capacity := self._network.materials[name].capacity) == math.inf:
+            return []
+        if moment == 2 * self._steps:
+            # Leave room for all that is under way, so that the next period cannot be trapped.
+            stock = stock + pyo.quicksum(
+                t for (n, _), terms in self._under_way.items() if n == name for t in terms
+            )
+        self.program.rules.add(stock <= capacity + (overflow := self._variable()))
+        self._misses_now += [overflow] if moment <= 2 * self._steps else []
+        return [overflow]
+
+    def _unit_metrics(self, keep_wear: Callable[..., Any]) -> dict[str, Any]:
+        metrics = {}
+        for name, operations in self._network.on_unit.items():
+            loads: list[Load] = [
+                ({each: self.starts[name, each][step] for each in operations}, self.starts[name, None][step])
+                for step in self._free_steps(name)
+            ]
+            loads += [
+                ({each: counts[name, each] for each in operations}, counts[name, None])
+                for counts in self.counts[1:]
+            ]
+            final = keep_wear(self.program, self._plant, name, loads)
+            metrics[f"maintenances.{name}"] = pyo.quicksum(counts[name, None] for counts in self.counts)
+            metrics[f"final_wear.{name}"] = final / self._network.units[name].wear_limit
+        return metrics
