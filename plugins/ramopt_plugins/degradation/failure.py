@@ -69,14 +69,19 @@ def _wiener(stretch: Stretch) -> float:
         offset, bell = _bell(-mean, sd)
         free = _convolve(masses, bell)
         masses = _window(free, offset, 0, size)
+        at_zero, correction = masses[0], 0.0
         if sd:  # the bridge factor 1 − exp(−2 y₀ y₁ / sd²) comes to taking away a faded mirror image
-            masses -= _window(free, offset, 1 - size, size)[::-1] * np.exp(
-                -2 * mean * np.arange(size) / sd**2
-            )
-        else:
-            masses[0] /= 2 if mean else 1
-    # The last term corrects the trapezoid rule for the density's slope at 0.
-    return min(max(1 - float(masses.sum() + masses[1] / 12 * (sds[-1] > 0)), 0.0), 1.0)
+            fading = 2 * mean / sd**2
+            masses -= _window(free, offset, 1 - size, size)[::-1] * np.exp(-fading * np.arange(size))
+            correction = masses[1] / 12 + at_zero * _missed_by_trapezoids(fading)
+        elif mean:
+            masses[0] /= 2
+    return min(max(1 - float(masses.sum() + correction), 0.0), 1.0)
+
+
+def _missed_by_trapezoids(fading: float) -> float:
+    """Of 1 − exp(−fading · y) near 0, beyond the usual correction for a slope."""
+    return 0.5 / math.tanh(fading / 2) - 1 / fading + math.expm1(-fading) / 12 if fading > 1e-3 else 0.0
 
 
 def _bell(mean: float, sd: float) -> tuple[int, Array]:

@@ -10,9 +10,10 @@ from ramopt_plugins.degradation.recipe import Job
 from ramopt_plugins.degradation.window import Window
 
 # Shares of the optimizer's time limit for one solve.
-_FIRST_SOLVE = 0.5
+_FIRST_SOLVE = 1.0
 _FIRST_SOLVE_IF_SMALL = 0.1
 _IMPROVEMENTS = 0.25
+_IMPROVEMENT_IF_SMALL = 0.15
 _SMALL = 300  # starts that a solver can handle all at once
 
 
@@ -32,18 +33,23 @@ def relax_then_improve(window: Window, solver: ramopt.StepSolver) -> list[Job] |
     starts = _starts(window)
     _make_whole(starts)
     is_small = len(starts) <= _SMALL
-    for share in (_FIRST_SOLVE_IF_SMALL if is_small else _FIRST_SOLVE, 1.0):
-        if solver.solve(window.program, window.metrics, name="relaxed plan", time_share=share):
+    # Given the choice, a solver's first schedule takes the easy way of a shortfall, and never recovers.
+    first = _FIRST_SOLVE_IF_SMALL if is_small else _FIRST_SOLVE
+    for name, may_miss, share in (("no shortfall", False, first), ("any schedule", True, 1.0)):
+        for miss in (*window.misses, *window.waivers):
+            miss.set_value(0)
+            miss.fixed = not may_miss
+        if solver.solve(window.program, window.metrics, name=name, time_share=share):
             break
     else:
         return None
+    for miss in window.misses:
+        miss.unfix()  # from a good start, a miss is taken only where it pays
     incumbent = _Incumbent(window, solver)
     incumbent.improve("whole next period", [], _IMPROVEMENTS / 5)
     parts = [("all units", starts)] if is_small else list(_parts(window))
     for name, free in parts:
-        incumbent.improve(name, free, _IMPROVEMENTS / len(parts))
-    if incumbent.misses_now:
-        incumbent.improve("all units", starts, 1.0)
+        incumbent.improve(name, free, _IMPROVEMENT_IF_SMALL if is_small else _IMPROVEMENTS / len(parts))
     return incumbent.jobs
 
 
@@ -79,7 +85,7 @@ class _Incumbent:
 
     def _take(self) -> None:
         self._values = [round(variable.value) for variable in self._whole]
-        self.jobs, self.misses_now = self._window.jobs(), self._window.misses_now()
+        self.jobs = self._window.jobs()
 
 
 def _parts(window: Window) -> Iterator[tuple[str, list[Any]]]:

@@ -19,7 +19,8 @@ class Window:
     """Times count in steps from now. All variables start out continuous; the caller makes some whole.
 
     `starts[work][step]` is 1 if that work starts then. `counts[period][work]` is how often it starts
-    in a period, 0 being the detailed one.
+    in a period, 0 being the detailed one. `misses` are that period's shortfalls and overflows,
+    and `waivers` lift the rules that protect the next.
     """
 
     def __init__(
@@ -40,14 +41,18 @@ class Window:
             list
         )  # by material and half step
         self._busy: defaultdict[tuple[str, int], list[Any]] = defaultdict(list)  # by unit and step
-        self._misses_now: list[Any] = []
+        self.misses: list[Any] = []
+        self.waivers: list[Any] = []
         self._add_detail()
-        self._under_way = {
-            key: list(terms) for key, terms in self._changes.items() if key[1] > 2 * self._steps
-        }
+        self._under_way: defaultdict[str, list[Any]] = defaultdict(list)
+        for (name, moment), terms in self._changes.items():
+            self._under_way[name] += terms if moment > 2 * self._steps else []
+        self._handed_on: dict[str, Any] = {}
         for period in range(1, len(demands)):
             self._add_plan(period, margin)
         self.metrics = self._material_metrics(demands) | self._unit_metrics(keep_wear)
+        if len(demands) > 1:
+            self._keep_next_period_free()
 
     def jobs(self) -> list[Job]:
         """The detailed period's jobs at the solved point."""
@@ -57,10 +62,6 @@ class Window:
             for step, start in starts.items()
             if start.value > 0.5
         ]
-
-    def misses_now(self) -> bool:
-        """Whether the detailed period has a shortfall or an overflow at the solved point."""
-        return any(miss.value > self._network.crumb for miss in self._misses_now)
 
     def _batch(self, operation: Operation | None, step: int) -> float:
         if operation is None:
@@ -135,25 +136,44 @@ class Window:
                 if moment % 2 == 0 and (due := demands[len(held)].get(name, 0)):
                     shortfalls.append(self._variable(due))
                     change.append(shortfalls[-1] - due)
-                    self._misses_now += [] if held else shortfalls[-1:]
+                    self.misses += [] if held else shortfalls[-1:]
                 before, stock, since = stock, self._variable(), moment + 1
                 self.program.rules.add(stock == before + pyo.quicksum(change))
                 overflows += self._keep_capacity(name, stock, moment)
                 held += [stock] if moment % 2 == 0 else []
+            self._handed_on[name] = held[0] + pyo.quicksum(self._under_way[name])
             metrics[f"stock.{name}"] = pyo.quicksum(held)
         return metrics | {"shortfall": pyo.quicksum(shortfalls), "overflow": pyo.quicksum(overflows)}
 
     def _keep_capacity(self, name: str, stock: Any, moment: int) -> list[Any]:
         if (capacity := self._network.materials[name].capacity) == math.inf:
             return []
-        if moment == 2 * self._steps:
-            # Leave room for all that is under way, so that the next period cannot be trapped.
-            stock = stock + pyo.quicksum(
-                t for (n, _), terms in self._under_way.items() if n == name for t in terms
-            )
+
         self.program.rules.add(stock <= capacity + (overflow := self._variable()))
-        self._misses_now += [overflow] if moment <= 2 * self._steps else []
+        self.misses += [overflow] if moment <= 2 * self._steps else []
         return [overflow]
+
+    def _keep_next_period_free(self) -> None:
+        """A plan has no order in time, so it cannot see that a full store will stop the plant.
+
+        So leave room for all that is under way. And as a by-product's store fills, keep ready the
+        other inputs of the tasks that empty it; otherwise each task waits for another.
+        """
+        network, handed_on = self._network, self._handed_on
+        by_products = {
+            name for task in network.tasks.values() if len(task.outputs) > 1 for name in task.outputs
+        }
+        for name in [name for name in handed_on if 0 < network.materials[name].capacity < math.inf]:
+            self.waivers.append(waiver := self._variable())
+            fullness = handed_on[name] / network.materials[name].capacity - waiver
+            self.program.rules.add(fullness <= 1)
+            for operation in network.operations if name in by_products else ():
+                inputs, batch = network.tasks[operation.task].inputs, network.units[operation.unit].batch_max
+                for other in [
+                    other for other in inputs if name in inputs and other != name and other in handed_on
+                ]:
+                    wanted = min(inputs[other] * batch, network.materials[other].capacity)
+                    self.program.rules.add(handed_on[other] >= wanted * fullness)
 
     def _unit_metrics(self, keep_wear: Callable[..., Any]) -> dict[str, Any]:
         metrics = {}

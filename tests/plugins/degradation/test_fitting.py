@@ -62,7 +62,7 @@ def test_the_command_writes_what_operations_takes(cli, write):
     write("log.csv", "\n".join(["unit,time (h),signal,mode,maintenance", *rows]))
     write("old.csv", "task,unit,mode,duration (d),wear_mean\nmix,A,fast,1,0\n")
     ran = cli("fit-wear", "log.csv", "--operations", "old.csv", "--out", "new.csv")
-    assert 'wear = "wiener"' in ran.out
+    assert "By AIC the better law is" in ran.out
     (operation,) = ramopt.read_table("new.csv", Operation)
     assert (operation.task, operation.duration, operation.wear_mean) == (
         "mix",
