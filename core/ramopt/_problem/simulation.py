@@ -51,23 +51,32 @@ def estimate(
     without_one = {
         name: means[name] + (means[name] - values) / (runs - 1) for name, values in samples.items()
     }
+    rare = [name for name, values in samples.items() if _telling_runs(values) < _FEWEST_TELLING_RUNS]
+    # The rule of three: an event that was seldom or never seen may be this much likelier than it looks.
+    unseen = {name: 3 / runs for name in rare if configuration.metrics[name].kind in ("probability", "count")}
     with np.errstate(all="ignore"):
         centres = configuration.price(fixed | means, decision)
         spreads = configuration.price(fixed | without_one, decision)
-    quantile = float(stdtrit(runs - 1, 0.975))
-    return {
-        name: _interval(float(centres[name]), values, quantile, configuration.metrics[name].kind)
-        for name, values in spreads.items()
-        if np.ndim(values) and np.isfinite(values).all()
-    }
+        shifted = [
+            configuration.price(fixed | means | {n: means[n] + more}, decision) for n, more in unseen.items()
+        ]
+    quantile, estimates = float(stdtrit(runs - 1, 0.975)), {}
+    for name, values in spreads.items():
+        if not np.ndim(values) or not np.isfinite(values).all():
+            continue
+        half_width = quantile * float(np.sqrt((runs - 1) * (values - values[0]).var()))
+        half_width += sum(abs(float(each[name] - centres[name])) for each in shifted)
+        if half_width:  # an interval of no width would claim a certainty that the runs cannot give
+            kind = configuration.metrics[name].kind
+            estimates[name] = _interval(float(centres[name]), half_width, kind, name not in rare)
+    return estimates
 
 
-def _interval(mean: float, without_one: NDArray[Any], quantile: float, kind: str) -> Estimate:
-    runs = len(without_one)
-    telling = runs - np.unique(without_one, return_counts=True)[1].max()
-    half_width = quantile * float(np.sqrt((runs - 1) * without_one.var()))
-    if not telling and kind in ("probability", "count"):
-        half_width = 3 / runs  # the rule of three: what never happened may still be this likely
+def _telling_runs(values: NDArray[Any]) -> int:
+    return int(len(values) - np.unique(values, return_counts=True)[1].max())
+
+
+def _interval(mean: float, half_width: float, kind: str, is_reliable: bool) -> Estimate:
     low = max(mean - half_width, 0.0) if kind in ("probability", "count", "duration") else mean - half_width
     high = min(mean + half_width, 1.0) if kind == "probability" else mean + half_width
-    return Estimate(mean, low, high, is_reliable=bool(telling >= _FEWEST_TELLING_RUNS))
+    return Estimate(mean, low, high, is_reliable)
