@@ -12,11 +12,14 @@ from ramopt._interfaces.protocols import (
     Formulation,
     HasRandomQuantities,
     HasTeams,
+    HasTimeline,
     Simulates,
+    SimulatesTimeline,
     Solved,
     SolvesInSteps,
     StepSolver,
     SuggestsStarts,
+    Timeline,
 )
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
@@ -64,6 +67,7 @@ __all__ = [
     "Goal",
     "HasRandomQuantities",
     "HasTeams",
+    "HasTimeline",
     "InputError",
     "Integer",
     "Metric",
@@ -82,6 +86,7 @@ __all__ = [
     "Search",
     "Settings",
     "Simulates",
+    "SimulatesTimeline",
     "Solved",
     "SolvesInSteps",
     "Space",
@@ -92,6 +97,7 @@ __all__ = [
     "Subset",
     "SuggestsStarts",
     "Table",
+    "Timeline",
     "UncertaintySet",
     "Variable",
     "field",

@@ -38,7 +38,14 @@ def _build_app() -> typer.Typer:
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback()(_ramopt)
-    for command in (studies.run, studies.evaluate, studies.simulate, studies.check):
+    for command in (
+        studies.run,
+        studies.evaluate,
+        studies.simulate,
+        studies.sweep,
+        studies.sensitivity,
+        studies.check,
+    ):
         app.command()(command)
     app.command()(catalog.plugins)
     app.command()(catalog.example)

@@ -23,6 +23,9 @@ Sets = Annotated[
 AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write the result into.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in that folder.")]
+OptimizerName = Annotated[
+    str | None, typer.Option("--optimizer", metavar="NAME", help="Use this optimizer, with its defaults.")
+]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the study's seed.")]
 From = Annotated[
     Path | None, typer.Option("--from", metavar="RESULT", help="Judge this result's solution, not today's.")
@@ -57,6 +60,20 @@ def read_sets(sets: list[str] | None) -> dict[str, Any]:
             raise InputError(Finding("--set", f'"{text}" is not PATH=VALUE, as in model.horizon="5 y".'))
         values[path.strip()] = read_value(value)
     return values
+
+
+def read_grid(vary: list[str]) -> dict[str | tuple[str, ...], list[Any]]:
+    grid: dict[str | tuple[str, ...], list[Any]] = {}
+    for text in vary:
+        paths, equals, listed = text.partition("=")
+        key = tuple(path.strip() for path in paths.split(","))
+        if not equals or not listed.strip() or not all(key) or key in grid:
+            raise InputError(
+                Finding("--vary", f'"{text}" is not a new PATH=A,B,C, as in model.horizon="1 y,2 y".')
+            )
+        as_toml = read_value(f"[{listed}]")
+        grid[key] = as_toml if isinstance(as_toml, list) else [read_value(item) for item in listed.split(",")]
+    return grid
 
 
 def read_value(text: str) -> Any:

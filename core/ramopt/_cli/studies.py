@@ -15,9 +15,7 @@ def run(
     file: options.StudyFile = None,
     example: options.Example = None,
     sets: options.Sets = None,
-    optimizer: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Use this optimizer, with its defaults.")
-    ] = None,
+    optimizer: options.OptimizerName = None,
     seed: options.Seed = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best so far.")
@@ -70,6 +68,63 @@ def simulate(
         check_folder(out, overwrite)
     with showing_progress():
         result = study.simulate(options.stored_solution(stored, sets), runs=runs)
+    deliver(result, as_json, out, overwrite)
+
+
+def sweep(
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="PATH=A,B,C", help="The values of a path; PATH,PATH=... moves several together. Repeats."
+        ),
+    ],
+    file: options.StudyFile = None,
+    example: options.Example = None,
+    sets: options.Sets = None,
+    optimize: Annotated[
+        bool, typer.Option("--optimize", help="Search for the best design at each point.")
+    ] = False,
+    optimizer: options.OptimizerName = None,
+    seed: options.Seed = None,
+    as_json: options.AsJson = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Evaluate, or optimise, over a grid of values."""
+    study, grid = (
+        options.open_study(file, example, sets, seed=seed, optimizer=optimizer),
+        options.read_grid(vary),
+    )
+    if out is not None:
+        check_folder(out, overwrite)
+    with showing_progress() as on_progress:
+        result = study.sweep(grid, optimize=optimize, on_progress=on_progress)
+    deliver(result, as_json, out, overwrite)
+
+
+def sensitivity(
+    file: options.StudyFile = None,
+    example: options.Example = None,
+    sets: options.Sets = None,
+    inputs: Annotated[
+        list[str] | None,
+        typer.Option("--input", metavar="PATH", help="A value to move. Repeats. Default: all."),
+    ] = None,
+    by: Annotated[float, typer.Option(metavar="SHARE", help="How far to move each, down and up.")] = 0.2,
+    metric: Annotated[
+        str | None, typer.Option(metavar="NAME", help="What to watch. Default: the objective.")
+    ] = None,
+    stored: options.From = None,
+    as_json: options.AsJson = False,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Move each input in turn, and rank the effects."""
+    study, solution = options.open_study(file, example, sets), options.stored_solution(stored, sets)
+    if out is not None:
+        check_folder(out, overwrite)
+    with showing_progress() as on_progress:
+        result = study.sensitivity(inputs, by=by, metric=metric, solution=solution, on_progress=on_progress)
     deliver(result, as_json, out, overwrite)
 
 

@@ -5,11 +5,12 @@ from typing import Any, Protocol, runtime_checkable
 
 import attrs
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Decision, Variable
+from ramopt.numerics import DownSpells
 
 
 @runtime_checkable
@@ -22,6 +23,35 @@ class EvaluatesBatches(Protocol):
 class Simulates(Protocol):
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> Mapping[str, ArrayLike]:
         """For each metric that is the mean of something random, its value in each independent run."""
+
+
+@attrs.frozen(eq=False)
+class Timeline:
+    """`unavailability` takes an array of times. It is smooth but for `jumps`, and is never asked at one.
+
+    `error` is how far off it may be, in absolute terms; it is not resolved more finely than that.
+    """
+
+    unavailability: Callable[[NDArray[np.float64]], ArrayLike]
+    jumps: Sequence[float] = attrs.field(default=(), kw_only=True)
+    error: float = attrs.field(default=0.0, kw_only=True)
+
+
+@runtime_checkable
+class HasTimeline(Protocol):
+    def timeline(self, decision: Decision, horizon: float) -> Timeline:
+        """Availability over time from a fresh start, which lets the model be a part of a diagram.
+
+        It is also called to check a study, so leave costly work to the Timeline's function.
+        """
+
+
+@runtime_checkable
+class SimulatesTimeline(Protocol):
+    def simulate_timeline(
+        self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
+    ) -> DownSpells:
+        """When the system is down in each independent run from a fresh start."""
 
 
 @runtime_checkable

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ramopt._errors import InputError
+from ramopt._errors import Finding, InputError
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.model import StateSpaceModel
@@ -52,7 +52,11 @@ class Configuration:
     def metrics(self) -> dict[str, Metric]:
         declared = dict(self.planning_model.metrics())
         for cost in self.costs.values():
-            declared.update(cost.metrics())
+            for name, metric in cost.metrics().items():
+                # total_cost = total_cost + more: the parts are the earlier ones and the new.
+                earlier = declared.get(name, Metric()).parts
+                parts = [each for part in metric.parts for each in (earlier if part == name else [part])]
+                declared[name] = attrs.evolve(metric, parts=parts)
         return declared
 
     def value_at(self, path: str) -> Any:
@@ -62,12 +66,18 @@ class Configuration:
         changed: Configuration = paths.replace(self, values, Reading())
         return changed
 
+    @functools.cached_property
     def scenarios(self) -> list[tuple[Mapping[str, float], "Configuration"]]:
         """Each scenario's values and configuration. Without uncertain paths there is just this one."""
         if self.uncertainty is None or not self.uncertainty.paths():
             return [({}, self)]
         nominal = {path: self.value_at(path) for path in self.uncertainty.paths()}
-        return [(values, self.with_values(values)) for values in self.uncertainty.scenarios(nominal)]
+        try:
+            return [(values, self.with_values(values)) for values in self.uncertainty.scenarios(nominal)]
+        except InputError as error:
+            raise InputError(
+                *(Finding("uncertainty", f"in this set, {each}") for each in error.findings)
+            ) from None
 
     def model_metrics_behind(self, names: Collection[str]) -> set[str]:
         """The model's metrics that are needed to apply the costs and to know `names`."""

@@ -203,7 +203,7 @@ class Problem:
     def _judge(
         self, configuration: Configuration, candidates: Sequence[Candidate], decisions: Sequence[Decision]
     ) -> list[Evaluation]:
-        scenarios = configuration.scenarios()
+        scenarios = configuration.scenarios
         outcomes = zip(*(case.measure_many(decisions) for _, case in scenarios), strict=True)
         values = [values for values, _ in scenarios]
         return [

@@ -12,7 +12,7 @@ from ramopt._errors import Finding, InputError
 FORMAT = 1
 
 
-@attrs.frozen(kw_only=True)
+@attrs.frozen(kw_only=True, repr=False)
 class Result:
     """Plain data, the same as in `result.json`. Each attribute is a key of that file."""
 
@@ -35,6 +35,19 @@ class Result:
     warnings: list[str] = attrs.Factory(list)
     versions: dict[str, str] = attrs.Factory(dict)
     study: dict[str, Any] = attrs.Factory(dict)
+
+    def __repr__(self) -> str:
+        return f"Result(status={self.status!r}, objective={self.objective!r}, tables={list(self.tables)})"
+
+    def __str__(self) -> str:
+        from ramopt._result.terminal import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from ramopt._result.report import notebook_html
+
+        return notebook_html(self)
 
     def to_json(self) -> str:
         return json.dumps({"format": FORMAT, **attrs.asdict(self, recurse=False)}, indent=2, allow_nan=False)

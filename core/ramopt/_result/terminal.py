@@ -1,5 +1,6 @@
 """A result on the terminal. Users' text is never read as markup."""
 
+import io
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -15,12 +16,17 @@ from ramopt._result.result import Result
 _WIDTH_OF_A_PIPE = 160
 _MOST_ROWS = 60
 _SAMPLED_ROWS = 12
-_NOT_SHOWN = ("costs", "history")
 
 
 def print_result(result: Result, console: Console) -> None:
     for block in _blocks(result):
         console.print(block, soft_wrap=isinstance(block, Text))
+
+
+def as_text(result: Result) -> str:
+    text = io.StringIO()
+    print_result(result, Console(file=text, width=_WIDTH_OF_A_PIPE, force_jupyter=False, color_system=None))
+    return text.getvalue()
 
 
 def console() -> Console:
@@ -35,17 +41,12 @@ def print_table(title: str, rows: Sequence[Mapping[str, Any]]) -> None:
 
 
 def draw(grid: wording.Grid) -> Table:
-    rows, caption = grid.rows, None
-    if len(rows) > _MOST_ROWS and grid.title != "Design":
-        rows = [rows[round(step * (len(rows) - 1) / (_SAMPLED_ROWS - 1))] for step in range(_SAMPLED_ROWS)]
-        caption = f"{_SAMPLED_ROWS} of {len(grid.rows)} rows"
-    table = Table(
-        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, caption=caption, caption_justify="left"
-    )
-    for column, header in enumerate(grid.headers):
-        title = Text(wording.show(header))
-        table.add_column(title, justify="right" if grid.is_numeric(column) else "left", overflow="fold")
-    for row in rows:
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for header, is_numeric in zip(grid.headers, grid.numeric_columns(), strict=True):
+        table.add_column(
+            Text(wording.show(header)), justify="right" if is_numeric else "left", overflow="fold"
+        )
+    for row in grid.rows:
         table.add_row(*(Text(wording.show(value)) for value in row))
     return table
 
@@ -53,11 +54,7 @@ def draw(grid: wording.Grid) -> Table:
 def _blocks(result: Result) -> Iterator[RenderableType]:
     yield Text(wording.show(result.study.get("title")), style="bold")
     yield Text(f"\n{wording.show(wording.answer(result))}\n{wording.certainty(result)}")
-    details = [
-        wording.grid_of(name, rows)
-        for name, rows in result.tables.items()
-        if name not in _NOT_SHOWN and 0 < len(rows) <= _MOST_ROWS and "time" not in rows[0]
-    ]
-    for grid in (*wording.summary(result), *details):
+    for grid in (*wording.summary(result), *wording.details(result, _MOST_ROWS)):
+        grid = grid.thinned(_SAMPLED_ROWS)
         yield Text(f"\n{wording.show(grid.title)}", style="bold")
         yield draw(grid)

@@ -1,5 +1,6 @@
 """A result in words and rows of text, whatever then draws them."""
 
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -9,6 +10,7 @@ import attrs
 from ramopt._result.result import Result
 from ramopt._text import format_number
 
+_MOST_DECISIONS = 8
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
@@ -18,8 +20,18 @@ class Grid:
     headers: Sequence[str]
     rows: Sequence[Sequence[Any]]
 
-    def is_numeric(self, column: int) -> bool:
-        return all(isinstance(row[column], int | float | None) for row in self.rows)
+    def numeric_columns(self) -> list[bool]:
+        return [
+            all(isinstance(row[at], int | float | None) for row in self.rows)
+            for at in range(len(self.headers))
+        ]
+
+    def thinned(self, most: int) -> "Grid":
+        """A long front, as evenly spaced rows. Any other table is needed whole."""
+        if self.title != "Front" or len(self.rows) <= most:
+            return self
+        rows = [self.rows[round(step * (len(self.rows) - 1) / (most - 1))] for step in range(most)]
+        return Grid(f"{self.title} ({most} of {len(self.rows)} designs)", self.headers, rows)
 
 
 def printable(text: str) -> str:
@@ -53,6 +65,11 @@ def answer(result: Result) -> str:
         proved = result.status == "infeasible"
         opening = "No design meets the goal." if proved else "No design that meets the goal was found."
         return f"{opening} The closest miss is below." if result.solution else opening
+    if rows := result.tables.get("sweep"):
+        failed = sum(row["status"] == "failed" for row in rows)
+        return f"The sweep has {len(rows)} points{f', of which {failed} failed' if failed else ''}."
+    if rows := result.tables.get("sensitivity"):
+        return f"Of {len(rows)} inputs, {rows[0]['input']} moves {rows[0]['metric']} most."
     if result.front is not None:
         names = " against ".join(name for name, _ in objectives(result))
         return f"{len(result.front)} designs trade {names}; none beats another on all of them."
@@ -67,6 +84,8 @@ def answer(result: Result) -> str:
 
 def certainty(result: Result) -> str:
     """How far the answer is proved."""
+    if "sweep" in result.tables:
+        return "Each point has its own status."
     if result.status == "optimal":
         proof = f"within {100 * result.gap:.2g} %" if result.gap else "with no gap"
         return f"Status: optimal, proved {proof}."
@@ -82,10 +101,55 @@ def certainty(result: Result) -> str:
 
 def summary(result: Result) -> list[Grid]:
     """The design, the worst case, the front and the metrics."""
+    if "sensitivity" in result.tables:
+        return []
     grids = [_design(result), _costs(result), _front(result)]
     if result.worst_case:
         grids.append(Grid("Worst case", ["input", "value"], list(result.worst_case.items())))
     return [grid for grid in (*grids, _metrics(result)) if grid.rows]
+
+
+def details(result: Result, most_rows: int) -> list[Grid]:
+    """The tables that are worth reading as text: no curves, and nothing that `summary` has."""
+    if rows := result.tables.get("sweep"):
+        return [grid_of("sweep", [_telling_columns(result, row) for row in rows])]
+    if rows := result.tables.get("sensitivity"):
+        return [
+            grid_of(
+                "sensitivity", [{k: v for k, v in row.items() if k != "metric"} for row in rows[:most_rows]]
+            )
+        ]
+    return [
+        grid_of(name, rows)
+        for name, rows in result.tables.items()
+        if name not in ("costs", "history") and 0 < len(rows) <= most_rows and "time" not in rows[0]
+    ]
+
+
+def varied_paths(result: Result) -> list[str]:
+    """The columns of a sweep that come before its status."""
+    return list(itertools.takewhile(lambda column: column != "status", result.tables["sweep"][0]))
+
+
+def watched_metrics(result: Result) -> list[str]:
+    """The goal's metrics and the availability; where there are neither, the first few."""
+    columns = dict.fromkeys(column for row in result.tables["sweep"] for column in row)
+    limits = str(result.study.get("goal", {}).get("subject_to", ""))
+    named = [name for name, _ in objectives(result)] + [name for name in columns if f"'{name} " in limits]
+    metrics = [name for name in columns if name not in (*varied_paths(result), "status", "error")]
+    return [name for name in dict.fromkeys([*named, "availability"]) if name in metrics] or metrics[:3]
+
+
+def _telling_columns(result: Result, row: Mapping[str, Any]) -> dict[str, Any]:
+    wanted = [*varied_paths(result), "status", *watched_metrics(result), "error"]
+    decided = [
+        column for column in row if column.startswith(("decision.", "model.", "cost.", "uncertainty."))
+    ]
+    return {
+        column.removeprefix("decision."): row[column]
+        for column in (*wanted, *decided[:_MOST_DECISIONS])
+        if column in row
+    }
 
 
 def grid_of(name: str, rows: Sequence[Mapping[str, Any]]) -> Grid:

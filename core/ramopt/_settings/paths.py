@@ -1,12 +1,12 @@
 """Reading and replacing values by dotted path."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ramopt._errors import Finding, InputError, join_path, suggest
 from ramopt._settings.reading import Collector, Reading
-from ramopt._settings.scalars import Shape
+from ramopt._settings.scalars import Number, Shape
 from ramopt._settings.shapes import Container, MapOf, Record
 
 
@@ -75,3 +75,14 @@ def _step(container: Container, value: Any, at: str, path: str) -> tuple[str, An
     if isinstance(item, Record) and not any(spec.required for spec in item.fields.values()):
         return key, item.kind(), rest  # an entry that is left out has its defaults
     raise InputError(Finding(join_path(at, key), f"unknown key. {suggest(key, members)}"))
+
+
+def real_numbers(shape: Shape, value: Any, at: str) -> Iterator[tuple[str, float]]:
+    """Every real number at or below a value, with its path."""
+    if value is None:
+        return
+    if isinstance(narrowed := shape.narrow(value), Container):
+        for key, member in narrowed.members(value).items():
+            yield from real_numbers(narrowed.member_shape(key), member, join_path(at, key))
+    elif isinstance(narrowed, Number) and not narrowed.whole:
+        yield at, value

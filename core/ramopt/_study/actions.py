@@ -17,6 +17,7 @@ from ramopt._plugins.registry import installed
 from ramopt._problem import simulation
 from ramopt._problem.configuration import DECISION
 from ramopt._problem.evaluation import Evaluation
+from ramopt._problem.probing import probe_interior
 from ramopt._problem.problem import Problem
 from ramopt._problem.record import Record
 from ramopt._problem.search import Progress, Search
@@ -28,13 +29,15 @@ if TYPE_CHECKING:
     from ramopt._study.study import Study
 
 
-def evaluate(study: "Study", solution: Mapping[str, Any]) -> Result:
+def evaluate(study: "Study", solution: Mapping[str, Any], with_tables: bool = True) -> Result:
     started = time.monotonic()
     judged = study.with_values(solution) if solution else study
     problem = judged._problem()
     today = {DECISION + name: value for name, value in problem._decision.items()}
     paths = dict.fromkeys([*today, *problem.variables, *solution])
-    return _finish(_describe(study, {path: problem._today(path) for path in paths}), started)
+    return finish(
+        _describe(study, {path: problem._today(path) for path in paths}, with_tables=with_tables), started
+    )
 
 
 def simulate(study: "Study", solution: Mapping[str, Any], runs: int) -> Result:
@@ -56,7 +59,7 @@ def simulate(study: "Study", solution: Mapping[str, Any], runs: int) -> Result:
         for name, e in estimates.items()
     ]
     warnings = list(result.warnings)
-    if rare := [name for name, estimate in estimates.items() if not estimate.is_reliable and name in samples]:
+    if rare := [name for name in samples if name not in estimates or not estimates[name].is_reliable]:
         warnings.append(
             f"Too few of the {runs} runs differ for a sure interval on {', '.join(rare)}. Run more."
         )
@@ -66,7 +69,7 @@ def simulate(study: "Study", solution: Mapping[str, Any], runs: int) -> Result:
         tables={"simulation": rows, **result.tables},
         warnings=warnings,
     )
-    return _finish(result, started)
+    return finish(result, started)
 
 
 def run(study: "Study", time_limit: float | None, on_progress: Callable[[Progress], None] | None) -> Result:
@@ -87,14 +90,14 @@ def run(study: "Study", time_limit: float | None, on_progress: Callable[[Progres
         record.warnings.append("The search was interrupted before it had finished.")
     elif search.seconds_left <= 0 and record.status() in ("feasible", "unknown"):
         record.warnings.append(f"The time limit of {time_limit:g} s ended the search.")
-    return _finish(attrs.evolve(_conclude(study, record), interrupted=interrupted), started)
+    return finish(attrs.evolve(_conclude(study, record), interrupted=interrupted), started)
 
 
 def _conclude(study: "Study", record: Record) -> Result:
     problem = study._problem()
     (today,) = problem.evaluate([{}])
     baseline = None if today.rejection else dict(today.metrics)
-    result = _describe(study, record.best.solution, baseline) if record.best else _blank(study)
+    result = _describe(study, record.best.solution, baseline) if record.best else blank(study)
     sign, is_single = problem.objectives[0].sign, len(problem.objectives) == 1
     bound, warnings = record.proved_bound(), [*result.warnings, *record.warnings]
     inner = record.best.inner if record.best else None
@@ -139,7 +142,10 @@ def _todays_values(problem: Problem, paths: Iterable[str]) -> dict[str, Any]:
 
 
 def _describe(
-    study: "Study", solution: Mapping[str, Any], baseline: Mapping[str, float] | None = None
+    study: "Study",
+    solution: Mapping[str, Any],
+    baseline: Mapping[str, float] | None = None,
+    with_tables: bool = True,
 ) -> Result:
     """The result of one solution, evaluated afresh."""
     problem = study._problem()
@@ -148,9 +154,10 @@ def _describe(
         raise study._source.locate(InputError(evaluation.rejection))
     values, decision = problem._split(solution)
     configuration = problem._configuration.with_values(values).with_values(evaluation.worst_case or {})
-    model, blank = configuration.planning_model, _blank(study)
+    model, empty = configuration.planning_model, blank(study)
     decision = {name: decision.get(name, own.default_value()) for name, own in model.variables().items()}
-    tables = {"costs": _costs_by_part(configuration.metrics, evaluation, baseline), **model.tables(decision)}
+    tables = {"costs": _costs_by_part(configuration.metrics, evaluation, baseline)}
+    tables.update(model.tables(decision) if with_tables else {})
     missed = [
         f'The goal "{limit.text}" is not met: it is {format_number(evaluation.metrics[limit.metric])}.'
         for limit in problem.constraints
@@ -158,14 +165,19 @@ def _describe(
     ]
     is_single = len(problem.objectives) == 1
     return attrs.evolve(
-        blank,
+        empty,
         objective=problem.objectives[0].sign * evaluation.objectives[0] if is_single else None,
         solution=to_plain(solution),
         metrics=dict(evaluation.metrics),
         worst_case=to_plain(evaluation.worst_case),
         tables={name: to_plain(rows) for name, rows in tables.items() if rows},
         evaluations=1,
-        warnings=[*blank.warnings, *model.result_warnings(decision, evaluation.metrics), *missed],
+        warnings=[
+            *empty.warnings,
+            *model.result_warnings(decision, evaluation.metrics),
+            *missed,
+            *probe_interior(problem, evaluation),
+        ],
     )
 
 
@@ -178,14 +190,18 @@ def _costs_by_part(
 
     if "total_cost" not in evaluation.metrics:
         return []
-    rows = []
-    for name in dict.fromkeys([*leaves("total_cost", ()), "total_cost"]):
+    parts, rows = list(dict.fromkeys(leaves("total_cost", ()))), []
+    if not math.isclose(
+        sum(evaluation.metrics.get(part, math.nan) for part in parts), evaluation.metrics["total_cost"]
+    ):
+        parts = []  # a later cost has replaced one of them
+    for name in dict.fromkeys([*parts, "total_cost"]):
         today = {"today": baseline.get(name)} if baseline else {}
         rows.append({"part": name, **today, "cost": evaluation.metrics[name]})
     return rows
 
 
-def _blank(study: "Study") -> Result:
+def blank(study: "Study") -> Result:
     versions = {"python": platform.python_version()}
     components = [study.model, study.optimizer, study.uncertainty, *study._configuration().costs.values()]
     offers = [installed().offer_of(type(component)) for component in components]
@@ -200,5 +216,5 @@ def _blank(study: "Study") -> Result:
     )
 
 
-def _finish(result: Result, started: float) -> Result:
+def finish(result: Result, started: float) -> Result:
     return attrs.evolve(result, seconds=time.monotonic() - started)

@@ -15,6 +15,7 @@ from ramopt._text import quote
 
 FORMAT = 1
 _DEEPEST_EXTENDS = 20
+_DEEPEST_TABLES = 50
 _KEYED_BY_PATH = ("decision", "variables")
 
 
@@ -150,8 +151,24 @@ def _parse(path: Path) -> dict[str, Any]:
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise InputError(Finding(path.name, f"not valid TOML: {reason}.")) from None
+    if _depth(data) > _DEEPEST_TABLES:
+        raise InputError(
+            Finding(path.name, f"its tables are nested more than {_DEEPEST_TABLES} deep. Flatten them.")
+        )
     check_format(data.pop("format", FORMAT), f"{path.name}, format")
     return data
+
+
+def _depth(data: Any) -> int:
+    depth, level = 0, [data]
+    while level := [
+        item
+        for each in level
+        for item in (each.values() if isinstance(each, dict) else each)
+        if isinstance(item, dict | list)
+    ]:
+        depth += 1
+    return depth
 
 
 def _read_base(path: Path, base: object, children: tuple[Path, ...]) -> Document:

@@ -21,7 +21,9 @@ def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
                 continue
             if not is_path(name):
                 reason = f'it needs the metric "{name}", which the model does not give.'
-                yield Finding(at, f"{reason} {suggest(name, available)}")
+                yield Finding(
+                    at, f"{reason} A cost that reads the model's own would fit. {suggest(name, available)}"
+                )
             elif problem := _why_not_a_number(name, configuration):
                 yield Finding(at, f'it needs "{name}": {problem}')
         for name in of_model & cost.metrics().keys():
@@ -32,18 +34,27 @@ def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
 def uncertainty_misfits(configuration: Configuration) -> Iterator[Finding]:
     if (uncertainty := configuration.uncertainty) is None:
         return
-    for path in uncertainty.paths():
-        if not path.startswith(("model.", "cost.")):
-            yield Finding(
-                "uncertainty", f'"{path}" cannot be uncertain: only "model." and "cost." values can.'
-            )
-        elif problem := _why_not_a_number(path, configuration):
-            yield Finding("uncertainty", f'"{path}": {problem}')
+    yield from _path_misfits(configuration, uncertainty.paths())
     if not isinstance(configuration.model, HasRandomQuantities):
         if uncertainty.tail_probability() is not None:
             yield Finding("uncertainty", "the model has no random quantities to bound. Name uncertain paths.")
         elif not uncertainty.paths():
             yield Finding("uncertainty", "nothing is uncertain. Name uncertain paths, or remove this table.")
+
+
+def _path_misfits(configuration: Configuration, paths: Collection[str]) -> list[Finding]:
+    findings = []
+    for path in paths:
+        if not path.startswith(("model.", "cost.")):
+            findings.append(
+                Finding("uncertainty", f'"{path}" is not a value of the model or the cost. Name one that is.')
+            )
+        elif problem := _why_not_a_number(path, configuration):
+            findings.append(Finding("uncertainty", f'"{path}": {problem}'))
+    try:
+        return findings or ([] if configuration.scenarios else [Finding("uncertainty", "the set is empty.")])
+    except InputError as error:
+        return list(error.findings)
 
 
 def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> Iterator[Finding]:
@@ -65,6 +76,10 @@ def input_warnings(configuration: Configuration) -> Iterator[Finding]:
     available = set(model.metrics())
     for at, cost in configuration.costs.items():
         yield from (finding.under(at) for finding in cost.input_warnings(available))
+        for name in sorted((available & cost.metrics().keys()) - set(cost.needs())):
+            yield Finding(
+                at, f'its "{name}" replaces that of an earlier cost. To add them up, end with a formula.'
+            )
         available.update(cost.metrics())
 
 

@@ -109,6 +109,13 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         return
     errors.findings.extend(fit.cost_misfits(configuration))
     errors.findings.extend(fit.uncertainty_misfits(configuration))
+    if (
+        not sections.get("goal")
+        and "goal" not in broken
+        and configuration.uncertainty
+        and configuration.uncertainty.paths()
+    ):
+        errors.add("goal", 'a worst case needs one. Add [goal] with, say, minimize = "total_cost".')
     if sections.get("goal"):
         errors.findings.extend(
             fit.goal_misfits(sections["goal"], configuration.metrics, sections["time_unit"])

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from ramopt._result.result import Result
 from ramopt._settings.reading import Origin
 from ramopt._settings.shapes import fields_of
 from ramopt._settings.writing import to_plain
-from ramopt._study import actions, fit
+from ramopt._study import actions, exploring, fit
 from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import as_written
 from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document, study_file
@@ -77,6 +77,34 @@ class Study(Sections):
     ) -> Result:
         """Search for the best solution. After `time_limit` seconds, or Ctrl-C, it is the best so far."""
         return actions.run(self, time_limit, on_progress)
+
+    def sweep(
+        self,
+        vary: Mapping[str | tuple[str, ...], Sequence[Any]],
+        *,
+        optimize: bool = False,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """Evaluate, or optimise, at every combination of these values. The paths in a tuple move together.
+
+        The table `sweep` has a row for each point. One that fails is marked and does not end the sweep.
+        """
+        return exploring.sweep(self, vary, optimize, on_progress)
+
+    def sensitivity(
+        self,
+        inputs: Sequence[str] | None = None,
+        *,
+        by: float = 0.2,
+        metric: str | None = None,
+        solution: Mapping[str, Any] | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """Move each input down and up by a share, and rank the effects in the table `sensitivity`.
+
+        By default the inputs are all real numbers of the model and costs, and the metric is the objective.
+        """
+        return exploring.sensitivity(self, inputs, by, metric, solution or {}, on_progress)
 
     def to_dict(self) -> dict[str, Any]:
         """The study as plain data, with its tables inside, which `load` reads again."""

@@ -10,10 +10,10 @@ import numpy as np
 
 import ramopt
 from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
-from ramopt.numerics import stationary_distribution
+from ramopt.numerics import DownSpells, MarkovChain, stationary_distribution
 from ramopt_plugins.enumeration import independent, links
 from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
-from ramopt_plugins.enumeration.limits import size_findings
+from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES, size_findings
 from ramopt_plugins.enumeration.logic import Logic, values_in_modes
 from ramopt_plugins.enumeration.modes import Array, Modes, modes_of
 from ramopt_plugins.enumeration.simulation import Process
@@ -115,6 +115,36 @@ class StateEnumeration(ramopt.StateSpaceModel):
         if not self.outputs and not self.statuses:
             raise ramopt.InputError("the model has no outputs or statuses to simulate. Add one.")
         return self._process.long_run(self._logic, runs, rng)
+
+    def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
+        up = values_in_modes(self._logic, self._modes).get("availability")
+        if up is None or not np.isin(up, (0, 1)).all():
+            message = 'a part of a diagram needs the output "availability", as a condition such as "a or b".'
+            raise ramopt.InputError(Finding("outputs", message))
+        if self._modes.size > MOST_COUPLED_MODES:
+            raise ramopt.InputError(
+                Finding("max_failed", f"over time the limit is {MOST_COUPLED_MODES:,} modes. Lower it.")
+            )
+
+        def unavailability(times: Array) -> Array:
+            rates = links.rate_matrix(
+                self._modes, self.max_events, self._failure_rates, self._repair_rates
+            ).tocoo()
+            return MarkovChain(self._modes.size, rates.row, rates.col, rates.data, horizon).expectations(
+                1 - up, times
+            )[:, 0]
+
+        return ramopt.Timeline(unavailability)
+
+    def simulate_timeline(
+        self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
+    ) -> DownSpells:
+        pieces = []
+        for working, began, ended in self._process.spells(horizon, runs, rng):
+            up = self._logic.apply(dict(zip(self._logic.components, working.T, strict=True)))["availability"]
+            down = np.flatnonzero(np.broadcast_to(up, runs) == 0)
+            pieces.append((down, began[down], np.minimum(ended[down], horizon)))
+        return DownSpells.from_pieces(runs, pieces)
 
     @functools.cached_property
     def _counts(self) -> tuple[int, ...]:

@@ -12,6 +12,7 @@ import numpy as np
 
 import ramopt
 from ramopt import Decision, Duration, Finding, Metric, Positive, field, format_number
+from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker import simulation
 from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions
 from ramopt_plugins.kronecker.plant import Plant
@@ -121,12 +122,22 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         return None if "states" in metrics else formulate(self._plant, variables, metrics)
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
-        stages = [
+        tanks = {name: (decision[f"tank.{name}"], tank.draw) for name, tank in self.tanks.items()}
+        return simulation.long_run(self._designs(decision), tanks, self.horizon, runs, rng)
+
+    def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
+        return ramopt.Timeline(lambda times: self._plant.unavailability_at(decision, times))
+
+    def simulate_timeline(
+        self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
+    ) -> DownSpells:
+        return simulation.plant_stops(self._designs(decision), horizon, runs, rng)
+
+    def _designs(self, decision: Decision) -> list[simulation.StageDesign]:
+        return [
             ([stage.units[unit] for unit in decision[f"units.{name}"]], stage.rules)
             for name, stage in self._stages.items()
         ]
-        tanks = {name: (decision[f"tank.{name}"], tank.draw) for name, tank in self.tanks.items()}
-        return simulation.long_run(stages, tanks, self.horizon, runs, rng)
 
     @functools.cached_property
     def _stages(self) -> dict[str, Stage]:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramopt import Decision
+from ramopt.numerics import MarkovChain
 from ramopt_plugins.kronecker.equipment import Tank
 from ramopt_plugins.kronecker.outages import Sojourns, Terms, WholeStops
 from ramopt_plugins.kronecker.stage import Array, Chain, Stage, Units
@@ -41,6 +42,16 @@ class Plant:
 
     def cover_time(self, tank: str, decision: Decision) -> float:
         return float(decision[f"tank.{tank}"] / self.tanks[tank].draw)
+
+    def unavailability_at(self, decision: Decision, times: Array) -> Array:
+        """Starting with every unit healthy."""
+        down = np.zeros(len(times))
+        for chain in self.chains(decision).values():
+            over_time = MarkovChain(
+                len(chain.is_down), chain.sources, chain.targets, chain.rates, self.horizon
+            )
+            down += (1 - down) * over_time.expectations(chain.is_down.astype(float), times)[:, 0]
+        return down
 
     def metrics(self, decisions: Sequence[Decision]) -> dict[str, Array]:
         keys = [f"units.{name}" for name in self.stages]

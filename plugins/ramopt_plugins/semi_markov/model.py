@@ -10,6 +10,7 @@ import numpy as np
 
 import ramopt
 from ramopt import Bounds, Decision, Finding, Metric, field
+from ramopt.numerics import DownSpells
 from ramopt_plugins.semi_markov import simulation
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
 from ramopt_plugins.semi_markov.process import Array, Policy, Process
@@ -116,10 +117,21 @@ class SemiMarkov(ramopt.StateDiagramModel):
             yield f"On the finest grid the availability may still be off by {error:.1g}, above the tolerance."
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
-        finishes = [float(time) for time in decision.get("maintain_at", ())]
-        spells, failures = simulation.simulate(self._process, finishes, runs, rng)
+        spells, failures = simulation.simulate(self._process, decision.get("maintain_at", ()), runs, rng)
         final = spells.up_just_before(self.horizon)
         return spells.metrics(0, self.horizon) | {"final_availability": final, "failures": failures}
+
+    def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
+        solved = functools.cache(lambda: self._solver.unavailability(self._policy(decision)))
+        jumps = {
+            time - before for time in decision.get("maintain_at", ()) for before in (0, self._process.stop)
+        }
+        return ramopt.Timeline(lambda times: solved()(times), jumps=sorted(jumps), error=self.tolerance / 10)
+
+    def simulate_timeline(
+        self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
+    ) -> DownSpells:
+        return simulation.simulate(self._process, decision.get("maintain_at", ()), runs, rng)[0]
 
     def _policy(self, decision: Decision) -> Policy:
         times, maintenance = decision.get("maintain_at", ()), self._process.maintenance

@@ -1,5 +1,6 @@
 """Competing random times and maintenances as they happen, for many histories at once."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -46,7 +47,7 @@ class _Histories:
 
 
 def simulate(
-    process: Process, finishes: list[float], runs: int, rng: np.random.Generator
+    process: Process, finishes: Sequence[float], runs: int, rng: np.random.Generator
 ) -> tuple[DownSpells, Array]:
     """The spells down, and each run's failures."""
     histories = _Histories(process, runs, rng)

@@ -1,7 +1,7 @@
 """Halving the step until the answer stops moving."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,14 +57,39 @@ class Solver:
         process, level = self._process, int(self.solve([policy])[2][0])
         grid = Grid.at_level(process, level - 1)
         coarse, fine = (
-            follow(process, grid, policy)[1],
-            follow(process, Grid.at_level(process, level), policy)[1],
+            follow(process, Grid.at_level(process, n), policy).probabilities for n in (level - 1, level)
         )
         curves: list[tuple[Array, Array]] = []
         for first, rough, close in zip((0, *policy), coarse, fine, strict=True):
             times = first * process.slot + grid.step * np.arange(len(rough))
             curves.append((times, np.clip(close[::2] + (close[::2] - rough) / 3, 0, 1)))
         return curves
+
+    def unavailability(self, policy: Policy) -> Callable[[Array], Array]:
+        """Over time: in each cell, the parabola that has the right ends and the right mean."""
+        process, level = self._process, int(self.solve([policy])[2][0])
+        coarse, fine = (
+            self._tables[n].down(policy)
+            if self._renews
+            else follow(process, Grid.at_level(process, n), policy).down
+            for n in (level - 1, level)
+        )
+        rough = np.hstack([[nodes[:-1], nodes[1:], cells] for nodes, cells in coarse])
+        close = np.hstack(
+            [[nodes[:-2:2], nodes[2::2], (cells[::2] + cells[1::2]) / 2] for nodes, cells in fine]
+        )
+        parabolas, step = close + (close - rough) / 3, Grid.at_level(process, level - 1).step
+        finishes = np.append(np.array(policy) * process.slot, np.inf)
+
+        def at(times: Array) -> Array:
+            cell = np.minimum((times / step).astype(int), parabolas.shape[1] - 1)
+            (left, right, mean), part = parabolas[:, cell], times / step - cell
+            down = left + (right - left) * part + (6 * mean - 3 * (left + right)) * part * (1 - part)
+            return np.where(
+                finishes[finishes.searchsorted(times)] - times < process.stop, 1.0, np.clip(down, 0, 1)
+            )
+
+        return at
 
     def _at_level(
         self, level: int, policies: Sequence[Policy], stretches: Stretches, wanted: NDArray[np.bool_]
@@ -75,5 +100,5 @@ class Solver:
             return self._tables[level].summaries(stretches)
         summaries, grid = np.zeros((len(policies), 4)), Grid.at_level(self._process, level)
         for index in np.flatnonzero(wanted).tolist():
-            summaries[index] = follow(self._process, grid, policies[index])[0]
+            summaries[index] = follow(self._process, grid, policies[index]).summary
         return summaries

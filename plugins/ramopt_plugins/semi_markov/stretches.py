@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,8 +16,16 @@ DOWNTIME, FAILURES, WORST, FINAL = range(4)
 _COARSEST_AGES = 12
 
 
-def follow(process: Process, grid: Grid, policy: Policy) -> tuple[Array, list[Array]]:
-    """Solve one policy from start to end: its summary, and each stretch's probabilities by node and state."""
+class Followed(NamedTuple):
+    summary: Array
+    probabilities: list[Array]  # for each stretch, by node and state
+    down: list[
+        tuple[Array, Array]
+    ]  # for each stretch, the chance of being down at the nodes and over the cells
+
+
+def follow(process: Process, grid: Grid, policy: Policy) -> Followed:
+    """Solve one policy from start to end."""
     states, restored = len(process.is_up), process.is_restored
     equations = Equations(process, grid, grid.cells, 1, np.arange(states))
     edges = [slot * grid.cells_per_slot for slot in (0, *policy, process.slots)]
@@ -40,7 +48,10 @@ def follow(process: Process, grid: Grid, policy: Policy) -> tuple[Array, list[Ar
         summaries.append(_summarise(process, grid, *arrays, np.array([length]), is_last)[0, 0])
         if not is_last and not process.is_up[process.initial]:
             summaries[-1][FAILURES] += curve[-1] @ (restored & process.is_up)
-    return _joined(np.array(summaries), np.array([0, len(summaries)]))[0], curves
+    down = [curve[:, ~process.is_up].sum(axis=1) for curve in curves]
+    shares = [down_share[first:last, 0] for first, last in itertools.pairwise(edges)]
+    summary = _joined(np.array(summaries), np.array([0, len(summaries)]))[0]
+    return Followed(summary, curves, list(zip(down, shares, strict=True)))
 
 
 class RenewalTable:
@@ -67,6 +78,7 @@ class RenewalTable:
         )
         down = np.insert(equations.staying[0][since_start], 0, not process.is_up[process.initial], axis=1)
         arrays = (down, equations.down_share[since_start], equations.failures[since_start])
+        self._down, self._cells_per_slot = arrays[:2], grid.cells_per_slot
         slots = process.slot * np.arange(process.slots)
         maintained = _summarise(process, grid, *arrays, slots, is_last=False)
         if not process.is_up[process.initial]:
@@ -76,13 +88,27 @@ class RenewalTable:
         )
 
     def summaries(self, stretches: "Stretches") -> Array:
+        rows, weights = self._nearby(stretches.ages)
+        return _joined(
+            np.einsum("sn,snq->sq", weights, self._table[rows, stretches.kinds[:, None]]), stretches.edges
+        )
+
+    def down(self, policy: Policy) -> list[tuple[Array, Array]]:
+        """The same as `follow` gives."""
+        (at_nodes, over_cells), ages = self._down, np.array(self._process.starting_ages(policy))
+        cells = np.diff([0, *policy, self._process.slots]) * self._cells_per_slot
+        return [
+            (weights @ at_nodes[rows, : count + 1], weights @ over_cells[rows, :count])
+            for rows, weights, count in zip(*self._nearby(ages), cells, strict=True)
+        ]
+
+    def _nearby(self, ages: Array) -> tuple[Any, Any]:
+        """For each age, the rows of the table round it and their weights."""
         if len(self._table) == 1:
-            return _joined(self._table[0, stretches.kinds], stretches.edges)
-        place = stretches.ages / self._spacing
+            return np.zeros((len(ages), 1), int), np.ones((len(ages), 1))
+        place = ages / self._spacing
         first = np.minimum(np.maximum(place.astype(int) - 1, 0), len(self._table) - 4)
-        weights = ((place - first)[:, None] ** np.arange(4)) @ _CUBIC
-        nearby = self._table[first[:, None] + np.arange(4), stretches.kinds[:, None]]
-        return _joined(np.einsum("sn,snq->sq", weights, nearby), stretches.edges)
+        return first[:, None] + np.arange(4), ((place - first)[:, None] ** np.arange(4)) @ _CUBIC
 
 
 _CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True))

@@ -9,6 +9,7 @@ import numpy as np
 
 import ramopt
 from ramopt import Decision, Expression, Finding, Metric, field
+from ramopt.numerics import DownSpells
 from ramopt_plugins.switching import simulation
 from ramopt_plugins.switching.diagram import Maintenance, Move, Transition
 from ramopt_plugins.switching.process import Array, Arrows, Process
@@ -82,6 +83,15 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
             "reliability": (spells.count(spells.began >= 0) == 0).astype(float),
             "undetected_probability": unnoticed,
         }
+
+    def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
+        jumps = [number * self._process.interval for number in range(1, self._process.maintenances + 1)]
+        return ramopt.Timeline(lambda times: self._solution.unavailability(times), jumps=jumps)
+
+    def simulate_timeline(
+        self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
+    ) -> DownSpells:
+        return simulation.simulate(self._process, runs, rng)[0]
 
     @property
     def _moves(self) -> Sequence[Move]:

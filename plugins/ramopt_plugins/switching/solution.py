@@ -58,10 +58,8 @@ class Solution:
     def unavailability(self, times: Array) -> Array:
         """Just after any maintenance at that time."""
         stretches = np.minimum(times // self._interval, len(self._lengths) - 1).astype(int)
-        offsets, places = np.unique(np.maximum(times - stretches * self._interval, 0), return_inverse=True)
-        down = np.einsum(
-            "ts,ts->t", self._chain.expectations(self._down, offsets)[places], self._starts[stretches]
-        )
+        offsets = np.clip(times - stretches * self._interval, 0, self._interval)
+        down = np.einsum("ts,ts->t", self._chain.expectations(self._down, offsets), self._starts[stretches])
         total: Array = self._broken[stretches] + self.intact[stretches] * down
         return total
 

@@ -118,9 +118,9 @@ def test_random_models_lie_within_the_simulations_interval_and_their_own_error(s
 def test_the_table_of_stretches_agrees_with_a_much_finer_direct_solution(seed):
     study = random_study(seed)
     model, metrics = study.model, study.model.evaluate(study.decision)
-    downtime = follow(model._process, Grid.at_level(model._process, 5), model._policy(study.decision))[0][
-        DOWNTIME
-    ]
+    downtime = follow(
+        model._process, Grid.at_level(model._process, 5), model._policy(study.decision)
+    ).summary[DOWNTIME]
     assert abs(metrics["unavailability"] - downtime / model.horizon) <= metrics["availability_error"] <= 1e-4
 
 

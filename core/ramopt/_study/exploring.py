@@ -1,0 +1,195 @@
+"""Sweeps and sensitivity: one study at many values."""
+
+import functools
+import itertools
+import math
+import time
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from ramopt._errors import Finding, InputError, refuse, suggest
+from ramopt._problem.configuration import DECISION, is_path
+from ramopt._problem.search import Progress
+from ramopt._result.result import Result
+from ramopt._settings import paths
+from ramopt._settings.shapes import Record
+from ramopt._settings.writing import to_plain
+from ramopt._study import actions
+
+if TYPE_CHECKING:
+    from ramopt._study.study import Study
+
+MOST_POINTS = 100_000
+
+OnProgress = Callable[[Progress], None] | None
+
+
+def sweep(
+    study: "Study",
+    vary: Mapping[str | tuple[str, ...], Sequence[Any]],
+    optimize: bool,
+    on_progress: OnProgress,
+) -> Result:
+    started = time.monotonic()
+    groups = {(key,) if isinstance(key, str) else key: list(values) for key, values in vary.items()}
+    varied = [path for group in groups for path in group]
+    if not 0 < (count := math.prod(map(len, groups.values()))) <= MOST_POINTS or not groups:
+        raise InputError(Finding("vary", f"the grid has {count:,} points. Give from 1 to {MOST_POINTS:,}."))
+    refuse(
+        Finding("vary", f"{path} is varied twice. Keep one.")
+        for path in set(varied)
+        if varied.count(path) > 1
+    )
+    points = [
+        {path: value for group, value in zip(groups, values, strict=True) for path in group}
+        for values in itertools.product(*groups.values())
+    ]
+    outcomes, interrupted = _judge_all(study, points, optimize, on_progress)
+    failed = [outcome["error"] for outcome in outcomes if "error" in outcome]
+    if outcomes and len(failed) == len(outcomes):
+        raise InputError(*failed)
+    blank = actions.blank(study)
+    warnings = [*blank.warnings, *(warning for outcome in outcomes for warning in outcome["warnings"])]
+    warnings += [f"{len(failed)} of the points failed. The first: {failed[0]}"] if failed else []
+    rows = [
+        to_plain(outcome["values"])
+        | {"status": outcome["status"]}
+        | outcome["metrics"]
+        | outcome["decided"]
+        | ({"error": outcome["error"]} if "error" in outcome else {})
+        for outcome in outcomes
+    ]
+    result = attrs.evolve(
+        blank,
+        tables={"sweep": rows},
+        evaluations=sum(outcome["evaluations"] for outcome in outcomes),
+        warnings=list(dict.fromkeys(warnings)),
+        interrupted=interrupted,
+    )
+    return actions.finish(result, started)
+
+
+def sensitivity(
+    study: "Study",
+    inputs: Sequence[str] | None,
+    by: float,
+    metric: str | None,
+    solution: Mapping[str, Any],
+    on_progress: OnProgress,
+) -> Result:
+    started = time.monotonic()
+    if not 0 < by < 1:
+        raise InputError(Finding("by", f"{by:g} is not a share between 0 and 1. For 20 %, write 0.2."))
+    base, moved = actions.evaluate(study, solution), study.with_values(solution)
+    metric = metric or (study.goal.objectives[0].metric if study.goal else "")
+    if metric not in base.metrics:
+        raise InputError(Finding("metric", f"name the metric to watch. {suggest(metric, base.metrics)}"))
+    values = _inputs(moved, inputs)
+    points = [{path: value * factor} for path, value in values.items() for factor in (1 - by, 1 + by)]
+    outcomes, interrupted = _judge_all(moved, points, False, on_progress)
+    rows = [
+        _effect(path, value, metric, base.metrics[metric], lower, higher)
+        for (path, value), lower, higher in zip(values.items(), outcomes[::2], outcomes[1::2], strict=False)
+    ]
+    failed = [outcome["error"] for outcome in outcomes if "error" in outcome]
+    warning = (
+        [f"{len(failed)} of the moves were refused and count as no change. The first: {failed[0]}"]
+        if failed
+        else []
+    )
+    result = attrs.evolve(
+        base,
+        tables={"sensitivity": sorted(rows, key=lambda row: -row["swing"]), **base.tables},
+        evaluations=1 + len(outcomes),
+        warnings=[*base.warnings, *warning],
+        interrupted=interrupted,
+    )
+    return actions.finish(result, started)
+
+
+def _effect(
+    path: str, value: float, metric: str, base: float, lower: Mapping[str, Any], higher: Mapping[str, Any]
+) -> dict[str, Any]:
+    ends = [outcome["metrics"].get(metric) for outcome in (lower, higher)]
+    reached = [base, *(end for end in ends if end is not None)]
+    row = {"input": path, "value": value, "metric": metric, "when_lower": ends[0], "when_higher": ends[1]}
+    return row | {"swing": max(reached) - min(reached)}
+
+
+def _inputs(study: "Study", named: Sequence[str] | None) -> dict[str, float]:
+    problem = study._problem()
+    configuration = attrs.evolve(problem._configuration, uncertainty=None)
+    if not named:
+        every = paths.real_numbers(Record(type(configuration)), configuration, "")
+        # A list of bare numbers is a catalogue, such as the sizes on offer, and not an estimate.
+        return {
+            p: value for p, value in every if 0 < abs(value) < math.inf and not p.rpartition(".")[2].isdigit()
+        }
+    values = {}
+    for path in named:
+        if not is_path(path) or (path.startswith(DECISION) and path not in problem.variables):
+            raise InputError(Finding(path, 'this is not a path of the study, such as "cost.interest".'))
+        if not isinstance(value := problem._today(path), int | float) or not 0 < abs(value) < math.inf:
+            raise InputError(
+                Finding(path, "only a number other than 0 can be moved by a share. Sweep it instead.")
+            )
+        values[path] = value
+    return values
+
+
+def _judge_all(
+    study: "Study", points: Sequence[Mapping[str, Any]], optimize: bool, on_progress: OnProgress
+) -> tuple[list[dict[str, Any]], bool]:
+    """The outcomes in order, and whether Ctrl-C cut them short."""
+    outcomes: list[dict[str, Any]] = []
+    try:
+        for outcome in map(functools.partial(_judge, study, optimize), points):
+            outcomes.append(outcome)
+            if on_progress:
+                on_progress(Progress(len(outcomes), None, f"{len(points)} points"))
+    except KeyboardInterrupt:
+        return outcomes, True
+    return outcomes, False
+
+
+def _judge(study: "Study", optimize: bool, values: Mapping[str, Any]) -> dict[str, Any]:
+    """One point, as plain data."""
+    outcome = {
+        "values": to_plain(values),
+        "status": "failed",
+        "metrics": {},
+        "decided": {},
+        "evaluations": 0,
+        "warnings": [],
+    }
+    try:
+        changed = study.with_values(values)
+        result = (
+            _held(changed, values).run() if optimize else actions.evaluate(changed, {}, with_tables=False)
+        )
+    except InputError as error:
+        return outcome | {"error": str(error)}
+    if result.interrupted:
+        raise KeyboardInterrupt
+    problem = changed._problem()
+    return outcome | {
+        "values": to_plain(
+            {path: problem._today(path) if is_path(path) else given for path, given in values.items()}
+        ),
+        "status": result.status,
+        "metrics": result.metrics,
+        "decided": {
+            path: value for path, value in result.solution.items() if optimize and path not in values
+        },
+        "evaluations": result.evaluations,
+        "warnings": result.warnings,
+    }
+
+
+def _held(study: "Study", values: Mapping[str, Any]) -> "Study":
+    """The study with the swept values kept out of the search."""
+    variables = {path: variable for path, variable in study.variables.items() if path not in values}
+    fixed = {path: {"choices": [value]} for path, value in values.items() if path.startswith(DECISION)}
+    return attrs.evolve(study, variables=variables | fixed)

@@ -1,0 +1,197 @@
+"""The model `block-diagram`."""
+
+import functools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+import ramopt
+from ramopt import Decision, Duration, Expression, Finding, InputError, Metric, field
+from ramopt.numerics import DownSpells
+from ramopt_plugins.blocks.curve import Array, grid, join_times
+from ramopt_plugins.blocks.memory import KnownPart, Solved, recall
+from ramopt_plugins.blocks.structure import MOST_PARTS, structure_of
+
+_CURVE_POINTS = 300
+
+
+@attrs.frozen(kw_only=True)
+class BlockDiagram(ramopt.StateSpaceModel):
+    """Independent parts, each a whole model of its own, and the logic by which they keep the plant up."""
+
+    horizon: Duration = field("The time that is studied. A part that has a horizon must have this one.")
+    up: Expression = field("When the plant is up, as an expression over the names of the parts.")
+    parts: Mapping[str, ramopt.StateSpaceModel] = field("The models, by name.")
+
+    def validate(self) -> Iterator[Finding]:
+        for name, part in self.parts.items():
+            yield from (finding.under(f"parts.{name}") for finding in self._part_errors(name, part))
+        if unknown := list(self.up.unknown_names(self.parts, "up")):
+            yield from unknown
+        elif not 0 < (count := len(self.up.names)) <= MOST_PARTS:
+            yield Finding(
+                "up", f"it names {count} parts. Name from 1 to {MOST_PARTS}; a part may be a diagram."
+            )
+        elif not structure_of(self.up).is_defined:
+            yield Finding("up", "it is not a number for some states of the parts. Check its divisions.")
+        elif not structure_of(self.up).is_up_with_all_up:
+            yield Finding("up", "it is false even with every part up. Check its logic.")
+
+    def variables(self) -> dict[str, ramopt.Variable]:
+        return {
+            f"{name}.{key}": own
+            for name, variables in self._variables.items()
+            for key, own in variables.items()
+        }
+
+    def metrics(self) -> dict[str, Metric]:
+        of_parts = {
+            f"{name}.{key}": attrs.evolve(metric, parts=[f"{name}.{each}" for each in metric.parts])
+            for name, part in self.parts.items()
+            for key, metric in part.metrics().items()
+        }
+        return {
+            "availability": Metric("The mean share of the horizon that the plant is up.", "probability"),
+            "unavailability": Metric("The share that it is down, accurate when tiny.", "probability"),
+            "min_availability": Metric("The least chance of being up at any time.", "probability"),
+            "final_availability": Metric("The chance of being up at the end.", "probability"),
+            "downtime": Metric("The expected time down.", "duration"),
+        } | of_parts
+
+    def evaluate(self, decision: Decision) -> dict[str, float]:
+        solved = self._solve(decision)
+        times, weights = self._grid(solved)
+        down = structure_of(self.up).unavailability(self._parts_down(solved, times))
+        mean = float(down @ weights)
+        return {
+            "availability": 1 - mean,
+            "unavailability": mean,
+            "min_availability": 1 - float(down.max()),
+            "final_availability": 1 - float(down[-1]),
+            "downtime": mean * self.horizon,
+        } | {f"{name}.{key}": value for name, part in solved.items() for key, value in part.metrics.items()}
+
+    def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
+        solved, chance_down = self._solve(decision), structure_of(self.up).unavailability
+        times, weights = self._grid(solved)
+        down = self._parts_down(solved, times)
+        importance: list[dict[str, Any]] = [
+            {
+                "part": name,
+                "availability": 1 - float(own @ weights),
+                "importance": float(
+                    np.sum((chance_down(down | {name: 1.0}) - chance_down(down | {name: 0.0})) * weights)
+                ),
+            }
+            for name, own in down.items()
+        ]
+        edges = join_times(
+            [np.linspace(0, self.horizon, _CURVE_POINTS), *(p.curve.jumps for p in solved.values())],
+            self.horizon,
+        )
+        jumps = join_times([part.curve.jumps for part in solved.values()], self.horizon)[1:-1]
+        times = np.sort(
+            np.concatenate(
+                [edges + 1e-12 * self.horizon * (edges < self.horizon), jumps - 1e-12 * self.horizon]
+            )
+        )
+        down = self._parts_down(solved, times)
+        columns = {"time": times.round(9), "availability": 1 - chance_down(down)}
+        columns |= {f"part.{name}": 1 - own for name, own in down.items()}
+        return {
+            "importance": sorted(importance, key=lambda row: -row["importance"]),
+            "curve": [
+                dict(zip(columns, row, strict=True))
+                for row in np.column_stack(list(columns.values())).tolist()
+            ],
+        }
+
+    def input_warnings(self) -> Iterator[Finding]:
+        for name, part in self.parts.items():
+            yield from (finding.under(f"parts.{name}") for finding in part.input_warnings())
+            if name not in self.up.names:
+                yield Finding(f"parts.{name}", "up does not name it, so it cannot stop the plant.")
+
+    def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
+        for name, solved in self._solve(decision).items():
+            for warning in self.parts[name].result_warnings(self._own(name, decision), solved.metrics):
+                yield f"{name}: {warning}"
+
+    def teams(self) -> dict[str, list[str]]:
+        return {name: [f"{name}.{key}" for key in own] for name, own in self._variables.items()}
+
+    def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
+        parts = [
+            known.model.timeline(self._own(name, decision), horizon) for name, known in self._known.items()
+        ]
+        return ramopt.Timeline(
+            lambda times: structure_of(self.up).unavailability(
+                self._parts_down(self._solve(decision), times)
+            ),
+            jumps=[jump for part in parts for jump in part.jumps],
+            error=sum(part.error for part in parts),
+        )
+
+    def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
+        spells = self.simulate_timeline(decision, self.horizon, runs, rng)
+        return spells.metrics(0, self.horizon) | {"final_availability": spells.up_just_before(self.horizon)}
+
+    def simulate_timeline(
+        self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
+    ) -> DownSpells:
+        names, spells = self.up.names, []
+        for name in names:
+            if not isinstance(part := self.parts[name], ramopt.SimulatesTimeline):
+                raise InputError(
+                    f'the part "{name}" has no simulation over time, so the diagram has none. Evaluate it.'
+                )
+            spells.append(part.simulate_timeline(self._own(name, decision), horizon, runs, rng))
+        return DownSpells.combine(
+            spells, lambda down: self.up.evaluate({n: ~d for n, d in zip(names, down, strict=True)}) == 0
+        )
+
+    @functools.cached_property
+    def _variables(self) -> dict[str, Mapping[str, ramopt.Variable]]:
+        return {name: part.variables() for name, part in self.parts.items()}
+
+    @functools.cached_property
+    def _known(self) -> dict[str, KnownPart]:
+        return {name: recall(part, self.horizon) for name, part in self.parts.items()}
+
+    def _part_errors(self, name: str, part: Any) -> Iterator[Finding]:
+        if "." in name:
+            yield Finding("", "a part's name cannot hold a dot. Rename it.")
+        if not isinstance(part, ramopt.HasTimeline):
+            yield Finding("", "this model gives no availability over time, so it cannot be a part.")
+        elif not math.isclose(own := getattr(part, "horizon", self.horizon), self.horizon):
+            yield Finding(
+                "horizon", f"{own:g} is not the diagram's horizon, {self.horizon:g}. Make them equal."
+            )
+        else:
+            try:
+                part.timeline(
+                    {key: each.default_value() for key, each in self._variables[name].items()}, self.horizon
+                )
+            except InputError as error:
+                yield from error.findings
+
+    def _own(self, name: str, decision: Decision) -> Decision:
+        return {key: decision[f"{name}.{key}"] for key in self._variables[name]}
+
+    def _solve(self, decision: Decision) -> dict[str, Solved]:
+        solved = {}
+        for name, known in self._known.items():
+            try:
+                solved[name] = known.solve(self._own(name, decision))
+            except InputError as error:
+                raise error.under(f"parts.{name}") from None
+        return solved
+
+    def _grid(self, solved: Mapping[str, Solved]) -> tuple[Array, Array]:
+        return grid(join_times([solved[name].curve.edges for name in self.up.names], self.horizon))
+
+    def _parts_down(self, solved: Mapping[str, Solved], times: Array) -> dict[str, Any]:
+        return {name: solved[name].curve.at(times) for name in self.up.names}
