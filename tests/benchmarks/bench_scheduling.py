@@ -4,6 +4,7 @@ The studies as given: α = 0.3, 12 periods, 20 s a solve, one run each and two a
 planned cost, then shortfall plus overflow in brackets, then the time. Solves end on the clock, so it varies.
 """
 
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import ramopt
@@ -17,7 +18,7 @@ WAYS = {"CBC": {}, "all integer": {"model.planning": "integer"}, "HiGHS": {"opti
 def figures():
     names = [name for name in TARGETS if name == "toy" or REFERENCE.is_dir()]
     with ProcessPoolExecutor(2) as pool:
-        runs = {(name, way): pool.submit(run, name, values) for name in names for way, values in WAYS.items()}
+        runs = {(name, way): pool.submit(run, name, values) for way, values in WAYS.items() for name in names}
         for name in names:
             results, target = [runs[name, way].result() for way in WAYS], TARGETS[name]
             met = not _missed(results[0]) and results[0].metrics["planned_cost"] <= target if target else True
@@ -31,7 +32,9 @@ def figures():
 
 
 def run(name, values):
-    return ramopt.load(folder(name), values).run()
+    result = ramopt.load(folder(name), values).run()
+    print(name, values, cell(result), file=sys.stderr, flush=True)
+    return result
 
 
 def folder(name):

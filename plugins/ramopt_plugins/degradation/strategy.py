@@ -35,16 +35,17 @@ def relax_then_improve(window: Window, solver: ramopt.StepSolver) -> list[Job] |
     is_small = len(starts) <= _SMALL
     # Given the choice, a solver's first schedule takes the easy way of a shortfall, and never recovers.
     first = _FIRST_SOLVE_IF_SMALL if is_small else _FIRST_SOLVE
-    for name, may_miss, share in (("no shortfall", False, first), ("any schedule", True, 1.0)):
-        for miss in (*window.misses, *window.waivers):
-            miss.set_value(0)
-            miss.fixed = not may_miss
-        if solver.solve(window.program, window.metrics, name=name, time_share=share):
+    for name, may_miss, may_waive in (
+        ("no shortfall", False, False),
+        ("some shortfall", True, False),
+        ("any", True, True),
+    ):
+        window.allow(misses=may_miss, waivers=may_waive)
+        if solver.solve(window.program, window.metrics, name=name, time_share=1.0 if may_miss else first):
             break
     else:
         return None
-    for miss in window.misses:
-        miss.unfix()  # from a good start, a miss is taken only where it pays
+    window.allow(misses=True, waivers=may_waive)  # from a good start, a miss is taken only where it pays
     incumbent = _Incumbent(window, solver)
     incumbent.improve("whole next period", [], _IMPROVEMENTS / 5)
     parts = [("all units", starts)] if is_small else list(_parts(window))

@@ -19,8 +19,7 @@ class Window:
     """Times count in steps from now. All variables start out continuous; the caller makes some whole.
 
     `starts[work][step]` is 1 if that work starts then. `counts[period][work]` is how often it starts
-    in a period, 0 being the detailed one. `misses` are that period's shortfalls and overflows,
-    and `waivers` lift the rules that protect the next.
+    in a period, 0 being the detailed one.
     """
 
     def __init__(
@@ -41,8 +40,8 @@ class Window:
             list
         )  # by material and half step
         self._busy: defaultdict[tuple[str, int], list[Any]] = defaultdict(list)  # by unit and step
-        self.misses: list[Any] = []
-        self.waivers: list[Any] = []
+        self._misses: list[tuple[Any, float | None]] = []
+        self._waivers: list[Any] = []
         self._add_detail()
         self._under_way: defaultdict[str, list[Any]] = defaultdict(list)
         for (name, moment), terms in self._changes.items():
@@ -62,6 +61,14 @@ class Window:
             for step, start in starts.items()
             if start.value > 0.5
         ]
+
+    def allow(self, *, misses: bool, waivers: bool) -> None:
+        """Whether the detailed period may have shortfall and overflow, and may leave the next one trapped."""
+        for miss, most in self._misses:
+            # Not 0: the last solve's rounding may have left a store a crumb too full.
+            miss.setub(most if misses else self._network.crumb / 2)
+        for waiver in self._waivers:
+            waiver.setub(None if waivers else 0)
 
     def _batch(self, operation: Operation | None, step: int) -> float:
         if operation is None:
@@ -136,7 +143,7 @@ class Window:
                 if moment % 2 == 0 and (due := demands[len(held)].get(name, 0)):
                     shortfalls.append(self._variable(due))
                     change.append(shortfalls[-1] - due)
-                    self.misses += [] if held else shortfalls[-1:]
+                    self._misses += [] if held else [(shortfalls[-1], due)]
                 before, stock, since = stock, self._variable(), moment + 1
                 self.program.rules.add(stock == before + pyo.quicksum(change))
                 overflows += self._keep_capacity(name, stock, moment)
@@ -150,7 +157,7 @@ class Window:
             return []
 
         self.program.rules.add(stock <= capacity + (overflow := self._variable()))
-        self.misses += [overflow] if moment <= 2 * self._steps else []
+        self._misses += [(overflow, None)] if moment <= 2 * self._steps else []
         return [overflow]
 
     def _keep_next_period_free(self) -> None:
@@ -164,7 +171,7 @@ class Window:
             name for task in network.tasks.values() if len(task.outputs) > 1 for name in task.outputs
         }
         for name in [name for name in handed_on if 0 < network.materials[name].capacity < math.inf]:
-            self.waivers.append(waiver := self._variable())
+            self._waivers.append(waiver := self._variable())
             fullness = handed_on[name] / network.materials[name].capacity - waiver
             self.program.rules.add(fullness <= 1)
             for operation in network.operations if name in by_products else ():
