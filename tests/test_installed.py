@@ -1,18 +1,116 @@
-"""The wheel holds all that the checkout does."""
+"""ramopt and plugins, built as wheels and installed into a new environment outside the checkout."""
 
+import json
+import os
+import subprocess
+import sys
+import sysconfig
+import venv
 import zipfile
+from pathlib import Path
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 
+from tests.docs.test_pages import blocks
 from tests.support import ROOT
 
 
+def wheel_of(project, folder):
+    (wheel,) = WheelBuilder(str(project)).build(directory=str(folder), versions=["standard"])
+    return wheel
+
+
+class Environment:
+    """It borrows this environment's libraries, to need no network, but not its ramopt."""
+
+    def __init__(self, folder):
+        self.folder = folder
+        venv.create(folder / "env")
+        self.python = folder / "env" / ("Scripts" if os.name == "nt" else "bin") / "python"
+        site = self.run("-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip()
+        self.install(ROOT)
+        Path(site, "libraries.pth").write_text(sysconfig.get_path("purelib"))
+
+    def install(self, project):
+        wheel = wheel_of(project, self.folder / "wheels")
+        subprocess.run(
+            [
+                sys.executable,
+                "-m",
+                "pip",
+                "--python",
+                self.python,
+                "install",
+                "-q",
+                "--no-deps",
+                "--no-index",
+                wheel,
+            ],
+            check=True,
+        )
+
+    def run(self, *arguments):
+        variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+        ran = subprocess.run(
+            [self.python, *arguments], cwd=self.folder, env=variables, capture_output=True, text=True
+        )
+        assert ran.returncode == 0, ran.stdout + ran.stderr
+        return ran.stdout
+
+    def ramopt(self, *arguments):
+        return json.loads(self.run("-m", "ramopt", *arguments, "--json"))
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    return Environment(tmp_path_factory.mktemp("outside"))
+
+
 def test_the_wheel_holds_every_source_file_and_example(tmp_path):
-    (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     sources = {
         file.relative_to(ROOT / top).as_posix()
         for top in ("core", "plugins")
         for file in (ROOT / top).rglob("*")
         if file.is_file() and "__pycache__" not in file.parts
     }
-    assert {"ramopt/py.typed", "ramopt_plugins/py.typed"} <= sources <= set(zipfile.ZipFile(wheel).namelist())
+    packed = set(zipfile.ZipFile(wheel_of(ROOT, tmp_path)).namelist())
+    assert {"ramopt/py.typed", "ramopt_plugins/py.typed"} <= sources <= packed
+
+
+def test_the_first_job_runs_from_the_wheel(environment):
+    assert str(environment.folder) in environment.run("-c", "import ramopt; print(ramopt.__file__)")
+    result = environment.ramopt("run", "--example", "air-separation")
+    assert (result["status"], round(result["objective"], 2)) == ("optimal", 5924.66)
+
+
+@pytest.mark.parametrize("kind", ["model", "cost", "optimizer", "uncertainty"])
+def test_a_new_plugin_installs_passes_its_tests_and_runs(environment, kind):
+    environment.run("-m", "ramopt", "new-plugin", f"my-{kind}", "--kind", kind)
+    environment.install(environment.folder / f"my-{kind}")
+    assert " passed" in environment.run("-m", "pytest", "-q", f"my-{kind}")
+    result = environment.ramopt("run", "--example", f"my-{kind}")
+    assert {"ramopt", f"ramopt-my-{kind}"} <= result["versions"].keys()
+
+
+def test_the_tutorials_plugin(environment):
+    page, project = ROOT / "docs/plugins.md", environment.folder / "tutorial"
+    (packaging, study), (module, tests) = blocks(page, "toml"), blocks(page, "python")
+    project.mkdir()
+    files = {
+        "pyproject.toml": packaging,
+        "age_replacement.py": module,
+        "study.toml": study,
+        "test_it.py": tests,
+    }
+    for name, text in files.items():
+        (project / name).write_text(text, encoding="utf-8")
+    environment.install(project)
+    assert len(module.splitlines()) < 60
+    assert " passed" in environment.run("-m", "pytest", "-q", project)
+    for optimizer in ("local", "genetic", "annealing", "bayesian"):
+        result = environment.ramopt("run", project / "study.toml", "--optimizer", optimizer)
+        assert result["objective"] == pytest.approx(0.00346204, abs=5e-9)
+        assert result["solution"]["decision.age"] == pytest.approx(
+            493.05, abs=0.005 if optimizer == "local" else 0.5
+        )

@@ -24,6 +24,7 @@ from ramopt._interfaces.protocols import (
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
 from ramopt._plugins.hooks import hookimpl
+from ramopt._plugins.loading import PLUGIN_API
 from ramopt._problem.evaluation import Candidate, Evaluation
 from ramopt._problem.goal import Goal
 from ramopt._problem.problem import Problem
@@ -46,10 +47,12 @@ from ramopt._settings.fields import (
     field,
 )
 from ramopt._settings.rows import read_duration, read_table
+from ramopt._study.reference import study_schema
 from ramopt._study.study import Study, load, load_example
 from ramopt._text import format_number
 
 __all__ = [
+    "PLUGIN_API",
     "Arrow",
     "Bounds",
     "Candidate",
@@ -108,6 +111,7 @@ __all__ = [
     "print_table",
     "read_duration",
     "read_table",
+    "study_schema",
     "suggest",
     "to_csv",
 ]

@@ -49,6 +49,17 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+class BrokenContractError(RuntimeError):
+    """A component did not do what its interface promises. `module` is where its class lives."""
+
+    def __init__(self, message: str, module: str) -> None:
+        super().__init__(message, module)
+        self.module = module
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
 def refuse(findings: Iterable[Finding]) -> None:
     if found := tuple(findings):
         raise InputError(*found)

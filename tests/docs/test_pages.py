@@ -21,8 +21,11 @@ def blocks(page, language):
 
 
 def pages_with(language):
+    """The plugin tutorial needs installing, and is run by tests/test_installed.py."""
     return pytest.mark.parametrize(
-        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.stem
+        "page",
+        [page for page in PAGES if blocks(page, language) and (page.stem != "plugins" or language == "sh")],
+        ids=lambda page: page.stem,
     )
 
 

@@ -2,24 +2,39 @@
 
 import importlib.metadata
 import sys
+import traceback
 import warnings
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
-from ramopt._cli import catalog, studies
+from ramopt._cli import catalog, scaffold, studies
 from ramopt._cli.output import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, complain
 from ramopt._errors import InputError
 from ramopt._plugins.registry import installed
 from ramopt._result.wording import printable
 
 _DEBUG = "--debug"
+_COMMANDS: list[Callable[..., None]] = [
+    studies.run,
+    studies.evaluate,
+    studies.simulate,
+    studies.sweep,
+    studies.sensitivity,
+    studies.check,
+    catalog.plugins,
+    catalog.schema,
+    catalog.example,
+    scaffold.new_plugin,
+]
 
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
     warnings.formatwarning = lambda message, *_: f"Warning: {printable(str(message))}\n"
     try:
+        _report_skipped(_DEBUG in arguments)
         _build_app()([argument for argument in arguments if argument != _DEBUG], prog_name="ramopt")
     except InputError as error:
         complain(str(error))
@@ -27,9 +42,11 @@ def main(arguments: list[str] | None = None) -> None:
     except KeyboardInterrupt:
         sys.exit(EXIT_INTERRUPTED)
     except Exception as error:
+        complain(f"A fault in {installed().culprit(error) or 'ramopt'}: {type(error).__name__}: {error}")
         if _DEBUG in arguments:
-            raise
-        complain(f"A fault in ramopt: {type(error).__name__}: {error}\nAdd {_DEBUG} for the traceback.")
+            traceback.print_exc()
+        else:
+            complain(f"Add {_DEBUG} for the traceback.")
         sys.exit(EXIT_FAULT)
 
 
@@ -38,20 +55,38 @@ def _build_app() -> typer.Typer:
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback()(_ramopt)
-    for command in (
-        studies.run,
-        studies.evaluate,
-        studies.simulate,
-        studies.sweep,
-        studies.sensitivity,
-        studies.check,
-    ):
-        app.command()(command)
-    app.command()(catalog.plugins)
-    app.command()(catalog.example)
-    for offer in installed().offers("command"):
-        app.command(offer.name)(offer.thing)
+    own = [app.command()(command).__name__.replace("_", "-") for command in _COMMANDS]
+    for name in dict.fromkeys(offer.name for offer in installed().offers("command")):
+        if name in own:
+            complain(
+                f'Warning: a plugin offers the command "{name}", which is ramopt\'s own. It is left out.'
+            )
+        else:
+            _add_plugin_command(app, name)
     return app
+
+
+def _add_plugin_command(app: typer.Typer, name: str) -> None:
+    """Two plugins that claim one name are an error only when it is used."""
+
+    def contested() -> None:
+        """Claimed by two plugins."""
+        installed().find("command", name)
+
+    try:
+        app.command(name)(installed().find("command", name))
+    except InputError:
+        app.command(name, context_settings={"allow_extra_args": True, "ignore_unknown_options": True})(
+            contested
+        )
+
+
+def _report_skipped(with_tracebacks: bool) -> None:
+    for skipped in installed().skipped:
+        if skipped.error is not None:
+            complain(f"Warning: {skipped}")
+            if with_tracebacks:
+                traceback.print_exception(skipped.error)
 
 
 def _print_version(wanted: bool) -> None:

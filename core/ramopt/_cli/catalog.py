@@ -1,6 +1,6 @@
 """The commands that show what is installed."""
 
-import inspect
+import json
 import shutil
 import tomllib
 from pathlib import Path
@@ -8,21 +8,75 @@ from typing import Annotated
 
 import typer
 
-from ramopt._errors import Finding, InputError
-from ramopt._plugins.registry import HOOKS, installed
-from ramopt._result.terminal import console, draw
-from ramopt._result.wording import Grid
+from ramopt._errors import Finding, InputError, suggest
+from ramopt._plugins.loading import HOOKS
+from ramopt._plugins.registry import Offer, installed
+from ramopt._result.terminal import print_table
+from ramopt._result.wording import printable
+from ramopt._study.reference import describe, study_schema, summary_of
 
 
-def plugins() -> None:
-    """List the installed models, costs, optimizers, uncertainty sets and commands."""
+def plugins(
+    name: Annotated[
+        str | None, typer.Argument(metavar="NAME", help="A component, or a whole plugin.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")] = False,
+) -> None:
+    """List what is installed, or show one component's fields and metrics."""
+    offers = [offer for role in HOOKS if role != "example" for offer in installed().offers(role)]
+    if name is None:
+        _list(offers, as_json)
+        return
+    chosen = [offer for offer in offers if offer.name == name] or [o for o in offers if o.plugin.name == name]
+    if not chosen:
+        hint = suggest(name, [offer.name for offer in offers])
+        raise InputError(
+            " ".join([f'Nothing named "{name}" is installed.', *map(str, installed().skipped), hint])
+        )
+    descriptions = [describe(offer) for offer in chosen]
+    if as_json:
+        print(json.dumps(descriptions, indent=2))
+        return
+    for each in descriptions:
+        print(printable(f"{each['name']}: {each['kind']}, from {each['from']}\n{each['summary']}"))
+        source = f", in the example {each['example']}" if each.get("example") else ""
+        tables = {
+            "Fields": each.get("fields"),
+            f"Decisions{source}": [{"path": f"decision.{key}"} for key in each.get("decisions", ())],
+            f"Needs{source}": [{"metric or path": key} for key in each.get("needs", ())],
+            f"Gives{source}": each.get("gives"),
+        }
+        for title, rows in tables.items():
+            if rows:
+                print_table(title, rows)
+
+
+def _list(offers: list[Offer], as_json: bool) -> None:
     rows = [
-        [role, offer.name, (inspect.getdoc(offer.thing) or "").partition("\n")[0], offer.plugin.distribution]
-        for role in HOOKS
-        if role != "example"
-        for offer in installed().offers(role)
+        {
+            "kind": o.role,
+            "name": o.name,
+            "summary": summary_of(o),
+            "plugin": o.plugin.name,
+            "from": o.plugin.distribution,
+        }
+        for o in offers
     ]
-    console().print(draw(Grid("Plugins", ["kind", "name", "what it does", "from"], rows)))
+    skipped = [
+        {"plugin": each.plugin.name, "from": each.plugin.distribution, "reason": each.reason}
+        for each in installed().skipped
+    ]
+    if as_json:
+        print(json.dumps({"installed": rows, "skipped": skipped}, indent=2))
+        return
+    print_table("Installed", rows)
+    if skipped:
+        print_table("Skipped", skipped)
+
+
+def schema() -> None:
+    """Print the JSON Schema of a study file, for editors."""
+    print(json.dumps(study_schema(), indent=2))
 
 
 def example(
@@ -33,8 +87,9 @@ def example(
 ) -> None:
     """List the examples, or copy one to edit."""
     if name is None:
-        rows = [[offer.name, _title(offer.thing)] for offer in installed().offers("example")]
-        console().print(draw(Grid("Examples", ["name", "what it is about"], rows)))
+        print_table(
+            "Examples", [{"name": o.name, "about": _title(o.thing)} for o in installed().offers("example")]
+        )
         return
     study: Path = installed().find("example", name)
     folder = folder or Path(name.partition("/")[0])
@@ -53,4 +108,7 @@ def example(
 def _title(study: Path) -> str:
     text = study.read_text(encoding="utf-8")
     first_comment = text.partition("\n")[0].removeprefix("#").strip() if text.startswith("#") else ""
-    return str(tomllib.loads(text).get("title", first_comment))
+    try:
+        return str(tomllib.loads(text).get("title", first_comment))
+    except tomllib.TOMLDecodeError:
+        return "not valid TOML"

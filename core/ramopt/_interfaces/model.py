@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import attrs
 
-from ramopt._errors import Finding
+from ramopt._errors import BrokenContractError, Finding
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._settings.base import Settings
@@ -34,7 +34,11 @@ class StateSpaceModel(Settings, abc.ABC):
     def metrics(self) -> Mapping[str, Metric]:
         """What `evaluate` gives. Unless overridden, it is found by evaluating the default decision."""
         defaults = {name: variable.default_value() for name, variable in self.variables().items()}
-        return dict.fromkeys(self.evaluate(defaults), Metric())
+        if not isinstance(found := self.evaluate(defaults), Mapping):
+            raise BrokenContractError(
+                f"evaluate must return a dict of metrics, not {found!r}.", type(self).__module__
+            )
+        return dict.fromkeys(found, Metric())
 
     def tables(self, decision: Decision) -> Mapping[str, Table]:
         """Details that explain the metrics. A curve is a table whose first column is `time`."""

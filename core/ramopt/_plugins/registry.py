@@ -1,25 +1,18 @@
-"""What the installed plugins offer."""
+"""What the installed plugins offer, and which of them had to be skipped."""
 
 import functools
 import importlib.metadata
-from collections.abc import Iterable, Iterator
-from pathlib import Path
+import os
+import traceback
+from collections.abc import Collection, Iterable
 from typing import Any
 
 import attrs
-import pluggy
 
-from ramopt._errors import InputError, suggest
-from ramopt._plugins import hooks
+from ramopt._errors import BrokenContractError, InputError, suggest
+from ramopt._plugins.loading import UnfitPluginError, load_plugin
 
-HOOKS = {
-    "model": "register_models",
-    "cost": "register_costs",
-    "optimizer": "register_optimizers",
-    "uncertainty": "register_uncertainty_sets",
-    "example": "register_examples",
-    "command": "register_commands",
-}
+SWITCH = "RAMOPT_DISABLE_PLUGINS"
 
 
 @attrs.frozen
@@ -27,6 +20,7 @@ class Plugin:
     name: str
     distribution: str
     version: str
+    module: str
 
     def __str__(self) -> str:
         return f'plugin "{self.name}" ({self.distribution} {self.version})'
@@ -40,23 +34,58 @@ class Offer:
     plugin: Plugin
 
 
+@attrs.frozen
+class Skipped:
+    plugin: Plugin
+    reason: str
+    error: BaseException | None = None
+
+    def __str__(self) -> str:
+        return f"The {self.plugin} was skipped: {self.reason}."
+
+
 class Registry:
-    def __init__(self, entry_points: Iterable[importlib.metadata.EntryPoint]) -> None:
+    def __init__(
+        self, entry_points: Iterable[importlib.metadata.EntryPoint], disabled: Collection[str] = ()
+    ) -> None:
         self._offers: list[Offer] = []
+        self.skipped: list[Skipped] = []
         for entry_point in sorted(entry_points, key=lambda point: point.name):
             source = entry_point.dist
-            plugin = Plugin(entry_point.name, *((source.name, source.version) if source else ("", "")))
-            self._offers.extend(_offers_of(entry_point.load(), plugin))
+            plugin = Plugin(
+                entry_point.name,
+                source.name if source else "",
+                source.version if source else "",
+                entry_point.value.partition(":")[0],
+            )
+            if plugin.name in disabled or plugin.distribution in disabled:
+                self.skipped.append(Skipped(plugin, f"{SWITCH} switches it off"))
+                continue
+            try:
+                self._offers += [Offer(*found, plugin) for found in load_plugin(entry_point)]
+            except UnfitPluginError as error:
+                self.skipped.append(Skipped(plugin, str(error), error))
+            except (Exception, SystemExit) as error:
+                self.skipped.append(
+                    Skipped(plugin, f"{type(error).__name__}: {str(error).rstrip('.')}", error)
+                )
 
     def offers(self, role: str) -> list[Offer]:
         return sorted((offer for offer in self._offers if offer.role == role), key=lambda offer: offer.name)
 
     def find(self, role: str, name: str) -> Any:
-        for offer in self.offers(role):
-            if offer.name == name:
-                return offer.thing
-        known = [offer.name for offer in self.offers(role)]
-        raise InputError(f'no {role} named "{name}" is installed. {suggest(name, known)}')
+        found = [offer for offer in self.offers(role) if offer.name == name]
+        if any(offer.thing is not found[0].thing for offer in found):
+            rivals = " and the ".join(str(offer.plugin) for offer in found)
+            raise InputError(
+                f'the {rivals} both claim the {role} "{name}". Uninstall one, or name it in {SWITCH}.'
+            )
+        if not found:
+            hint = suggest(name, [offer.name for offer in self.offers(role)])
+            raise InputError(
+                " ".join([f'no {role} named "{name}" is installed.', *map(str, self.skipped), hint])
+            )
+        return found[0].thing
 
     def offer_of(self, kind: type) -> Offer | None:
         return next((offer for offer in self._offers if offer.thing is kind), None)
@@ -65,24 +94,22 @@ class Registry:
         offer = self.offer_of(kind)
         return offer.name if offer else kind.__name__
 
+    def culprit(self, error: BaseException) -> Plugin | None:
+        """The plugin whose code was running, innermost first, when the error came."""
+        modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+        modules += getattr(error, "modules_of_worker", [])
+        modules += [error.module] if isinstance(error, BrokenContractError) else []
+        for module in reversed(modules):
+            for offer in self._offers:
+                homes = [offer.plugin.module, getattr(offer.thing, "__module__", "")]
+                package = offer.plugin.module.partition(".")[0]
+                homes += [] if package == "ramopt_plugins" else [package]
+                if offer.role != "example" and any(f"{module}.".startswith(f"{home}.") for home in homes):
+                    return offer.plugin
+        return None
+
 
 @functools.cache
 def installed() -> Registry:
-    return Registry(importlib.metadata.entry_points(group="ramopt"))
-
-
-def _offers_of(implementation: object, plugin: Plugin) -> Iterator[Offer]:
-    manager = pluggy.PluginManager("ramopt")
-    manager.add_hookspecs(hooks)
-    manager.register(implementation, plugin.name)
-    manager.check_pending()
-    for role, hook in HOOKS.items():
-        for things in getattr(manager.hook, hook)():
-            named = _examples_in(things) if role == "example" else things.items()
-            yield from (Offer(role, name, thing, plugin) for name, thing in named)
-
-
-def _examples_in(folders: Iterable[Path]) -> Iterator[tuple[str, Path]]:
-    for folder in folders:
-        for study in folder.glob("*.toml"):
-            yield folder.name if study.stem == "study" else f"{folder.name}/{study.stem}", study
+    disabled = os.environ.get(SWITCH, "").replace(",", " ").split()
+    return Registry(importlib.metadata.entry_points(group="ramopt"), disabled)

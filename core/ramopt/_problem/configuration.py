@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ramopt._errors import Finding, InputError
+from ramopt._errors import BrokenContractError, Finding, InputError
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.model import StateSpaceModel
@@ -59,6 +59,14 @@ class Configuration:
                 declared[name] = attrs.evolve(metric, parts=parts)
         return declared
 
+    @functools.cached_property
+    def _model_metrics(self) -> Collection[str]:
+        return self.planning_model.metrics().keys()
+
+    @functools.cached_property
+    def _cost_metrics(self) -> dict[str, Collection[str]]:
+        return {at: cost.metrics().keys() for at, cost in self.costs.items()}
+
     def value_at(self, path: str) -> Any:
         return paths.find(self, path)[1]
 
@@ -87,8 +95,10 @@ class Configuration:
     def price(self, metrics: Mapping[str, Any], decision: Decision) -> dict[str, Any]:
         """The model's metrics with those of each cost added. They may be floats, arrays or expressions."""
         known = dict(metrics)
-        for cost in self.costs.values():
-            known.update(cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()}))
+        for at, cost in self.costs.items():
+            added = cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()})
+            _check_delivered(cost, self._cost_metrics[at], added)
+            known.update(added)
         return known
 
     def measure(self, decision: Decision) -> dict[str, float]:
@@ -97,6 +107,7 @@ class Configuration:
             of_model = self.planning_model.evaluate(decision)
         except InputError as error:
             raise error.under("model") from None
+        _check_delivered(self.planning_model, self._model_metrics, of_model)
         try:
             with np.errstate(all="ignore"):
                 metrics = self.price(of_model, decision)
@@ -143,6 +154,13 @@ class Configuration:
         if name in metrics or not is_path(name):
             return metrics[name]
         return decision[name.removeprefix(DECISION)] if name.startswith(DECISION) else self.value_at(name)
+
+
+def _check_delivered(component: object, declared: Collection[str], given: object) -> None:
+    if not isinstance(given, Mapping) or given.keys() != declared:
+        found = sorted(given) if isinstance(given, Mapping) else repr(given)
+        message = f"{type(component).__name__} declares the metrics {sorted(declared)}, but gave {found}."
+        raise BrokenContractError(message, type(component).__module__)
 
 
 def _plain(metrics: Mapping[str, Any]) -> dict[str, float]:

@@ -183,20 +183,20 @@ class Either(Shape):
     options: tuple[Shape, ...]
 
     def describe(self) -> str:
-        return " or ".join(option.describe() for option in self._written_options())
+        return " or ".join(option.describe() for option in self.written_options())
 
     def accepts(self, value: Any) -> bool:
         return any(option.accepts(value) for option in self.options)
 
     def read(self, value: Any, at: str, reading: Reading) -> Any:
         shape = next((option for option in self.options if option.accepts(value)), None)
-        if shape is None and len(self._written_options()) > 1:
+        if shape is None and len(self.written_options()) > 1:
             raise self.mismatch(value, at)
-        return (shape or self._written_options()[0]).read(value, at, reading)
+        return (shape or self.written_options()[0]).read(value, at, reading)
 
     def narrow(self, value: Any) -> Shape:
-        options = self._written_options()
+        options = self.written_options()
         return next((option for option in options if option.accepts(value)), options[0]).narrow(value)
 
-    def _written_options(self) -> list[Shape]:
+    def written_options(self) -> list[Shape]:
         return [option for option in self.options if option != Instance(type(None))]

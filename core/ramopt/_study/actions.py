@@ -1,5 +1,6 @@
 """Evaluating, simulating and running a study, each to a Result."""
 
+import functools
 import importlib.metadata
 import math
 import platform
@@ -202,11 +203,11 @@ def _costs_by_part(
 
 
 def blank(study: "Study") -> Result:
-    versions = {"python": platform.python_version()}
     components = [study.model, study.optimizer, study.uncertainty, *study._configuration().costs.values()]
     offers = [installed().offer_of(type(component)) for component in components]
-    for name in ("ramopt", "numpy", "scipy", *(offer.plugin.distribution for offer in offers if offer)):
-        versions[name] = versions.get(name) or importlib.metadata.version(name)
+    versions = _library_versions() | {
+        each.plugin.distribution: each.plugin.version for each in offers if each
+    }
     return Result(
         status="evaluated",
         seed=study.seed,
@@ -214,6 +215,12 @@ def blank(study: "Study") -> Result:
         versions=versions,
         study=study.to_dict(),
     )
+
+
+@functools.cache
+def _library_versions() -> dict[str, str]:
+    names = ("ramopt", "numpy", "scipy", "pyomo")
+    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in names}
 
 
 def finish(result: Result, started: float) -> Result:

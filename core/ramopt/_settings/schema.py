@@ -1,0 +1,108 @@
+"""A shape as JSON Schema, and as rows of a reference table."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from ramopt._settings.scalars import Either, FileName, Flag, Formula, Number, Shape, Text
+from ramopt._settings.shapes import FieldSpec, ListOf, MapOf, Plugged, Record
+from ramopt._settings.units import NUMBER, Dimension
+from ramopt._settings.writing import to_plain
+from ramopt._text import quote
+
+_UNITS = {Dimension.DURATION: "time", Dimension.RATE: "1 / time", Dimension.EITHER: "any"}
+_DEEPEST = 8
+
+Schema = dict[str, Any]
+
+
+def schema_of(shape: Shape, depth: int = 0) -> Schema:
+    """Components are references to `#/$defs/<role>`. Nothing is required, since `extends` may supply it."""
+    match shape:
+        case Number():
+            return _number(shape)
+        case Either():
+            return {"anyOf": [schema_of(option, depth) for option in shape.written_options()]}
+        case ListOf():
+            listed = {"type": "array", "items": schema_of(shape.item, depth)}
+            return {"anyOf": [listed, {"type": "string"}]} if shape.accepts("a file name") else listed
+        case MapOf():
+            return {"type": "object", "additionalProperties": schema_of(shape.item, depth)}
+        case Record() if depth < _DEEPEST:
+            properties = {key: _field(spec, depth + 1) for key, spec in shape.fields.items()}
+            return {"type": "object", "properties": properties, "additionalProperties": False}
+        case Plugged():
+            return {"$ref": f"#/$defs/{shape.role}"}
+        case Text(options) if options:
+            return {"enum": list(options)}
+    types = {Flag: "boolean", Text: "string", FileName: "string", Formula: ["string", "number", "boolean"]}
+    return {"type": types[type(shape)]} if type(shape) in types else {}
+
+
+def field_rows(fields: Mapping[str, FieldSpec], prefix: str = "") -> Iterator[dict[str, str]]:
+    """Each field, followed by the fields inside it."""
+    for key, spec in fields.items():
+        options = spec.shape.written_options() if isinstance(spec.shape, Either) else [spec.shape]
+        units = [_UNITS[each.dimension] for each in options if isinstance(each, Number) and each.dimension]
+        default = _default(spec)
+        yield {
+            "key": prefix + key,
+            "type": " or ".join(map(_type_name, options)),
+            "unit": units[0] if units else "",
+            "default": "required"
+            if spec.required
+            else ""
+            if default in (None, [], {}, "")
+            else quote(default),
+            "meaning": spec.description,
+        }
+        inner, path = options[0], f"{prefix}{key}."
+        if isinstance(inner, ListOf | MapOf):
+            inner, path = inner.item, f"{path}{'<row>' if isinstance(inner, ListOf) else '<name>'}."
+        if isinstance(inner, Record) and path.count(".") < _DEEPEST:
+            yield from field_rows(inner.fields, path)
+
+
+def _type_name(shape: Shape) -> str:
+    match shape:
+        case ListOf():
+            return "rows, or a file" if shape.accepts("a file name") else f"list of {_type_name(shape.item)}"
+        case MapOf():
+            return f"{_type_name(shape.item)} by name"
+        case Record():
+            return "table"
+        case Plugged():
+            return shape.role
+    return shape.describe().removeprefix("a ").removeprefix("an ").removesuffix(" in quotes")
+
+
+def _default(spec: FieldSpec) -> Any:
+    default: Any = spec.attribute.default
+    if default is attrs.NOTHING or getattr(default, "takes_self", False):
+        return None
+    plain = to_plain(default.factory() if hasattr(default, "factory") else default)
+    return math.inf if plain == "inf" else plain
+
+
+def _field(spec: FieldSpec, depth: int) -> Schema:
+    default = _default(spec)
+    shown = {} if default in (None, math.inf) else {"default": default}
+    return schema_of(spec.shape, depth) | {"description": spec.description} | shown
+
+
+def _number(shape: Number) -> Schema:
+    bounds = shape.bounds
+    limits = {
+        "exclusiveMinimum": bounds.above,
+        "minimum": bounds.at_least,
+        "exclusiveMaximum": bounds.below,
+        "maximum": bounds.at_most,
+    }
+    plain = {"type": "integer" if shape.whole else "number"} | {
+        k: v for k, v in limits.items() if v not in (None, math.inf)
+    }
+    others = [{"type": "string", "pattern": rf"^\s*{NUMBER}\s*/?\s*[A-Za-z ]+$"}] if shape.dimension else []
+    others += [{"const": "inf"}] if bounds.at_most == math.inf else []
+    return {"anyOf": [plain, *others]} if others else plain

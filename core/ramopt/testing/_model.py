@@ -1,0 +1,245 @@
+"""The contract of a model, and of the optional protocols."""
+
+import contextlib
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ramopt._errors import InputError
+from ramopt._interfaces import protocols
+from ramopt._interfaces.uncertainty import UncertaintySet
+from ramopt._interfaces.variables import Choice, Decision
+from ramopt._problem.problem import admit_decision
+from ramopt._problem.space import Space, can_sample
+from ramopt._settings.writing import to_plain
+from ramopt.testing._component import ComponentContract, require, require_same, unchanged
+
+_SAMPLED_DECISIONS = 4
+_RUNS = 2000
+_STANDARD_ERRORS = 5
+_PROTOCOLS = {
+    "test_a_batch_equals_single_evaluations": protocols.EvaluatesBatches,
+    "test_the_simulation_repeats_with_its_seed": protocols.Simulates,
+    "test_the_simulation_agrees_with_evaluate": protocols.Simulates,
+    "test_the_formulation_agrees_with_evaluate": protocols.Formulates,
+    "test_teams_are_made_of_its_variables": protocols.HasTeams,
+    "test_starting_decisions_are_valid": protocols.SuggestsStarts,
+    "test_the_timeline_is_a_probability": protocols.HasTimeline,
+    "test_the_simulated_timeline_agrees": protocols.SimulatesTimeline,
+    "test_steps_give_a_decision_with_no_solver": protocols.SolvesInSteps,
+    "test_under_uncertainty_it_is_still_a_model": protocols.HasRandomQuantities,
+}
+
+
+class ModelContract(ComponentContract):
+    """Set `component` to a small model. The tests of a protocol are there only if the model offers it.
+
+    The default decision and a few random ones are tried, and any that you list in `decisions`.
+    """
+
+    decisions: ClassVar[Sequence[Decision]] = ()
+
+    def __init_subclass__(cls) -> None:
+        for test, protocol in _PROTOCOLS.items():
+            if hasattr(cls, "component"):
+                setattr(
+                    cls, test, getattr(ModelContract, test) if isinstance(cls.component, protocol) else None
+                )
+
+    def test_it_gives_the_metrics_that_it_declares(self) -> None:
+        for decision in self._decisions():
+            metrics, declared = self.component.evaluate(decision), self.component.metrics()
+            require(
+                metrics.keys() == declared.keys(),
+                f"metrics and evaluate differ in {metrics.keys() ^ declared.keys()}.",
+            )
+            for name, value in metrics.items():
+                require(
+                    isinstance(value, int | float | np.number) and abs(value) < math.inf,
+                    f"{name} is {value!r}, not a number.",
+                )
+                require(
+                    declared[name].kind != "probability" or -1e-9 <= value <= 1 + 1e-9, f"{name} is {value}."
+                )
+
+    def test_evaluating_again_gives_the_same(self) -> None:
+        decisions = self._decisions()
+        first = [dict(self.component.evaluate(decision)) for decision in decisions]
+        for decision, metrics in zip(decisions[::-1], first[::-1], strict=True):
+            require_same(self.component.evaluate(decision), metrics, "A second evaluation differs")
+
+    def test_it_changes_nothing(self) -> None:
+        for decision in self._decisions(tried=False):
+            with unchanged(self.component, decision), contextlib.suppress(InputError):
+                self.component.evaluate(decision)
+                self.component.tables(decision)
+
+    def test_its_tables_are_rows_of_plain_data(self) -> None:
+        for name, rows in self.component.tables(self._decisions()[-1]).items():
+            are_rows = isinstance(rows, Sequence) and all(isinstance(row, Mapping) for row in rows)
+            require(are_rows, f'The table "{name}" is not a list of dicts.')
+            json.dumps(to_plain(rows), allow_nan=False)
+
+    def test_a_batch_equals_single_evaluations(self) -> None:
+        decisions = self._decisions()
+        columns = self.component.evaluate_batch(decisions)
+        for index, decision in enumerate(decisions):
+            row = {name: np.broadcast_to(column, len(decisions))[index] for name, column in columns.items()}
+            require_same(row, self.component.evaluate(decision), "The batch differs")
+
+    def test_the_simulation_repeats_with_its_seed(self) -> None:
+        decision = self._decisions()[-1]
+        with unchanged(self.component, decision):
+            first, again = (self.component.simulate(decision, 50, np.random.default_rng(1)) for _ in range(2))
+        require(to_plain(first) == to_plain(again), "The same generator gave other runs.")
+
+    def test_the_simulation_agrees_with_evaluate(self) -> None:
+        decision = self._decisions()[-1]
+        computed = self.component.evaluate(decision)
+        for name, values in self.component.simulate(decision, _RUNS, np.random.default_rng(0)).items():
+            require(
+                name in computed and np.shape(values) == (_RUNS,),
+                f"{name} is not a metric with a value per run.",
+            )
+            _require_covered(name, np.asarray(values, float), computed[name])
+
+    def test_the_formulation_agrees_with_evaluate(self) -> None:
+        """Held at one decision, each metric's range in the formulation must hold its true value."""
+        for decision in self._decisions()[:3]:
+            held = {name: Choice(choices=[value]) for name, value in decision.items()}
+            for name, true in self.component.evaluate(decision).items():
+                if (formulation := self.component.formulate(held, [name])) is None:
+                    continue
+                require(name in formulation.metrics, f"formulate lacks {name}, and must then return None.")
+                least = _least(formulation.program, formulation.metrics[name])
+                require(
+                    least == -math.inf or to_plain(formulation.read()) == to_plain(decision),
+                    "It ignores `variables`.",
+                )
+                most, slack = (
+                    -_least(formulation.program, -formulation.metrics[name]),
+                    1e-6 * max(abs(true), 1),
+                )
+                require(
+                    least - slack <= true <= most + slack, f"{name} is {true}, outside {least} to {most}."
+                )
+                require(
+                    formulation.exclude or most - least <= slack,
+                    f"{name} is not exact, so exclude is needed.",
+                )
+
+    def test_teams_are_made_of_its_variables(self) -> None:
+        members = {name for team in self.component.teams().values() for name in team}
+        require(not (unknown := members - self.component.variables().keys()), f"{unknown} are not variables.")
+
+    def test_starting_decisions_are_valid(self) -> None:
+        variables, first = self.component.variables(), next(iter(self.component.metrics()))
+        for decision in self.component.starting_decisions(variables, lambda metrics: metrics[first]):
+            self._require_valid(decision)
+
+    def test_the_timeline_is_a_probability(self) -> None:
+        down = self._timeline()
+        require(
+            down.shape == (_RUNS,) and (np.abs(down - 0.5) <= 0.5 + 1e-9).all(),
+            "It is not from 0 to 1 at each time.",
+        )
+
+    def test_the_simulated_timeline_agrees(self) -> None:
+        require(isinstance(self.component, protocols.HasTimeline), "simulate_timeline needs timeline too.")
+        spells = self.component.simulate_timeline(
+            self._decisions()[-1], self._horizon, _RUNS, np.random.default_rng(0)
+        )
+        _require_covered(
+            "unavailability", spells.metrics(0, self._horizon)["unavailability"], self._timeline().mean()
+        )
+
+    def test_steps_give_a_decision_with_no_solver(self) -> None:
+        self._require_valid(self.component.solve_in_steps(_NoSolver()))
+
+    def test_under_uncertainty_it_is_still_a_model(self) -> None:
+        with unchanged(self.component):
+            planning = self.component.under_uncertainty(UncertaintySet())
+        require(hasattr(planning, "evaluate"), "under_uncertainty must return a model.")
+        decision = self._decisions()[-1]
+        require_same(
+            planning.evaluate(decision), self.component.evaluate(decision), "An empty set is not nominal"
+        )
+
+    @property
+    def _horizon(self) -> float:
+        return float(getattr(self.component, "horizon", 1000.0))
+
+    def _timeline(self) -> Any:
+        times = (np.arange(_RUNS) + 0.5) / _RUNS * self._horizon
+        return np.asarray(self.component.timeline(self._decisions()[-1], self._horizon).unavailability(times))
+
+    def _require_valid(self, decision: Any) -> None:
+        variables = self.component.variables()
+        require(
+            isinstance(decision, Mapping) and decision.keys() == variables.keys(),
+            f"{decision} is not a decision.",
+        )
+        try:
+            self.component.evaluate(admit_decision(variables, decision))
+        except InputError as error:
+            raise AssertionError(f"The decision is not valid: {error}") from error
+
+    def _decisions(self, tried: bool = True) -> list[Decision]:
+        variables = self.component.variables()
+        space = Space({name: variable for name, variable in variables.items() if can_sample(variable)})
+        given = [
+            {},
+            *space.spread(_SAMPLED_DECISIONS if space.width else 0, np.random.default_rng(0)),
+            *self.decisions,
+        ]
+        decisions: list[Decision] = [admit_decision(variables, each) for each in given]
+        accepted = [each for each in decisions if not tried or self._accepts(dict(each))]
+        require(accepted, "The model rejects every decision that was tried. List one in `decisions`.")
+        return accepted
+
+    def _accepts(self, decision: Decision) -> bool:
+        try:
+            self.component.evaluate(decision)
+        except InputError:
+            return False
+        return True
+
+
+class _NoSolver:
+    def solve(self, program: Any, metrics: Any, **settings: Any) -> None:
+        return None
+
+    def step(self, name: str, work: Callable[[], Any]) -> Any:
+        return json.loads(json.dumps(work()))
+
+    def warn(self, message: str) -> None:
+        pass
+
+
+def _require_covered(name: str, values: Any, computed: float) -> None:
+    if not np.ptp(values):
+        return  # too rare an event to say anything of
+    allowed = _STANDARD_ERRORS * (values.std() / math.sqrt(len(values)) + np.ptp(values) / len(values))
+    require(
+        abs(values.mean() - computed) <= allowed,
+        f"{name} is computed as {computed}, simulated as {values.mean()}.",
+    )
+
+
+def _least(program: Any, expression: Any) -> float:
+    import pyomo.environ as pyo
+
+    program.del_component("ramopt_trial")
+    program.ramopt_trial = pyo.Objective(expr=expression)
+    results = pyo.SolverFactory("appsi_highs").solve(
+        program, load_solutions=False, options={"mip_rel_gap": 0}
+    )
+    condition = results.solver.termination_condition.name
+    require(condition != "infeasible", "The formulation has no point for a decision that the model accepts.")
+    if condition != "optimal":
+        return -math.inf
+    program.solutions.load_from(results)
+    return float(pyo.value(expression))
