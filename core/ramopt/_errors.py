@@ -2,6 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
+from typing import ClassVar
 
 import attrs
 
@@ -21,8 +22,12 @@ class Finding:
     message: str
     is_unused: bool = attrs.field(default=False, kw_only=True)
 
+    is_located: ClassVar[bool] = False
+
     def under(self, prefix: str) -> "Finding":
         """The same finding as seen from further out."""
+        if self.is_located:
+            return self
         return attrs.evolve(self, at=join_path(prefix, self.at))
 
     def __str__(self) -> str:
@@ -63,6 +68,12 @@ class BrokenContractError(RuntimeError):
 def refuse(findings: Iterable[Finding]) -> None:
     if found := tuple(findings):
         raise InputError(*found)
+
+
+class Located(Finding):
+    """A finding whose `at` already names a file and a row."""
+
+    is_located = True
 
 
 def join_path(prefix: str, key: object) -> str:

@@ -61,8 +61,8 @@ def install(tmp_path, monkeypatch, write):
         ),
         ("@ramopt.hookimpl\ndef register_cost(): return {}", "unknown hook 'register_cost'"),
         (
-            "def odd(x: Guest): pass\n@ramopt.hookimpl\ndef register_commands(): return {'odd': odd}",
-            "not yet supported",
+            "def odd(x: int | str): pass\n@ramopt.hookimpl\ndef register_commands(): return {'odd': odd}",
+            "Union",
         ),
         ("class Guest(Guest):\n    extra: int = 1", "lacks @attrs.frozen"),
     ],

@@ -26,6 +26,11 @@ Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier
 OptimizerName = Annotated[
     str | None, typer.Option("--optimizer", metavar="NAME", help="Use this optimizer, with its defaults.")
 ]
+Resume = Annotated[bool, typer.Option("--resume", help="Go on from the journal in that folder.")]
+WorkerCount = Annotated[int, typer.Option("--workers", metavar="N", help="Use this many local processes.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
+]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the study's seed.")]
 From = Annotated[
     Path | None, typer.Option("--from", metavar="RESULT", help="Judge this result's solution, not today's.")

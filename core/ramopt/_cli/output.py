@@ -4,14 +4,16 @@ import contextlib
 import sys
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from pathlib import Path
 
 import typer
 from rich.console import Console
 from rich.text import Text
 
+from ramopt._errors import Finding, InputError
 from ramopt._problem.search import Progress
-from ramopt._result.files import file_stem
+from ramopt._result.files import check_folder, file_stem
 from ramopt._result.result import Result
 from ramopt._result.terminal import console, print_result
 from ramopt._result.wording import printable, show
@@ -22,6 +24,7 @@ EXIT_NO_SOLUTION = 3
 EXIT_INTERRUPTED = 130
 
 _SECONDS_BETWEEN_LOG_LINES = 5
+_SECONDS_TO_CONNECT = 10
 
 
 def complain(message: str) -> None:
@@ -35,6 +38,46 @@ def new_folder(title: str) -> Path:
         copy += 1
         folder = Path("results", f"{name}-{copy}")
     return folder
+
+
+def prepare_folder(out: Path | None, overwrite: bool, resume: bool = False) -> Path | None:
+    """Check the folder before any work, and give the path of its journal."""
+    if out is None:
+        if resume:
+            raise InputError(Finding("--resume", "it needs --out with the folder of the earlier run."))
+        return None
+    journal = out / "journal.jsonl"
+    check_folder(out, overwrite or (resume and journal.exists()))
+    if journal.exists() and not resume:
+        if not overwrite:
+            raise InputError(
+                Finding(str(out), "holds a run that did not finish. Add --resume, or --overwrite.")
+            )
+        journal.unlink()
+    return journal
+
+
+@contextlib.contextmanager
+def cluster(address: str | None) -> Iterator[Executor | None]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+
+        client = Client(address, timeout=_SECONDS_TO_CONNECT, set_as_default=False)
+    except ImportError:
+        raise InputError(
+            Finding("--scheduler", 'it needs Dask. Install ramopt with the extra "dask".')
+        ) from None
+    except (OSError, ValueError) as error:
+        raise InputError(
+            Finding("--scheduler", f"no cluster answers at {address}: {error}. Check it.")
+        ) from None
+    with client:
+        if not client.nthreads():
+            complain(f"Waiting for a worker to join {address}.")
+        yield client.get_executor(pure=False)
 
 
 @contextlib.contextmanager

@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 from ramopt._cli import options
-from ramopt._cli.output import complain, deliver, new_folder, showing_progress
-from ramopt._result.files import check_folder
+from ramopt._cli.output import cluster, complain, deliver, new_folder, prepare_folder, showing_progress
 from ramopt._result.wording import show
 
 
@@ -20,19 +19,28 @@ def run(
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best so far.")
     ] = None,
+    workers: options.WorkerCount = 1,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
 ) -> None:
     """Search for the best design."""
     study = options.open_study(file, example, sets, seed=seed, optimizer=optimizer)
-    if out is None and not as_json:
+    if out is None and not as_json and not resume:
         out = new_folder(example or study.title)
-    if out is not None:
-        check_folder(out, overwrite)
-    with showing_progress() as on_progress:
-        result = study.run(time_limit=time_limit, on_progress=on_progress)
-    deliver(result, as_json, out, overwrite)
+    journal = prepare_folder(out, overwrite, resume)
+    with showing_progress() as on_progress, cluster(scheduler) as executor:
+        result = study.run(
+            time_limit=time_limit,
+            workers=workers,
+            executor=executor,
+            journal=journal,
+            resume=resume,
+            on_progress=on_progress,
+        )
+    deliver(result, as_json, out, overwrite or resume)
 
 
 def evaluate(
@@ -58,16 +66,19 @@ def simulate(
     stored: options.From = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many histories to simulate.")] = 10_000,
     seed: options.Seed = None,
+    workers: options.WorkerCount = 1,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Check the computed values by Monte Carlo, with 95 % intervals."""
     study = options.open_study(file, example, sets, seed=seed)
-    if out is not None:
-        check_folder(out, overwrite)
-    with showing_progress():
-        result = study.simulate(options.stored_solution(stored, sets), runs=runs)
+    prepare_folder(out, overwrite)
+    with showing_progress(), cluster(scheduler) as executor:
+        result = study.simulate(
+            options.stored_solution(stored, sets), runs=runs, workers=workers, executor=executor
+        )
     deliver(result, as_json, out, overwrite)
 
 
@@ -86,20 +97,30 @@ def sweep(
     ] = False,
     optimizer: options.OptimizerName = None,
     seed: options.Seed = None,
+    workers: options.WorkerCount = 1,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
+    resume: options.Resume = False,
 ) -> None:
     """Evaluate, or optimise, over a grid of values."""
     study, grid = (
         options.open_study(file, example, sets, seed=seed, optimizer=optimizer),
         options.read_grid(vary),
     )
-    if out is not None:
-        check_folder(out, overwrite)
-    with showing_progress() as on_progress:
-        result = study.sweep(grid, optimize=optimize, on_progress=on_progress)
-    deliver(result, as_json, out, overwrite)
+    journal = prepare_folder(out, overwrite, resume)
+    with showing_progress() as on_progress, cluster(scheduler) as executor:
+        result = study.sweep(
+            grid,
+            optimize=optimize,
+            workers=workers,
+            executor=executor,
+            journal=journal,
+            resume=resume,
+            on_progress=on_progress,
+        )
+    deliver(result, as_json, out, overwrite or resume)
 
 
 def sensitivity(
@@ -115,16 +136,25 @@ def sensitivity(
         str | None, typer.Option(metavar="NAME", help="What to watch. Default: the objective.")
     ] = None,
     stored: options.From = None,
+    workers: options.WorkerCount = 1,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Move each input in turn, and rank the effects."""
     study, solution = options.open_study(file, example, sets), options.stored_solution(stored, sets)
-    if out is not None:
-        check_folder(out, overwrite)
-    with showing_progress() as on_progress:
-        result = study.sensitivity(inputs, by=by, metric=metric, solution=solution, on_progress=on_progress)
+    prepare_folder(out, overwrite)
+    with showing_progress() as on_progress, cluster(scheduler) as executor:
+        result = study.sensitivity(
+            inputs,
+            by=by,
+            metric=metric,
+            solution=solution,
+            workers=workers,
+            executor=executor,
+            on_progress=on_progress,
+        )
     deliver(result, as_json, out, overwrite)
 
 

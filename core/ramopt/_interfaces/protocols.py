@@ -16,7 +16,10 @@ from ramopt.numerics import DownSpells
 @runtime_checkable
 class EvaluatesBatches(Protocol):
     def evaluate_batch(self, decisions: Sequence[Decision]) -> Mapping[str, ArrayLike]:
-        """What `evaluate` gives, as one value per decision. After an InputError, core tries each alone."""
+        """What `evaluate` gives, as one value per decision. After an InputError, core tries each alone.
+
+        Batches are cut by the clock, so for a run to repeat exactly no value may depend on its batch.
+        """
 
 
 @runtime_checkable

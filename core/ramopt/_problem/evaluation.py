@@ -6,6 +6,8 @@ from typing import Any
 
 import attrs
 
+from ramopt._settings.writing import to_plain
+
 Candidate = Mapping[str, Any]
 
 
@@ -58,3 +60,25 @@ class Evaluation:
 
 def rejected(candidate: Candidate, objectives: int, reason: str) -> Evaluation:
     return Evaluation(candidate, {}, (math.inf,) * objectives, math.inf, rejection=reason)
+
+
+def as_entry(evaluation: Evaluation) -> dict[str, Any]:
+    """For the journal. Infinite numbers are spelt out, which `float` reads again."""
+    entry: dict[str, Any] = to_plain(attrs.asdict(evaluation, recurse=False))
+    return entry
+
+
+def from_entry(entry: Mapping[str, Any], solution: Candidate) -> Evaluation:
+    inner = entry["inner"] and InnerSearch(**{**entry["inner"], "bound": float(entry["inner"]["bound"])})
+    objectives, excesses = (tuple(map(float, entry[key])) for key in ("objectives", "excesses"))
+    violation = float(entry["violation"])
+    return Evaluation(
+        solution,
+        entry["metrics"],
+        objectives,
+        violation,
+        excesses,
+        entry["worst_case"],
+        entry["rejection"],
+        inner,
+    )

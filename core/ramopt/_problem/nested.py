@@ -2,18 +2,22 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 
 from ramopt._errors import InputError
 from ramopt._interfaces.optimizer import Optimizer
-from ramopt._interfaces.variables import Choice
+from ramopt._interfaces.variables import Choice, Rows
 from ramopt._problem.configuration import DECISION
-from ramopt._problem.evaluation import Candidate, Evaluation, InnerSearch, rejected
+from ramopt._problem.evaluation import Candidate, Evaluation, InnerSearch, from_entry, rejected
+from ramopt._problem.journal import Journal
 from ramopt._problem.problem import Problem, admit_decision
 from ramopt._problem.search import Search
+from ramopt._settings.rows import read_table
+from ramopt._settings.writing import to_plain
 
 
 @attrs.frozen(kw_only=True, eq=False)
@@ -23,6 +27,7 @@ class NestedProblem(Problem):
     _inner: Optimizer
     _seed: int
     _deadline: float = math.inf
+    _journal: Journal = attrs.Factory(Journal)
 
     def formulate(self) -> str:
         return "it has an inner optimizer"
@@ -50,13 +55,23 @@ class NestedProblem(Problem):
     def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
         return [self._complete(candidate) for candidate in candidates]
 
+    def _restore(self, candidate: Candidate, entry: Mapping[str, Any]) -> Evaluation:
+        solution = dict(candidate)
+        for path, variable in (
+            self.inner_problem(candidate).variables.items() if not entry["rejection"] else ()
+        ):
+            value = entry["solution"][path]
+            solution[path] = (
+                read_table(value, variable.row) if isinstance(variable, Rows) else variable.admit(value)
+            )
+        return from_entry(entry, solution)
+
     def _complete(self, candidate: Candidate) -> Evaluation:
         try:
             problem = self.inner_problem(candidate)
-            search = Search(
-                problem, np.random.default_rng(self._seed), time_limit=self._deadline - time.time()
-            )
-            search.conduct(self._inner)
+            rng, journal = np.random.default_rng(self._seed), self._journal.within(to_plain(candidate))
+            search = Search(problem, rng, time_limit=self._deadline - time.time(), journal=journal)
+            search._conduct(self._inner)
         except InputError as error:
             return rejected(candidate, 1, str(error))
         record = search._record

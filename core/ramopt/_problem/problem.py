@@ -20,7 +20,7 @@ from ramopt._interfaces.protocols import (
 )
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._problem.configuration import DECISION, Configuration
-from ramopt._problem.evaluation import Candidate, Evaluation, rejected
+from ramopt._problem.evaluation import Candidate, Evaluation, from_entry, rejected
 from ramopt._problem.goal import Constraint, Objective, as_float
 from ramopt._problem.space import can_sample
 from ramopt._text import format_number
@@ -167,6 +167,9 @@ class Problem:
             )
             evaluations.update(zip(indices, judged, strict=True))
         return [evaluations[index] for index in range(len(candidates))]
+
+    def _restore(self, candidate: Candidate, entry: Mapping[str, Any]) -> Evaluation:
+        return from_entry(entry, candidate)
 
     def _why_not_the_models_own(self) -> str | None:
         if outside := [path for path in self.variables if not path.startswith(DECISION)]:

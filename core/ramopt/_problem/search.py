@@ -3,8 +3,9 @@
 import contextlib
 import itertools
 import math
+import sys
 import time
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -12,12 +13,16 @@ import numpy as np
 
 from ramopt._interfaces.metrics import Table
 from ramopt._interfaces.optimizer import Optimizer
-from ramopt._problem.evaluation import Candidate, Evaluation
+from ramopt._problem.evaluation import Candidate, Evaluation, as_entry
+from ramopt._problem.journal import Journal
 from ramopt._problem.problem import Problem
 from ramopt._problem.record import Record
+from ramopt._problem.workers import Workers
+from ramopt._settings.writing import to_plain
 
-_LARGEST_CHUNK = 8192
-_SECONDS_PER_CHUNK = 0.25
+_COSTLY = 0.005  # seconds; anything quicker is computed again sooner than it is written down
+_RECALLED_AT_ONCE = 4096
+_SECONDS_BETWEEN_PROGRESS = 0.05
 _ROUNDING_GAP = 1e-9
 _MOST_REPEATS = 20_000
 _MOST_VALUES_REMEMBERED = 3_000_000
@@ -37,7 +42,10 @@ class Progress:
 
 
 class Search:
-    """What an optimizer works with: the `problem`, its only source of randomness `rng`, and `evaluate`."""
+    """What an optimizer works with: the `problem`, its only source of randomness `rng`, and `evaluate`.
+
+    Core builds it; the constructor is not public.
+    """
 
     def __init__(
         self,
@@ -46,6 +54,8 @@ class Search:
         *,
         time_limit: float | None = None,
         on_progress: Callable[[Progress], None] | None = None,
+        workers: Workers | None = None,
+        journal: Journal | None = None,
     ) -> None:
         self.problem = problem
         self.rng = rng
@@ -53,7 +63,8 @@ class Search:
         self._on_progress = on_progress
         self._message = ""
         self._budget = math.inf
-        self._chunk = 1
+        self._workers, self._journal = workers or Workers(), journal or Journal()
+        self._next_progress = 0.0
         self._repeats = 0
         self._memory: dict[Hashable, Evaluation] = {}
         self._record = Record()
@@ -127,8 +138,17 @@ class Search:
     def submit(self, candidate: Candidate) -> Evaluation:
         """Evaluate an answer that is already paid for, even if time has run out."""
         if (key := self._key(candidate)) not in self._memory:
-            (self._memory[key],) = self._evaluate_now([dict(candidate)])
+            (self._memory[key],) = self.problem.evaluate([dict(candidate)])
+            self._record.add(self._memory[key])
         return self._memory[key]
+
+    def recall(self, name: str) -> Any:
+        """What `remember` was given under this name before the run was resumed, or None."""
+        return self._journal.recall(name)
+
+    def remember(self, name: str, data: Any) -> None:
+        """Write plain JSON data into the run's journal. Core does that itself for costly evaluations."""
+        self._journal.write(name, data)
 
     def prove_bound(self, bound: float, *, gap: float = 0.0) -> None:
         """State that no feasible candidate still unevaluated has a signed objective below `bound`.
@@ -140,7 +160,7 @@ class Search:
 
     def report(self, message: str) -> None:
         """Say what the optimizer is doing, for the progress display."""
-        self._message = message
+        self._message, self._next_progress = message, 0.0
         self._show_progress()
 
     def warn(self, message: str) -> None:
@@ -150,7 +170,7 @@ class Search:
         """Put a table in the result. Rows that are appended to it later are there too."""
         self._record.tables[name] = rows
 
-    def conduct(self, optimizer: Optimizer) -> None:
+    def _conduct(self, optimizer: Optimizer) -> None:
         """Let an optimizer search until it returns or a limit is reached."""
         with contextlib.suppress(SearchEnded):
             optimizer.optimize(self)
@@ -162,29 +182,44 @@ class Search:
         if self.seconds_left <= 0:
             raise SearchEnded
 
-    def _evaluate_in_chunks(self, candidates: Iterable[Candidate]) -> Iterable[Evaluation]:
-        """Chunks grow while they are quick, so that batches are large and limits are still kept."""
+    def _evaluate_in_chunks(self, candidates: Iterable[Candidate]) -> Iterator[Evaluation]:
+        room = int(min(max(self._budget - self.evaluations, 0), sys.maxsize))
         waiting = iter(candidates)
-        while chunk := list(itertools.islice(waiting, self._chunk)):
-            self._check_time()
-            allowed = int(min(len(chunk), max(0, self._budget - self.evaluations)))
-            started = time.monotonic()
-            evaluations = self._evaluate_now(chunk[:allowed])
-            if allowed < len(chunk):
-                raise SearchEnded
-            pace = _SECONDS_PER_CHUNK * len(chunk) / max(time.monotonic() - started, 1e-6)
-            self._chunk = int(max(1, min(pace, 4 * self._chunk, _LARGEST_CHUNK)))
-            yield from evaluations
-
-    def _evaluate_now(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
-        evaluations = self.problem.evaluate(candidates)
-        for evaluation in evaluations:
+        allowed = itertools.islice(waiting, room)
+        items = list(allowed) if isinstance(candidates, Collection) else allowed
+        for evaluation in self._recall_or_compute(items):
             self._record.add(evaluation)
-        self._show_progress()
-        return evaluations
+            self._show_progress()
+            yield evaluation
+        if next(waiting, None) is not None:
+            raise SearchEnded
+
+    def _recall_or_compute(self, candidates: Iterable[Candidate]) -> Iterator[Evaluation]:
+        if not self._journal.has_entries:
+            yield from self._compute(candidates)
+            return
+        waiting = iter(candidates)
+        while batch := list(itertools.islice(waiting, _RECALLED_AT_ONCE)):
+            stored = [self._journal.recall(to_plain(candidate)) for candidate in batch]
+            fresh = self._compute([each for each, entry in zip(batch, stored, strict=True) if entry is None])
+            for candidate, entry in zip(batch, stored, strict=True):
+                yield next(fresh) if entry is None else self.problem._restore(candidate, entry)
+
+    def _compute(self, candidates: Iterable[Candidate]) -> Iterator[Evaluation]:
+        for evaluation in self._workers.map(self.problem.evaluate, candidates, self._check_time):
+            # What the time limit cut short is not what a resumed run should find.
+            if (
+                self._journal.is_kept
+                and (self._workers.seconds_per_item or 0) > _COSTLY
+                and self.seconds_left > 0
+            ):
+                candidate = {path: evaluation.solution[path] for path in self.problem.variables}
+                self._journal.write(to_plain(candidate), as_entry(evaluation))
+            yield evaluation
 
     def _show_progress(self) -> None:
-        if self._on_progress:
+        if self._on_progress and time.monotonic() >= self._next_progress:
+            self._next_progress = time.monotonic() + _SECONDS_BETWEEN_PROGRESS
             best, sign = self.best, self.problem.objectives[0].sign
             value = sign * best.objectives[0] if best and best.feasible else None
             self._on_progress(Progress(self.evaluations, value, self._message))

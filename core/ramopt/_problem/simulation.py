@@ -1,6 +1,7 @@
 """Means and 95 % intervals from a model's own Monte Carlo runs."""
 
-from collections.abc import Mapping
+import functools
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -10,8 +11,10 @@ from numpy.typing import NDArray
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.configuration import Configuration
+from ramopt._problem.workers import Workers
 
-_RUNS_PER_BATCH = 1000
+MOST_RUNS = 10_000_000
+_RUNS_PER_BATCH = 2000
 _FEWEST_TELLING_RUNS = 20
 
 
@@ -23,14 +26,22 @@ class Estimate:
     is_reliable: bool
 
 
-def sample(model: Simulates, decision: Decision, runs: int, seed: int) -> dict[str, NDArray[np.float64]]:
+def sample(
+    model: Simulates, decision: Decision, runs: int, seed: int, workers: Workers
+) -> dict[str, NDArray[np.float64]]:
     """Each batch has a stream of its own, so the numbers do not depend on who runs it."""
     sizes = [min(_RUNS_PER_BATCH, runs - done) for done in range(0, runs, _RUNS_PER_BATCH)]
-    streams = np.random.default_rng(seed).spawn(len(sizes))
-    batches = [model.simulate(decision, size, rng) for size, rng in zip(sizes, streams, strict=True)]
+    work = list(zip(sizes, np.random.default_rng(seed).spawn(len(sizes)), strict=True))
+    batches = list(workers.map(functools.partial(_simulate, model, decision), work))
     return {
         name: np.concatenate([np.asarray(batch[name], float) for batch in batches]) for name in batches[0]
     }
+
+
+def _simulate(
+    model: Simulates, decision: Decision, work: Sequence[tuple[int, np.random.Generator]]
+) -> list[Any]:
+    return [model.simulate(decision, runs, rng) for runs, rng in work]
 
 
 def estimate(

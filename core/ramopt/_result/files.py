@@ -1,8 +1,11 @@
 """Writing a result into a folder."""
 
+import contextlib
 import csv
 import io
+import itertools
 import json
+import os
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -12,32 +15,49 @@ from typing import Any
 from ramopt._errors import Finding, InputError
 from ramopt._result.result import Result
 
-_PROBE_BYTES = 1 << 16
+_PROBE_BYTES = 1 << 20
 
 
 def check_folder(folder: Path, overwrite: bool) -> None:
     """Refuse a folder that could not take a result, while no work has been spent on it."""
-    if (folder / "result.json").exists() and not overwrite:
-        raise InputError(
-            Finding(str(folder), "holds an earlier result. Choose another folder, or --overwrite.")
-        )
-    nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
     try:
-        with tempfile.TemporaryFile(dir=nearest, buffering=0) as probe:
+        if (folder / "result.json").exists() and not overwrite:
+            raise InputError(
+                Finding(str(folder), "holds an earlier result. Choose another folder, or --overwrite.")
+            )
+        nearest = next(place for place in (folder, *folder.absolute().parents) if place.exists())
+        with tempfile.TemporaryFile(dir=nearest) as probe:
             probe.write(bytes(_PROBE_BYTES))
+            probe.flush()
     except OSError as error:
         raise _unwritable(folder, error) from None
 
 
 def save(result: Result, folder: Path, overwrite: bool) -> None:
+    """`result.json` goes first, being the one file from which the others can be made again."""
     check_folder(folder, overwrite)
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        _remove_earlier_tables(folder)
+        write_atomically(folder / "result.json", result.to_json() + "\n")
         for name, rows in result.tables.items():
-            _write(folder / f"{file_stem(name)}.csv", to_csv(rows))
-        _write(folder / "result.json", result.to_json() + "\n")
+            write_atomically(_free_name(folder, file_stem(name), ".csv"), to_csv(rows))
     except OSError as error:
         raise _unwritable(folder, error) from None
+
+
+def _remove_earlier_tables(folder: Path) -> None:
+    """Only the files that still hold what the earlier result wrote; any other is the user's."""
+    with contextlib.suppress(InputError):
+        for name, rows in Result.load(folder / "result.json").tables.items():
+            for file in folder.glob(f"{file_stem(name)}*.csv"):
+                if file.read_bytes() == to_csv(rows).encode():
+                    file.unlink()
+
+
+def _free_name(folder: Path, stem: str, suffix: str) -> Path:
+    names = (f"{stem}{f'-{copy}' if copy > 1 else ''}{suffix}" for copy in itertools.count(1))
+    return next(folder / name for name in names if not (folder / name).exists())
 
 
 def file_stem(name: str) -> str:
@@ -57,18 +77,20 @@ def to_csv(rows: Sequence[Mapping[str, Any]]) -> str:
 def _cell(value: Any) -> Any:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False)
-    # A spreadsheet would run such text as a formula.
-    return (
-        f"'{value}"
-        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r"))
-        else value
-    )
+    # A spreadsheet would run such text as a formula. Our own reader takes the apostrophe off again.
+    return f"'{value}" if isinstance(value, str) and re.match(r"'*[=+\-@]|[\t\r]", value) else value
 
 
-def _write(path: Path, text: str) -> None:
+def write_atomically(path: Path, text: str) -> None:
     partial = path.with_name(f".{path.name}.partial")
-    partial.write_text(text, encoding="utf-8", newline="")
-    partial.replace(path)
+    try:
+        with partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as stream:
+            stream.write(text)
+            stream.flush()
+            os.fsync(stream.fileno())
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def _unwritable(folder: Path, error: OSError) -> InputError:

@@ -1,18 +1,40 @@
 """What a component's fields are declared with."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import attrs
 
 from ramopt._settings.units import Dimension
+from ramopt._tables.cells import Column
 
 
-def field(description: str, *, default: Any = attrs.NOTHING, key: str | None = None) -> Any:
-    """Declare a setting. `key` is its name in a study file, where that cannot be the attribute's name."""
+def field(
+    description: str,
+    *,
+    default: Any = attrs.NOTHING,
+    key: str | None = None,
+    aliases: Sequence[str] = (),
+    reciprocal: str | None = None,
+    fills_down_within: Sequence[str] | None = None,
+    dates: bool = False,
+) -> Any:
+    """Declare a setting. `key` is its name in a study file, where that cannot be the attribute's name.
+
+    Users may write one of its `aliases` instead, or give a duration as the rate named by `reciprocal`.
+    In a table file, an empty cell repeats the one above among the rows that agree in the keys
+    `fills_down_within`; and with `dates`, a column of dates counts from the earliest.
+    """
     if isinstance(default, dict):
         default = attrs.Factory(default.copy)
-    return attrs.field(default=default, metadata={"description": description, "key": key})
+    column = Column(
+        may_be_dates=dates,
+        fills_down_within=fills_down_within,
+        spellings=tuple(aliases),
+        reciprocals=(reciprocal,) if reciprocal else (),
+    )
+    return attrs.field(default=default, metadata={"description": description, "key": key, "column": column})
 
 
 @attrs.frozen(kw_only=True)

@@ -1,11 +1,12 @@
 """The context in which values are read: their time unit, and where each of them was written."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import attrs
 
 from ramopt._errors import Finding, InputError
+from ramopt._tables.cells import RowOrigin
 
 
 @attrs.frozen
@@ -15,17 +16,6 @@ class Origin:
     name: str = ""
     folder: Path = Path()
     time_unit: str | None = None
-
-
-@attrs.frozen
-class RowOrigin:
-    file: str
-    number: int
-    headers: Mapping[str, str]
-
-    def describe(self, key: str) -> str:
-        column = f', column "{self.headers.get(key, key)}"' if key else ""
-        return f"{self.file}, row {self.number}{column}"
 
 
 @attrs.define
@@ -42,6 +32,8 @@ class Reading:
 
     def locate(self, finding: Finding) -> Finding:
         """The finding with its path replaced by the place where the user will find the value."""
+        if finding.is_located:
+            return finding
         origin, shown = self.origin(finding.at), finding.at
         for start in _starts(finding.at):
             rest = finding.at[len(start) :]

@@ -2,10 +2,10 @@
 
 import os
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
-from ramopt._errors import InputError
+from ramopt._errors import Finding, InputError, refuse
 from ramopt._settings.fields import Duration
 from ramopt._settings.reading import Reading
 from ramopt._settings.shapes import ListOf, Record, shape_of
@@ -19,11 +19,16 @@ def read_table(
     row: type[Row],
     *,
     time_unit: str = "h",
+    check: Callable[[Sequence[Row]], Iterable[Finding]] | None = None,
 ) -> tuple[Row, ...]:
-    """A CSV or xlsx file, or a list of dicts, as rows of a Settings class. Doubts become Python warnings."""
+    """A CSV or xlsx file, or a list of dicts, as rows of a Settings class. Doubts become Python warnings.
+
+    `check` may yield findings at paths such as "3.time", which are then named by file, row and column.
+    """
     reading = Reading(time_unit=read_time_unit(time_unit))
     try:
         rows: tuple[Row, ...] = ListOf(Record(row)).read(source, "", reading)
+        refuse(check(rows) if check else ())
     except InputError as error:
         raise InputError(*map(reading.locate, error.findings)) from None
     for warning in reading.warnings:

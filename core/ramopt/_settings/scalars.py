@@ -14,7 +14,7 @@ from ramopt._settings import units
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Reading
-from ramopt._settings.tables import Cell
+from ramopt._tables.cells import Cell
 from ramopt._text import quote
 
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")

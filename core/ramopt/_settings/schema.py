@@ -32,6 +32,11 @@ def schema_of(shape: Shape, depth: int = 0) -> Schema:
             return {"type": "object", "additionalProperties": schema_of(shape.item, depth)}
         case Record() if depth < _DEEPEST:
             properties = {key: _field(spec, depth + 1) for key, spec in shape.fields.items()}
+            for key, spec in shape.fields.items():
+                properties |= dict.fromkeys(spec.column.spellings, properties[key])
+                properties |= dict.fromkeys(
+                    spec.column.reciprocals, _number(Number(dimension=Dimension.RATE))
+                )
             return {"type": "object", "properties": properties, "additionalProperties": False}
         case Plugged():
             return {"$ref": f"#/$defs/{shape.role}"}
@@ -56,13 +61,18 @@ def field_rows(fields: Mapping[str, FieldSpec], prefix: str = "") -> Iterator[di
             else ""
             if default in (None, [], {}, "")
             else quote(default),
-            "meaning": spec.description,
+            "meaning": spec.description + _other_names(spec),
         }
         inner, path = options[0], f"{prefix}{key}."
         if isinstance(inner, ListOf | MapOf):
             inner, path = inner.item, f"{path}{'<row>' if isinstance(inner, ListOf) else '<name>'}."
         if isinstance(inner, Record) and path.count(".") < _DEEPEST:
             yield from field_rows(inner.fields, path)
+
+
+def _other_names(spec: FieldSpec) -> str:
+    names = [*spec.column.spellings, *(f"its reciprocal {name}" for name in spec.column.reciprocals)]
+    return f" Or give {' or '.join(names)}." if names else ""
 
 
 def _type_name(shape: Shape) -> str:

@@ -12,13 +12,16 @@ from typing import Annotated, Any, Literal
 import attrs
 import numpy as np
 
-from ramopt._errors import Finding, InputError, join_path, suggest
+from ramopt._errors import Finding, InputError, Located, join_path, suggest
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
-from ramopt._settings.tables import read_sheet
 from ramopt._settings.units import Dimension
+from ramopt._tables.cells import Column
+from ramopt._tables.reader import read_sheet
+
+_POSITIVE_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(above=0))
 
 
 class Container(Shape):
@@ -80,13 +83,18 @@ class ListOf(Container):
         return isinstance(self.item, Record | MapOf)
 
     def _rows_of_file(self, path: Path, at: str, reading: Reading) -> list[Any]:
-        fields = self.item.fields if isinstance(self.item, Record) else None
-        required = [key for key, spec in (fields or {}).items() if spec.required]
+        columns = (
+            {key: spec.column for key, spec in self.item.fields.items()}
+            if isinstance(self.item, Record)
+            else None
+        )
         try:
-            sheet = read_sheet(path, fields, required)
+            sheet = read_sheet(path, columns)
         except InputError as error:
-            raise error.under(at) from None
-        reading.warnings.extend(warning.under(at) for warning in sheet.warnings)
+            raise InputError(
+                *(Located(f.at, f.message) if f.at else f.under(at) for f in error.findings)
+            ) from None
+        reading.warnings.extend(Finding(at, warning) for warning in sheet.warnings)
         reading.rows.update({join_path(at, index): origin for index, (origin, _) in enumerate(sheet.rows)})
         return [row for _, row in sheet.rows]
 
@@ -128,6 +136,13 @@ class FieldSpec:
     def required(self) -> bool:
         return self.attribute.default is attrs.NOTHING
 
+    @functools.cached_property
+    def column(self) -> Column:
+        options = self.shape.options if isinstance(self.shape, Either) else [self.shape]
+        is_number = any(isinstance(option, Number) for option in options)
+        declared: Column = self.attribute.metadata.get("column", Column())
+        return attrs.evolve(declared, required=self.required, is_number=is_number)
+
     @property
     def description(self) -> str:
         return str(self.attribute.metadata.get("description", ""))
@@ -153,6 +168,7 @@ class Record(Container):
         if isinstance(value, self.kind):
             return value
         arguments, errors = {}, Collector()
+        value = self._in_own_words(value, at, reading, errors)
         for key, item in value.items():
             if key not in self.fields:
                 errors.add(join_path(at, key), f"unknown key. {suggest(key, self.fields)}")
@@ -179,6 +195,24 @@ class Record(Container):
 
     def narrow(self, value: Any) -> Shape:
         return Record(type(value)) if isinstance(value, self.kind) else self
+
+    def _in_own_words(
+        self, value: Mapping[str, Any], at: str, reading: Reading, errors: Collector
+    ) -> dict[str, Any]:
+        """With each alias replaced by its key, and each reciprocal by the duration."""
+        given = dict(value)
+        for key, spec in self.fields.items():
+            for other in [
+                name for name in (*spec.column.spellings, *spec.column.reciprocals) if name in given
+            ]:
+                if key in given:
+                    errors.add(join_path(at, other), f'"{key}" says the same. Keep one.')
+                given[key] = given.pop(other)
+                if other in spec.column.reciprocals:
+                    rate, given[key] = given[key], 1.0
+                    with errors:
+                        given[key] = 1 / _POSITIVE_RATE.read(rate, join_path(at, other), reading)
+        return given
 
     def _build(self, arguments: dict[Any, Any], at: str) -> Any:
         try:

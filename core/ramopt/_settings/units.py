@@ -10,7 +10,7 @@ _LONG_NAMES = {"minute": "min", "hr": "h", "hour": "h", "day": "d", "wk": "week"
 
 NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?"
 _QUANTITY = re.compile(rf"({NUMBER})\s*((?:/|per\s)?\s*[^\W\d]+)")
-_PER = re.compile(r"(?:1?\s*/|per\s)\s*")
+_PER = re.compile(r"^(?:1?\s*/|per\s)\s*|(?:\^-1|⁻¹)$", re.IGNORECASE)
 
 
 class Dimension(enum.Enum):

@@ -18,10 +18,13 @@ from ramopt._plugins.registry import installed
 from ramopt._problem import simulation
 from ramopt._problem.configuration import DECISION
 from ramopt._problem.evaluation import Evaluation
+from ramopt._problem.journal import Journal
+from ramopt._problem.nested import NestedProblem
 from ramopt._problem.probing import probe_interior
 from ramopt._problem.problem import Problem
 from ramopt._problem.record import Record
 from ramopt._problem.search import Progress, Search
+from ramopt._problem.workers import Workers
 from ramopt._result.result import Result
 from ramopt._settings.writing import to_plain
 from ramopt._text import format_number
@@ -41,10 +44,12 @@ def evaluate(study: "Study", solution: Mapping[str, Any], with_tables: bool = Tr
     )
 
 
-def simulate(study: "Study", solution: Mapping[str, Any], runs: int) -> Result:
+def simulate(study: "Study", solution: Mapping[str, Any], runs: int, workers: Workers) -> Result:
     started = time.monotonic()
-    if runs < 2:
-        raise InputError(Finding("runs", f"an interval needs at least 2 runs, not {runs}."))
+    if not 2 <= runs <= simulation.MOST_RUNS:
+        raise InputError(
+            Finding("runs", f"give at least 2 runs and at most {simulation.MOST_RUNS:,}, not {runs}.")
+        )
     if not isinstance(study.model, Simulates):
         name = installed().name_of(type(study.model))
         raise study._source.locate(InputError(Finding("model", f'"{name}" has no simulation. Evaluate it.')))
@@ -53,7 +58,7 @@ def simulate(study: "Study", solution: Mapping[str, Any], runs: int) -> Result:
     configuration, decision = problem._configuration, problem._decision
     model = configuration.planning_model
     assert isinstance(model, Simulates)
-    samples = simulation.sample(model, decision, runs, study.seed)
+    samples = simulation.sample(model, decision, runs, study.seed, workers)
     estimates = simulation.estimate(configuration, decision, result.metrics, samples)
     rows = [
         {"metric": name, "computed": result.metrics[name], "simulated": e.mean, "low": e.low, "high": e.high}
@@ -73,20 +78,30 @@ def simulate(study: "Study", solution: Mapping[str, Any], runs: int) -> Result:
     return finish(result, started)
 
 
-def run(study: "Study", time_limit: float | None, on_progress: Callable[[Progress], None] | None) -> Result:
+def run(
+    study: "Study",
+    time_limit: float | None,
+    on_progress: Callable[[Progress], None] | None,
+    workers: Workers,
+    open_journal: Callable[[], Journal],
+) -> Result:
     started = time.monotonic()
     if time_limit is not None and not time_limit > 0:
         raise InputError(Finding("time limit", f"{time_limit:g} is not a positive number of seconds."))
     optimizer, problem = study._searcher(time.time() + (time_limit or math.inf))
+    journal, rng = open_journal(), np.random.default_rng(study.seed)
+    if isinstance(problem, NestedProblem):
+        problem = attrs.evolve(problem, journal=journal)
     search = Search(
-        problem, np.random.default_rng(study.seed), time_limit=time_limit, on_progress=on_progress
+        problem, rng, time_limit=time_limit, on_progress=on_progress, workers=workers, journal=journal
     )
     interrupted = False
     try:
-        search.conduct(optimizer)
+        search._conduct(optimizer)
     except KeyboardInterrupt:
         interrupted = True
     record = search._record
+    record.warnings += journal.warnings
     if interrupted:
         record.warnings.append("The search was interrupted before it had finished.")
     elif search.seconds_left <= 0 and record.status() in ("feasible", "unknown"):

@@ -1,5 +1,6 @@
 """Study files as plain data: reading them, `extends`, and values given on the command line."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,8 +10,8 @@ import attrs
 
 from ramopt._errors import Finding, InputError, join_path
 from ramopt._settings.reading import Origin
-from ramopt._settings.tables import read_text
 from ramopt._settings.units import find_time_unit
+from ramopt._tables.decoding import read_text
 from ramopt._text import quote
 
 FORMAT = 1
@@ -26,6 +27,7 @@ class Document:
     data: dict[str, Any] = attrs.Factory(dict)
     origins: dict[str, Origin] = attrs.Factory(dict)
     later: dict[str, Any] = attrs.Factory(dict)
+    warnings: list[str] = attrs.Factory(list)
     added: set[str] = attrs.Factory(set)
 
     def merge(self, data: Mapping[str, Any], origin: Origin) -> None:
@@ -91,10 +93,11 @@ class Document:
 
 def read_document(path: Path, _children: tuple[Path, ...] = ()) -> Document:
     path = study_file(path)
-    data = _parse(path)
+    data, warning = _parse(path)
     base = data.pop("extends", None)
     document = Document() if base is None else _read_base(path, base, _children)
     time_unit = find_time_unit(str(data.get("time_unit", document.data.get("time_unit", "h"))))
+    document.warnings += [warning] if warning else []
     document.merge(data, Origin(path.name, path.parent, time_unit))
     return document
 
@@ -145,9 +148,10 @@ def _copy(value: Any) -> Any:
     return {key: _copy(item) for key, item in value.items()} if isinstance(value, Mapping) else value
 
 
-def _parse(path: Path) -> dict[str, Any]:
+def _parse(path: Path) -> tuple[dict[str, Any], str | None]:
     try:
-        data = tomllib.loads(read_text(path))
+        text, warning = read_text(path)
+        data = tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
         raise InputError(Finding(path.name, f"not valid TOML: {reason}.")) from None
@@ -156,7 +160,7 @@ def _parse(path: Path) -> dict[str, Any]:
             Finding(path.name, f"its tables are nested more than {_DEEPEST_TABLES} deep. Flatten them.")
         )
     check_format(data.pop("format", FORMAT), f"{path.name}, format")
-    return data
+    return data, warning
 
 
 def _depth(data: Any) -> int:

@@ -3,6 +3,8 @@
 import functools
 import itertools
 import math
+import os
+import re
 import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
@@ -11,7 +13,9 @@ import attrs
 
 from ramopt._errors import Finding, InputError, refuse, suggest
 from ramopt._problem.configuration import DECISION, is_path
+from ramopt._problem.journal import Journal
 from ramopt._problem.search import Progress
+from ramopt._problem.workers import Workers
 from ramopt._result.result import Result
 from ramopt._settings import paths
 from ramopt._settings.shapes import Record
@@ -22,17 +26,65 @@ if TYPE_CHECKING:
     from ramopt._study.study import Study
 
 MOST_POINTS = 100_000
+_FILE = re.compile(r"\.[A-Za-z]{3,4}(#.*)?$")
 
 OnProgress = Callable[[Progress], None] | None
 
 
-def sweep(
-    study: "Study",
-    vary: Mapping[str | tuple[str, ...], Sequence[Any]],
-    optimize: bool,
-    on_progress: OnProgress,
-) -> Result:
-    started = time.monotonic()
+class _Loaded(dict[str, Any]):
+    """A point that names a file, with the study as it is after reading that file here."""
+
+    study: "Study"
+
+
+def _load_files(study: "Study", point: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A worker may not have the file, and a journal must notice if it changes."""
+    if not any(isinstance(value, str | os.PathLike) and _FILE.search(str(value)) for value in point.values()):
+        return point
+    loaded = _Loaded(point)
+    try:
+        loaded.study = study.with_values(point)
+    except InputError:
+        return point  # it fails again when it is judged, and is marked then
+    return loaded
+
+
+@attrs.frozen
+class Judge:
+    """Evaluates or optimises a study at many points."""
+
+    study: "Study"
+    optimize: bool
+    workers: Workers
+    journal: Journal
+    on_progress: OnProgress
+
+    def all(self, points: Sequence[Mapping[str, Any]]) -> tuple[list[dict[str, Any]], bool]:
+        """The outcomes in order, and whether Ctrl-C cut them short."""
+        points = [_load_files(self.study, point) for point in points]
+        keys = [
+            [to_plain(point), point.study.to_dict()] if isinstance(point, _Loaded) else to_plain(point)
+            for point in points
+        ]
+        stored = [self.journal.recall(key) for key in keys]
+        task = functools.partial(_judge_each, self.study, self.optimize, self.journal)
+        fresh = self.workers.map(
+            task, [point for point, entry in zip(points, stored, strict=True) if entry is None]
+        )
+        outcomes: list[dict[str, Any]] = []
+        try:
+            for key, entry in zip(keys, stored, strict=True):
+                outcomes.append(entry or next(fresh))
+                if entry is None and "error" not in outcomes[-1]:
+                    self.journal.write(key, outcomes[-1])
+                if self.on_progress:
+                    self.on_progress(Progress(len(outcomes), None, f"{len(points)} points"))
+        except KeyboardInterrupt:
+            return outcomes, True
+        return outcomes, False
+
+
+def grid(vary: Mapping[str | tuple[str, ...], Sequence[Any]]) -> list[dict[str, Any]]:
     groups = {(key,) if isinstance(key, str) else key: list(values) for key, values in vary.items()}
     varied = [path for group in groups for path in group]
     if not 0 < (count := math.prod(map(len, groups.values()))) <= MOST_POINTS or not groups:
@@ -42,16 +94,24 @@ def sweep(
         for path in set(varied)
         if varied.count(path) > 1
     )
-    points = [
+    return [
         {path: value for group, value in zip(groups, values, strict=True) for path in group}
         for values in itertools.product(*groups.values())
     ]
-    outcomes, interrupted = _judge_all(study, points, optimize, on_progress)
+
+
+def sweep(judge: Judge, points: Sequence[Mapping[str, Any]]) -> Result:
+    started, study = time.monotonic(), judge.study
+    outcomes, interrupted = judge.all(points)
     failed = [outcome["error"] for outcome in outcomes if "error" in outcome]
     if outcomes and len(failed) == len(outcomes):
         raise InputError(*failed)
     blank = actions.blank(study)
-    warnings = [*blank.warnings, *(warning for outcome in outcomes for warning in outcome["warnings"])]
+    warnings = [
+        *blank.warnings,
+        *judge.journal.warnings,
+        *(warning for outcome in outcomes for warning in outcome["warnings"]),
+    ]
     warnings += [f"{len(failed)} of the points failed. The first: {failed[0]}"] if failed else []
     rows = [
         to_plain(outcome["values"])
@@ -72,14 +132,9 @@ def sweep(
 
 
 def sensitivity(
-    study: "Study",
-    inputs: Sequence[str] | None,
-    by: float,
-    metric: str | None,
-    solution: Mapping[str, Any],
-    on_progress: OnProgress,
+    judge: Judge, inputs: Sequence[str] | None, by: float, metric: str | None, solution: Mapping[str, Any]
 ) -> Result:
-    started = time.monotonic()
+    started, study = time.monotonic(), judge.study
     if not 0 < by < 1:
         raise InputError(Finding("by", f"{by:g} is not a share between 0 and 1. For 20 %, write 0.2."))
     base, moved = actions.evaluate(study, solution), study.with_values(solution)
@@ -88,7 +143,7 @@ def sensitivity(
         raise InputError(Finding("metric", f"name the metric to watch. {suggest(metric, base.metrics)}"))
     values = _inputs(moved, inputs)
     points = [{path: value * factor} for path, value in values.items() for factor in (1 - by, 1 + by)]
-    outcomes, interrupted = _judge_all(moved, points, False, on_progress)
+    outcomes, interrupted = attrs.evolve(judge, study=moved).all(points)
     rows = [
         _effect(path, value, metric, base.metrics[metric], lower, higher)
         for (path, value), lower, higher in zip(values.items(), outcomes[::2], outcomes[1::2], strict=False)
@@ -139,22 +194,13 @@ def _inputs(study: "Study", named: Sequence[str] | None) -> dict[str, float]:
     return values
 
 
-def _judge_all(
-    study: "Study", points: Sequence[Mapping[str, Any]], optimize: bool, on_progress: OnProgress
-) -> tuple[list[dict[str, Any]], bool]:
-    """The outcomes in order, and whether Ctrl-C cut them short."""
-    outcomes: list[dict[str, Any]] = []
-    try:
-        for outcome in map(functools.partial(_judge, study, optimize), points):
-            outcomes.append(outcome)
-            if on_progress:
-                on_progress(Progress(len(outcomes), None, f"{len(points)} points"))
-    except KeyboardInterrupt:
-        return outcomes, True
-    return outcomes, False
+def _judge_each(
+    study: "Study", optimize: bool, journal: Journal, points: Sequence[Any]
+) -> list[dict[str, Any]]:
+    return [_judge(study, optimize, journal, point) for point in points]
 
 
-def _judge(study: "Study", optimize: bool, values: Mapping[str, Any]) -> dict[str, Any]:
+def _judge(study: "Study", optimize: bool, journal: Journal, values: Mapping[str, Any]) -> dict[str, Any]:
     """One point, as plain data."""
     outcome = {
         "values": to_plain(values),
@@ -165,10 +211,12 @@ def _judge(study: "Study", optimize: bool, values: Mapping[str, Any]) -> dict[st
         "warnings": [],
     }
     try:
-        changed = study.with_values(values)
-        result = (
-            _held(changed, values).run() if optimize else actions.evaluate(changed, {}, with_tables=False)
-        )
+        changed = values.study if isinstance(values, _Loaded) else study.with_values(values)
+        if optimize:
+            within = Journal() if isinstance(values, _Loaded) else journal.within(to_plain(values))
+            result = actions.run(_held(changed, values), None, None, Workers(), lambda: within)
+        else:
+            result = actions.evaluate(changed, {}, with_tables=False)
     except InputError as error:
         return outcome | {"error": str(error)}
     if result.interrupted:
@@ -176,7 +224,10 @@ def _judge(study: "Study", optimize: bool, values: Mapping[str, Any]) -> dict[st
     problem = changed._problem()
     return outcome | {
         "values": to_plain(
-            {path: problem._today(path) if is_path(path) else given for path, given in values.items()}
+            {
+                path: problem._today(path) if is_path(path) and not isinstance(values, _Loaded) else given
+                for path, given in values.items()
+            }
         ),
         "status": result.status,
         "metrics": result.metrics,

@@ -53,7 +53,7 @@ def read_sections(document: Document) -> tuple[dict[str, Any], list[str]]:
     if isinstance(absent := sections.get("optimizer"), AbsentOptimizer):
         (errors.findings if errors.findings else reading.warnings).append(absent.finding)
     refuse(map(reading.locate, errors.findings))
-    return sections, [str(reading.locate(warning)) for warning in reading.warnings]
+    return sections, [*document.warnings, *(str(reading.locate(warning)) for warning in reading.warnings)]
 
 
 def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any
 
@@ -12,9 +13,11 @@ from ramopt._errors import Finding, InputError, refuse
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import DECISION, Configuration
+from ramopt._problem.journal import Journal
 from ramopt._problem.nested import NestedProblem
 from ramopt._problem.problem import Problem, admit_decision
 from ramopt._problem.search import Progress
+from ramopt._problem.workers import Workers
 from ramopt._result.result import Result
 from ramopt._settings.reading import Origin
 from ramopt._settings.shapes import fields_of
@@ -66,30 +69,60 @@ class Study(Sections):
 
     def evaluate(self, solution: Mapping[str, Any] | None = None) -> Result:
         """Judge today's decision, or a `solution` as a Result holds it."""
-        return actions.evaluate(self, solution or {})
+        with Workers().working():
+            return actions.evaluate(self, solution or {})
 
-    def simulate(self, solution: Mapping[str, Any] | None = None, *, runs: int = 10_000) -> Result:
+    def simulate(
+        self,
+        solution: Mapping[str, Any] | None = None,
+        *,
+        runs: int = 10_000,
+        workers: int = 1,
+        executor: Executor | None = None,
+    ) -> Result:
         """The same as `evaluate`, with 95 % intervals from Monte Carlo runs."""
-        return actions.simulate(self, solution or {}, runs)
+        with Workers(workers, executor).working() as pool:
+            return actions.simulate(self, solution or {}, runs, pool)
 
     def run(
-        self, *, time_limit: float | None = None, on_progress: Callable[[Progress], None] | None = None
+        self,
+        *,
+        time_limit: float | None = None,
+        workers: int = 1,
+        executor: Executor | None = None,
+        journal: str | os.PathLike[str] | None = None,
+        resume: bool = False,
+        on_progress: Callable[[Progress], None] | None = None,
     ) -> Result:
-        """Search for the best solution. After `time_limit` seconds, or Ctrl-C, it is the best so far."""
-        return actions.run(self, time_limit, on_progress)
+        """Search for the best solution. After `time_limit` seconds, or Ctrl-C, it is the best so far.
+
+        `workers` local processes, or any `executor`, share the work and give the same result. Costly work is
+        written into the file `journal`, from which a later call with `resume` goes on.
+        """
+        with Workers(workers, executor).working() as pool:
+            return actions.run(
+                self, time_limit, on_progress, pool, lambda: self._journal(journal, resume, "run")
+            )
 
     def sweep(
         self,
         vary: Mapping[str | tuple[str, ...], Sequence[Any]],
         *,
         optimize: bool = False,
+        workers: int = 1,
+        executor: Executor | None = None,
+        journal: str | os.PathLike[str] | None = None,
+        resume: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Result:
         """Evaluate, or optimise, at every combination of these values. The paths in a tuple move together.
 
         The table `sweep` has a row for each point. One that fails is marked and does not end the sweep.
         """
-        return exploring.sweep(self, vary, optimize, on_progress)
+        points = exploring.grid(vary)
+        with Workers(workers, executor).working() as pool:
+            kept = self._journal(journal, resume, "sweep of runs" if optimize else "sweep")
+            return exploring.sweep(exploring.Judge(self, optimize, pool, kept, on_progress), points)
 
     def sensitivity(
         self,
@@ -98,13 +131,17 @@ class Study(Sections):
         by: float = 0.2,
         metric: str | None = None,
         solution: Mapping[str, Any] | None = None,
+        workers: int = 1,
+        executor: Executor | None = None,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Result:
         """Move each input down and up by a share, and rank the effects in the table `sensitivity`.
 
         By default the inputs are all real numbers of the model and costs, and the metric is the objective.
         """
-        return exploring.sensitivity(self, inputs, by, metric, solution or {}, on_progress)
+        with Workers(workers, executor).working() as pool:
+            judge = exploring.Judge(self, False, pool, Journal(), on_progress)
+            return exploring.sensitivity(judge, inputs, by, metric, solution or {})
 
     def to_dict(self) -> dict[str, Any]:
         """The study as plain data, with its tables inside, which `load` reads again."""
@@ -112,6 +149,9 @@ class Study(Sections):
         sections["variables"] = {path: as_written(variable) for path, variable in self.variables.items()}
         plain = to_plain(sections, installed().name_of)
         return {"format": FORMAT} | {key: section for key, section in plain.items() if section is not None}
+
+    def _journal(self, path: str | os.PathLike[str] | None, resume: bool, action: str) -> Journal:
+        return Journal.open(path, [action, self.to_dict()] if path else None, resume)
 
     def _sections(self) -> dict[str, Any]:
         sections = {key: getattr(self, key) for key in fields_of(Sections)}

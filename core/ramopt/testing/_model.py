@@ -58,7 +58,8 @@ class ModelContract(ComponentContract):
             )
             for name, value in metrics.items():
                 require(
-                    isinstance(value, int | float | np.number) and abs(value) < math.inf,
+                    isinstance(value, int | np.integer)
+                    or (isinstance(value, float | np.floating) and math.isfinite(value)),
                     f"{name} is {value!r}, not a number.",
                 )
                 require(

@@ -87,13 +87,13 @@ class OptimizerContract(ComponentContract):
     def test_it_stops_when_time_is_up(self) -> None:
         for study in self._studies():
             search = _OutOfTime(study._searcher()[1], np.random.default_rng(0), time_limit=0)
-            search.conduct(self.component)
+            search._conduct(self.component)
             require(search.calls <= 1, "It went on after the search had ended. Never catch BaseException.")
 
     def test_its_proofs_are_true(self) -> None:
         for study in self._studies():
             search = Search(study._searcher()[1], np.random.default_rng(0))
-            search.conduct(self.component)
+            search._conduct(self.component)
             bound = search._record.proved_bound()
             require(
                 len(search.problem.objectives) > 1 or bound <= 1 + 1e-6,

@@ -60,24 +60,39 @@ def wear_errors(network: Network, wear: WearPlan) -> Iterator[Finding]:
 
 
 def demand_errors(network: Network, rows: Sequence[Demand], at: str) -> Iterator[Finding]:
-    named = set()
     for index, row in enumerate(rows):
-        for name, amount in row.items():
-            if name.casefold() == PERIOD and amount != index + 1:
-                yield Finding(
-                    f"{at}.{index}.{name}",
-                    f"period {index + 1} belongs here. List each period once, in order.",
-                )
-            elif name.casefold() != PERIOD and name not in network.materials and name not in named:
-                yield Finding(
-                    f"{at}.{index}.{name}",
-                    f'demand for an unknown material "{name}". {suggest(name, network.materials)}',
-                )
-            named.add(name)
+        if any(name.casefold() == PERIOD and number != index + 1 for name, number in row.items()):
+            column = next(name for name in row if name.casefold() == PERIOD)
+            yield Finding(
+                f"{at}.{index}.{column}", f"period {index + 1} belongs here. List each once, in order."
+            )
+            break
+    first_rows = {name: index for index, row in reversed(list(enumerate(rows))) for name in row}
+    columns = {name: _material(network, name) for name in first_rows if name.casefold() != PERIOD}
+    for name, material in columns.items():
+        place = f"{at}.{first_rows[name]}.{name}"
+        if material not in network.materials:
+            yield Finding(
+                place, f'demand for an unknown material "{name}". {suggest(name, network.materials)}'
+            )
+        elif list(columns.values()).count(material) > 1:
+            yield Finding(place, f'"{material}" has two columns. Keep one.')
 
 
-def without_period(rows: Sequence[Demand]) -> list[Demand]:
-    return [{name: amount for name, amount in row.items() if name.casefold() != PERIOD} for row in rows]
+def by_material(network: Network, rows: Sequence[Demand]) -> list[Demand]:
+    return [
+        {_material(network, name): row[name] for name in row if name.casefold() != PERIOD} for row in rows
+    ]
+
+
+def _material(network: Network, header: str) -> str:
+    """A header may differ from its material in case and spaces."""
+    alike = [
+        name
+        for name in network.materials
+        if name.casefold().replace("_", " ").split() == header.casefold().replace("_", " ").split()
+    ]
+    return alike[0] if len(alike) == 1 else header
 
 
 def rounding_warnings(network: Network) -> Iterator[Finding]:

@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import attrs
@@ -22,8 +22,10 @@ Group = tuple[str, str, str]  # task, mode, and the unit or "" for all
 class Reading(ramopt.Settings):
     """A row of a sensor log. Its task, mode and mark tell what happened since the unit's last reading."""
 
-    unit: str = field("The unit.")
-    time: Annotated[Duration, Bounds()] = field("When the signal was read.")
+    unit: str = field("The unit.", fills_down_within=())
+    time: Annotated[Duration, Bounds()] = field(
+        "When the signal was read.", aliases=["date", "timestamp"], dates=True
+    )
     signal: float = field("The measure of wear.")
     task: str = field("The task that was run.", default="")
     mode: str = field("Its mode.", default="")
@@ -73,15 +75,13 @@ def fit_wear(
     """Fit each task and mode in a sensor log. Units are pooled unless `by_unit`."""
     increments: defaultdict[Group, list[tuple[float, float, str]]] = defaultdict(list)
     readings = sorted(
-        ramopt.read_table(log, Reading, time_unit=time_unit), key=lambda r: (r.unit, r.time, r.maintenance)
+        ramopt.read_table(log, Reading, time_unit=time_unit, check=_clashes),
+        key=lambda r: (r.unit, r.time, r.maintenance),
     )
     for before, after in itertools.pairwise(readings):
         if before.unit != after.unit or after.maintenance:
             continue
-        if before.time == after.time:
-            raise InputError(
-                f'"{after.unit}" has two readings at {after.time:g}. Remove one, or mark a maintenance.'
-            )
+
         group = (after.task, after.mode, after.unit if by_unit else "")
         increments[group].append((after.time - before.time, after.signal - before.signal, after.unit))
     if not increments:
@@ -90,6 +90,16 @@ def fit_wear(
     aic = {law: _total([row[f"{law}_aic"] for row in rows]) for law in ("wiener", "gamma")}
     better = "gamma" if aic["gamma"] is not None and aic["gamma"] < (aic["wiener"] or 0) else "wiener"
     return WearFit(law=better, aic=aic, rows=rows)
+
+
+def _clashes(readings: Sequence[Reading]) -> Iterator[ramopt.Finding]:
+    seen = set()
+    for index, reading in enumerate(readings):
+        if (key := (reading.unit, reading.time, reading.maintenance)) in seen:
+            yield ramopt.Finding(
+                f"{index}.time", f'"{reading.unit}" was already read at this time. Remove one row.'
+            )
+        seen.add(key)
 
 
 def _total(values: Sequence[Any]) -> float | None:

@@ -19,6 +19,7 @@ from ramopt_plugins.degradation.stretches import Stretch, stretches
 from ramopt_plugins.degradation.wear import WearPlan, Worn
 
 MOST_STEPS_PER_PERIOD = 2000
+MOST_PERIODS = 1000
 
 
 @attrs.frozen(kw_only=True)
@@ -70,6 +71,10 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         ):
             if (periods or 1) > len(self.demand):
                 yield Finding(at, f"the demand has only {len(self.demand)} periods. Add rows, or lower this.")
+        if len(self.demand) > MOST_PERIODS:
+            yield Finding(
+                "demand", f"it has {len(self.demand)} periods; the limit is {MOST_PERIODS}. Cut it down."
+            )
         yield from checks.demand_errors(self._network, self.demand, "demand")
         if self.estimate:
             yield from checks.demand_errors(self._network, self.estimate.past_demand, "estimate.past_demand")
@@ -171,7 +176,7 @@ class DegradingNetwork(ramopt.StateSpaceModel):
 
     @functools.cached_property
     def _demands(self) -> list[Demand]:
-        return checks.without_period(self.demand)
+        return checks.by_material(self._network, self.demand)
 
     @property
     def _periods(self) -> int:
@@ -193,7 +198,7 @@ class DegradingNetwork(ramopt.StateSpaceModel):
             return {}
         past: Sequence[Demand]
         if settings.past_schedule:
-            jobs, past = settings.past_schedule, checks.without_period(settings.past_demand)
+            jobs, past = settings.past_schedule, checks.by_material(self._network, settings.past_demand)
         elif decision.get("training"):
             jobs, past = decision["training"], settings.sampled_demands(self._demands)
         else:

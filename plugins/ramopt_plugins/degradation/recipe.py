@@ -71,8 +71,8 @@ class Unit(Settings):
 class Operation(Settings):
     """One way to run a task on a unit."""
 
-    task: str = field("The task.")
-    unit: str = field("The unit that can run it.")
+    task: str = field("The task.", fills_down_within=())
+    unit: str = field("The unit that can run it.", fills_down_within=["task"])
     mode: str = field("The mode, such as slow or fast, if there are several.", default="")
     duration: Duration = field("How long a batch takes.")
     wear_mean: NonNegative = field("The mean wear from one batch.")

@@ -14,9 +14,9 @@ class Component(Settings):
     """Something that is either up or down."""
 
     name: str = field("Its name in expressions, where it stands for the number of copies that work.")
-    mtbf: Duration = field("Mean time between failures (1/λ).")
+    mtbf: Duration = field("Mean time between failures (1/λ).", aliases=["mttf"], reciprocal="failure_rate")
     mttr: Annotated[Duration, Bounds(above=0, at_most=math.inf)] = field(
-        "Mean time to repair (1/μ), at the reference budget."
+        "Mean time to repair (1/μ), at the reference budget.", reciprocal="repair_rate"
     )
     count: Annotated[int, Bounds(at_least=1, at_most=100_000)] = field("Identical copies.", default=1)
     repair_gain: Positive = field(

@@ -195,7 +195,8 @@ class StateEnumeration(ramopt.StateSpaceModel):
             seen[component.name] += 1
             if seen[component.name] == 2:
                 yield Finding(
-                    f"components.{index}", f'"{component.name}" is listed twice. Rename one, or use count.'
+                    f"components.{index}.name",
+                    f'"{component.name}" is listed twice. Rename one, or use count.',
                 )
         for name in self.outputs:
             if name in _OWN_METRICS or name.startswith("status."):

@@ -11,12 +11,16 @@ from ramopt import Count, Duration, Finding, NonNegative, Probability, Rate, Set
 class FailureMode(Settings):
     """One way in which one candidate unit fails."""
 
-    stage: str = field("The stage that the unit can serve.")
-    unit: str = field("The unit's name.")
-    cost: NonNegative = field("What the whole unit costs to buy, the same on each of its rows.")
-    mode: str = field("The failure mode, if the unit has several.", default="")
-    mtbf: Duration = field("Mean running time between failures of this mode (1/λ).")
-    mttr: Duration = field("Mean time to repair it (1/μ).")
+    stage: str = field("The stage that the unit can serve.", fills_down_within=())
+    unit: str = field("The unit's name.", fills_down_within=["stage"])
+    cost: NonNegative = field(
+        "What the whole unit costs to buy, the same on each of its rows.", fills_down_within=["stage", "unit"]
+    )
+    mode: str = field("The failure mode, if the unit has several.", default="", aliases=["failure_mode"])
+    mtbf: Duration = field(
+        "Mean running time between failures of this mode (1/λ).", aliases=["mttf"], reciprocal="failure_rate"
+    )
+    mttr: Duration = field("Mean time to repair it (1/μ).", reciprocal="repair_rate")
 
 
 @attrs.frozen(kw_only=True)
@@ -62,5 +66,7 @@ def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
             yield Finding(f"equipment.{index}.cost", message)
         if (row.stage, row.unit, row.mode) in modes:
             again = f'has the mode "{row.mode}" twice' if row.mode else "is listed twice with no mode"
-            yield Finding(f"equipment.{index}", f'"{row.unit}" {again}. Remove a row, or name each mode.')
+            yield Finding(
+                f"equipment.{index}.unit", f'"{row.unit}" {again}. Remove a row, or name each mode.'
+            )
         modes.add((row.stage, row.unit, row.mode))

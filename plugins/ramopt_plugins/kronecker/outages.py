@@ -88,7 +88,8 @@ class WholeStops:
         shift = (availability * slowest_decay)[:, None]
         exponent = shift * self._ray
         exponent.real = np.minimum(exponent.real, _LARGEST_EXPONENT)
-        transformed = (falling[:, covers:] * np.exp(exponent)) @ self._transform
+        # Row by row, so that a design's last digits do not depend on which others share its batch.
+        transformed = ((falling[:, covers:] * np.exp(exponent))[:, None] @ self._transform)[:, 0]
         overlaps = (transformed**2 / (1 - transformed)).real.reshape(len(shift), covers, -1)
         prolonged = np.maximum((overlaps * self._inverse).sum(axis=2), 0) * np.exp(-shift * self._cover_times)
         rates: Array = availability[:, None] * (falling[:, :covers].real + prolonged)

@@ -1,12 +1,9 @@
 """Calling a solver through Pyomo, and believing only what it has proved."""
 
-import importlib.util
 import logging
 import math
 import os
-import platform
 import shutil
-import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -17,8 +14,8 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
 import ramopt
+from ramopt_plugins.milp.cbc import VARIABLE, Cbc, find_cbc
 
-_CBC_VARIABLE = "RAMOPT_CBC"
 _LARGEST_COEFFICIENT = 1e4
 _INFEASIBLE = ("infeasible", "provenInfeasible")
 _STOPPED = (
@@ -117,8 +114,8 @@ class Solver:
 
 
 def why_missing(name: str) -> str | None:
-    if name == "cbc" and (configured := os.environ.get(_CBC_VARIABLE)) and not shutil.which(configured):
-        return f'{_CBC_VARIABLE} names "{configured}", which is not a program. Correct or unset it'
+    if name == "cbc" and (configured := os.environ.get(VARIABLE)) and not shutil.which(configured):
+        return f'{VARIABLE} names "{configured}", which is not a program. Correct or unset it'
     if name in ("cbc", "highs"):
         return None
     # Pyomo would run an unknown name as a program, and a study file must never run code.
@@ -129,21 +126,9 @@ def why_missing(name: str) -> str | None:
     return None if available else f'the solver "{name}" is not installed. Install it, or use "cbc" or "highs"'
 
 
-def find_cbc() -> str | None:
-    """The configured program, else one on PATH, else the one inside PuLP."""
-    if found := shutil.which(os.environ.get(_CBC_VARIABLE) or "cbc"):
-        return found
-    pulp = importlib.util.find_spec("pulp")
-    system = {"linux": "linux", "darwin": "osx", "win32": "win"}.get(sys.platform)
-    machine = {"x86_64": "i64", "amd64": "i64", "aarch64": "arm64"}.get(platform.machine().lower())
-    if pulp is None or pulp.origin is None or system is None or machine is None:
-        return None
-    return shutil.which("cbc", path=Path(pulp.origin).parent / "solverdir" / "cbc" / system / machine)
-
-
 def _engine(name: str) -> Any:
     if name == "cbc":
-        return pyo.SolverFactory("cbc", executable=find_cbc())
+        return Cbc(executable=find_cbc())
     return pyo.SolverFactory("appsi_highs" if name == "highs" else name)  # only this one takes warm starts
 
 

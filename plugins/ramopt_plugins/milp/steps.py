@@ -63,15 +63,21 @@ class _Steps:
         return None if value is None else ramopt.Solved(value, bound)
 
     def step(self, name: str, work: Callable[[], Any]) -> Any:
-        self._step = name
+        self._step, done = name, len(self._rows)
+        if (stored := self._search.recall(name)) is not None:
+            self._rows += stored["solves"]
+            return stored["outcome"]
         try:
             self._search.report(name[:1].upper() + name[1:])
-            return work()
+            outcome = work()
         except KeyboardInterrupt:
             if self.interrupted:
                 raise
             self.interrupted = True  # from here on no solver runs, and the model finishes without
             return work()
+        if not self.interrupted and self._search.seconds_left > 0:
+            self._search.remember(name, {"outcome": outcome, "solves": self._rows[done:]})
+        return outcome
 
     def warn(self, message: str) -> None:
         self._search.warn(message)

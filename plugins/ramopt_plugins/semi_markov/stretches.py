@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 
 from ramopt_plugins.semi_markov.equations import Equations, Grid
 from ramopt_plugins.semi_markov.process import Array, Policy, Process
@@ -90,7 +91,7 @@ class RenewalTable:
     def summaries(self, stretches: "Stretches") -> Array:
         rows, weights = self._nearby(stretches.ages)
         return _joined(
-            np.einsum("sn,snq->sq", weights, self._table[rows, stretches.kinds[:, None]]), stretches.edges
+            (weights[..., None] * self._table[rows, stretches.kinds[:, None]]).sum(axis=1), stretches.edges
         )
 
     def down(self, policy: Policy) -> list[tuple[Array, Array]]:
@@ -108,7 +109,7 @@ class RenewalTable:
             return np.zeros((len(ages), 1), int), np.ones((len(ages), 1))
         place = ages / self._spacing
         first = np.minimum(np.maximum(place.astype(int) - 1, 0), len(self._table) - 4)
-        return first[:, None] + np.arange(4), ((place - first)[:, None] ** np.arange(4)) @ _CUBIC
+        return first[:, None] + np.arange(4), polyval(place - first, _CUBIC).T
 
 
 _CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True))

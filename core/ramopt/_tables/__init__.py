@@ -1,0 +1,1 @@
+"""Tables as people save them. Whatever could be read in two ways is refused."""

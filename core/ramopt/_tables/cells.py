@@ -1,0 +1,49 @@
+"""What a table is made of."""
+
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+
+class Cell(str):
+    """The text of one cell, with the unit that its column's header gives.
+
+    `is_exact` marks a workbook's own number or date, which no locale has touched.
+    """
+
+    unit: str = ""
+    is_exact: bool = False
+
+    def rewritten(self, text: str, unit: str | None = None) -> "Cell":
+        cell = Cell(text)
+        cell.unit = self.unit if unit is None else unit
+        return cell
+
+
+Line = tuple[int, list[Cell]]  # its number in the file, and its cells
+
+
+@attrs.frozen(kw_only=True)
+class Column:
+    """What the reader is told of a column that it should look for."""
+
+    required: bool = False
+    is_number: bool = False
+    may_be_dates: bool = False
+    fills_down_within: Sequence[str] | None = None
+    spellings: Sequence[str] = ()
+    reciprocals: Sequence[str] = ()
+
+
+@attrs.frozen
+class RowOrigin:
+    file: str
+    number: int
+    headers: Mapping[str, str]
+
+    def describe(self, key: str = "") -> str:
+        column = f', column "{self.headers.get(key, key)}"' if key else ""
+        return f"{self.file}, row {self.number}{column}"
+
+
+Row = tuple[RowOrigin, dict[str, Cell]]

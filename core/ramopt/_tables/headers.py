@@ -1,0 +1,107 @@
+"""Finding a grid's header row, and what each of its columns is."""
+
+import difflib
+import re
+from collections.abc import Iterator, Mapping
+
+import attrs
+
+from ramopt._tables.cells import Column
+from ramopt._tables.numbers import looks_like_number
+from ramopt._tables.sources import Grid
+
+_ROWS_SEARCHED = 50
+_WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+
+
+@attrs.frozen
+class Heading:
+    text: str
+    key: str
+    unit: str
+    is_reciprocal: bool = False
+
+
+@attrs.frozen
+class Header:
+    """`used` has the wanted columns by position. `line` counts among the grid's filled lines."""
+
+    grid: Grid
+    line: int
+    used: Mapping[int, Heading]
+    missing: list[str]
+
+    @property
+    def texts(self) -> list[str]:
+        return list(self.grid.lines[self.line][1])
+
+    @property
+    def unused(self) -> list[str]:
+        return [text for index, text in enumerate(self.texts) if text and index not in self.used]
+
+    @property
+    def merit(self) -> tuple[bool, int]:
+        return not self.missing, len(self.used)
+
+    def errors(self, columns: Mapping[str, Column] | None) -> Iterator[str]:
+        keys = [heading.key for heading in self.used.values()]
+        for key in dict.fromkeys(key for key in keys if keys.count(key) > 1):
+            twice = " and ".join(f'"{each.text}"' for each in self.used.values() if each.key == key)
+            yield f"the columns {twice} say the same. Keep one."
+        spare = [key for key in columns or () if key not in keys]
+        for text in self.unused:
+            if near := difflib.get_close_matches(_split(text)[0].casefold(), spare, n=1, cutoff=0.8):
+                yield f'the column "{text}" is unknown. Did you mean "{near[0]}"? If not, rename it.'
+        if self.missing:
+            found = ", ".join(f'"{text}"' for text in self.texts[:12] if text)
+            yield f"there is no column {', '.join(self.missing)}; the header has {found}. Add or rename it."
+
+
+def find_header(grid: Grid, columns: Mapping[str, Column] | None) -> Header:
+    """The first row that fits best. Whatever stands above it is a title."""
+    lines = range(min(len(grid.lines), _ROWS_SEARCHED))
+    headers = (
+        _over_numbers(grid, line) if columns is None else _by_names(grid, line, columns) for line in lines
+    )
+    return max(headers, key=lambda header: header.merit)
+
+
+def _by_names(grid: Grid, line: int, columns: Mapping[str, Column]) -> Header:
+    names = {
+        _plain(name): (key, name in column.reciprocals)
+        for key, column in columns.items()
+        for name in (key, *column.spellings, *column.reciprocals)
+    }
+    used = {}
+    for index, text in enumerate(grid.lines[line][1]):
+        name, unit = _split(text)
+        if found := names.get(_plain(name)):
+            used[index] = Heading(text, found[0], unit, is_reciprocal=found[1])
+    keys = {heading.key for heading in used.values()}
+    return Header(
+        grid, line, used, [f'"{key}"' for key, each in columns.items() if each.required and key not in keys]
+    )
+
+
+def _over_numbers(grid: Grid, line: int) -> Header:
+    """With no names to look for, a header is a row of words over numbers. Other columns are notes."""
+    texts, below = grid.lines[line][1], [cells for _, cells in grid.lines[line + 1 : line + 2]]
+    is_header = not any(map(looks_like_number, texts)) and any(
+        looks_like_number(cell) for row in below for cell in row
+    )
+    used = {
+        index: Heading(text, *_split(text))
+        for index, text in enumerate(texts if is_header else ())
+        if text
+        and any(index < len(row) and looks_like_number(row[index]) for _, row in grid.lines[line + 1 :])
+    }
+    return Header(grid, line, used, [] if used else ["of numbers"])
+
+
+def _split(text: str) -> tuple[str, str]:
+    match = _WITH_UNIT.fullmatch(text)
+    return (match[1], match[2].strip()) if match else (text, "")
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())

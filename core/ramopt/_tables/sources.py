@@ -1,0 +1,132 @@
+"""The grids that a file may hold: one for each sheet of a workbook, or each separator of a text."""
+
+import csv
+import datetime
+import io
+import re
+import unicodedata
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+from ramopt._errors import InputError, suggest
+from ramopt._tables.cells import Cell, Line
+from ramopt._tables.decoding import MOST_BYTES, read_bytes, read_text
+
+MOST_ROWS = 200_000
+MOST_CELLS = 5_000_000
+
+_WORKBOOK = re.compile(r"(.*\.xls[xm])(?:#(.*))?", re.IGNORECASE)
+_ESCAPED = re.compile(r"^'(?='*[=+\-@])")
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="(\w+)"')
+
+
+@attrs.frozen
+class Grid:
+    name: str
+    lines: list[Line]
+    separator: str | None = None
+    error: str | None = None
+
+
+def grids_of(path: Path) -> tuple[list[Grid], str | None]:
+    """The candidates, and a warning about the file."""
+    if match := _WORKBOOK.fullmatch(path.name):
+        return _sheets(path.with_name(match[1]), match[2]), None
+    text, warning = read_text(path)
+    if text.startswith("PK\x03\x04") or "\0" in text:
+        raise InputError(f'"{path.name}" is not text. Save it as CSV, or as a workbook that ends in .xlsx.')
+    _check_size(path.name, max(text.count("\n"), text.count("\r")), sum(map(text.count, ",;\t|")) // 2)
+    stated = re.match(r'"?sep=(.)"?\s*[\r\n]', text)
+    separators = [stated[1]] if stated else [each for each in ",;\t|" if each in text] or [","]
+    return [_split(path.name, text, separator) for separator in separators], warning
+
+
+def _check_size(name: str, rows: int, cells: int) -> None:
+    for count, limit, what in ((rows, MOST_ROWS, "rows"), (cells, MOST_CELLS, "cells")):
+        if count > limit:
+            raise InputError(f'"{name}" has over {count - 1:,} {what}; the limit is {limit:,}. Cut it down.')
+
+
+def _split(name: str, text: str, separator: str) -> Grid:
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    rows, error = [], None
+    try:
+        for row in reader:
+            rows.append(row)
+            if any(
+                re.search(r"[\r\n]", cell) and cell.count(separator) >= max(len(row) - 1, 2) for cell in row
+            ):
+                error = error or f"row {len(rows)} has a quote that swallows the rows after it. Close it"
+    except csv.Error as problem:
+        error = f"row {len(rows) + 1}: {problem}. Check its quotes"
+    return Grid(name, _lines(rows), separator, error)
+
+
+def _lines(rows: Iterable[Iterable[Any]]) -> list[Line]:
+    lines = ((number, [_cell(value) for value in row]) for number, row in enumerate(rows, start=1))
+    return [(number, cells) for number, cells in lines if any(cells)]
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return Cell(_ESCAPED.sub("", value.strip().strip("\u200b\ufeff")))
+    if isinstance(value, datetime.timedelta):
+        value = f"{value.total_seconds() / 3600!r} h"
+    cell = Cell(repr(value).removesuffix(".0") if isinstance(value, float) else value)
+    cell.is_exact = True
+    return cell
+
+
+def _sheets(path: Path, wanted: str | None) -> list[Grid]:
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    content = read_bytes(path)
+    try:
+        _check_workbook(content, path.name)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        names = [name for name in book.sheet_names if wanted is None or name.casefold() == wanted.casefold()]
+        if not names:
+            raise InputError(f'"{path.name}" has no sheet "{wanted}". {suggest(wanted, book.sheet_names)}')
+        sheets = {name: book.get_sheet_by_name(name) for name in names}
+        rows = {
+            name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items() if sheet.height
+        }
+    except (CalamineError, zipfile.BadZipFile, OSError) as error:
+        raise InputError(
+            f'cannot read "{path.name}" as a workbook: {error}. Save it again as xlsx.'
+        ) from None
+    tidy = {
+        name: [[unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in row] for row in each]
+        for name, each in rows.items()
+    }
+    return [Grid(f"{path.name}#{name}", _lines(each)) for name, each in tidy.items()]
+
+
+def _check_workbook(content: bytes, name: str) -> None:
+    """The library would unpack any size, fill the whole rectangle, and read an error as an empty cell."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        if (size := sum(entry.file_size for entry in archive.infolist())) > 4 * MOST_BYTES:
+            raise InputError(
+                f'"{name}" unpacks to {size:,} bytes; the limit is {4 * MOST_BYTES:,}. Cut it down.'
+            )
+        for entry in (
+            entry for entry in archive.namelist() if "worksheets/" in entry and entry.endswith(".xml")
+        ):
+            sheet, rows, columns = archive.read(entry), 0, b"A"
+            for cell in _FILLED_CELL.finditer(sheet):
+                rows, columns = (
+                    max(rows, int(cell[2])),
+                    max(columns, cell[1], key=lambda each: (len(each), each)),
+                )
+            _check_size(
+                name, rows, rows * sum((letter - 64) * 26**at for at, letter in enumerate(columns[::-1]))
+            )
+            if error := _ERROR_CELL.search(sheet):
+                raise InputError(
+                    f'cell {error[1].decode()} in "{name}" holds an error such as #N/A. Mend or clear it.'
+                )

@@ -1,0 +1,31 @@
+"""Workers.
+
+Whole processes. The costly sweep evaluates `heating` to 1e-5 with a partial restore at 24 values; the
+cheap run is `genetic` on `air-separation`.
+"""
+
+from tests.benchmarks.measuring import Figure, python
+
+COSTLY = [
+    *("sweep", "--example", "heating", "--set", "model.tolerance=1e-5"),
+    *("--set", "model.maintenance.restores=['failed', 'last_pump']"),
+    *("--vary", f"model.maintenance.rejuvenation={','.join(str(n / 24) for n in range(24))}"),
+]
+CHEAP = ["run", "--example", "air-separation", "--optimizer", "genetic"]
+
+
+def figures():
+    one, two = (python("-m", "ramopt", *COSTLY, "--json", "--workers", n).seconds for n in (1, 2))
+    yield Figure(
+        "A costly sweep, two workers against one",
+        f"{one / two:.2f} × faster ({two:.0f} s)",
+        "at least 1.7 ×",
+        one >= 1.7 * two,
+    )
+    one, two = (python("-m", "ramopt", *CHEAP, "--json", "--workers", n, repeats=3).seconds for n in (1, 2))
+    yield Figure(
+        "Cheap evaluations, two workers against one",
+        f"{two / one:.2f} × the time",
+        "no slower, within 5 % of noise",
+        two <= 1.05 * one,
+    )
