@@ -10,10 +10,10 @@ from ramopt_plugins.degradation.recipe import Job
 from ramopt_plugins.degradation.window import Window
 
 # Shares of the optimizer's time limit for one solve.
-_FIRST_SOLVE = 1.0
-_FIRST_SOLVE_IF_SMALL = 0.1
 _IMPROVEMENTS = 0.25
-_IMPROVEMENT_IF_SMALL = 0.15
+_SOLVE_IF_SMALL = 0.2
+_IMPROVEMENTS_IF_SMALL = 0.09
+_ATTEMPTS = (("no shortfall", False, False), ("some shortfall", True, False), ("any schedule", True, True))
 _SMALL = 300  # starts that a solver can handle all at once
 
 
@@ -30,37 +30,49 @@ def relax_then_improve(window: Window, solver: ramopt.StepSolver) -> list[Job] |
     A fractional plan is what lets the solver find a schedule at all, but it sees no harm in leaving the
     next period half a batch or a maintenance that does not fit.
     """
-    starts = _starts(window)
-    _make_whole(starts)
-    is_small = len(starts) <= _SMALL
-    # Given the choice, a solver's first schedule takes the easy way of a shortfall, and never recovers.
-    first = _FIRST_SOLVE_IF_SMALL if is_small else _FIRST_SOLVE
-    for name, may_miss, may_waive in (
-        ("no shortfall", False, False),
-        ("some shortfall", True, False),
-        ("any", True, True),
-    ):
-        window.allow(misses=may_miss, waivers=may_waive)
-        if solver.solve(window.program, window.metrics, name=name, time_share=1.0 if may_miss else first):
-            break
-    else:
+    _make_whole(starts := _starts(window))
+    solved = _with_whole_next_period(window, solver) if len(starts) <= _SMALL else None
+    if solved is None and not _with_fractional_plan(window, solver):
         return None
-    window.allow(misses=True, waivers=may_waive)  # from a good start, a miss is taken only where it pays
-    incumbent = _Incumbent(window, solver)
-    incumbent.improve("whole next period", [], _IMPROVEMENTS / 5)
-    parts = [("all units", starts)] if is_small else list(_parts(window))
+    incumbent, parts = _Incumbent(window, solver, solved), list(_parts(window))
+    if solved is None:
+        incumbent.improve("whole next period", [], _IMPROVEMENTS / 5)
     for name, free in parts:
-        incumbent.improve(name, free, _IMPROVEMENT_IF_SMALL if is_small else _IMPROVEMENTS / len(parts))
+        incumbent.improve(name, free, (_IMPROVEMENTS_IF_SMALL if solved else _IMPROVEMENTS) / len(parts))
     return incumbent.jobs
 
 
+def _with_whole_next_period(window: Window, solver: ramopt.StepSolver) -> ramopt.Solved | None:
+    """A small plant needs no detour."""
+    _make_whole(ahead := _next_counts(window))
+    window.allow(misses=True, waivers=False)
+    solved = solver.solve(
+        window.program,
+        window.metrics,
+        name="whole next period",
+        time_share=_SOLVE_IF_SMALL,
+        gap_share=_gap_share(window),
+    )
+    for count in () if solved else ahead:
+        count.domain = pyo.NonNegativeReals
+    return solved
+
+
+def _with_fractional_plan(window: Window, solver: ramopt.StepSolver) -> bool:
+    # Given the choice, a solver's first schedule takes the easy way of a shortfall, and never recovers.
+    for name, may_miss, may_waive in _ATTEMPTS:
+        window.allow(misses=may_miss, waivers=may_waive)
+        if solver.solve(window.program, window.metrics, name=name):
+            window.allow(misses=True, waivers=may_waive)  # from a good start, a miss is taken only if it pays
+            return True
+    return False
+
+
 class _Incumbent:
-    def __init__(self, window: Window, solver: ramopt.StepSolver) -> None:
-        self._window, self._solver, self._objective = window, solver, float("inf")
-        self._whole = [
-            *_starts(window),
-            *(count for counts in window.counts[1:2] for count in counts.values()),
-        ]
+    def __init__(self, window: Window, solver: ramopt.StepSolver, solved: ramopt.Solved | None) -> None:
+        self._window, self._solver = window, solver
+        self._objective = solved.objective if solved else float("inf")
+        self._whole = [*_starts(window), *_next_counts(window)]
         self._take()
         _make_whole(self._whole)
 
@@ -77,7 +89,7 @@ class _Incumbent:
             window.metrics,
             name=name,
             time_share=time_share,
-            gap_share=1 / len(window.counts),  # only one of the objective's periods is being decided
+            gap_share=_gap_share(window),
             warm_start=self._objective < float("inf"),
         )
         if solved and solved.objective < self._objective:
@@ -101,6 +113,15 @@ def _parts(window: Window) -> Iterator[tuple[str, list[Any]]]:
         "end of period",
         [x for starts in window.starts.values() for step, x in starts.items() if step > 0.75 * steps],
     )
+
+
+def _gap_share(window: Window) -> float:
+    """Only one of the objective's periods is being decided."""
+    return 1 / len(window.counts)
+
+
+def _next_counts(window: Window) -> list[Any]:
+    return [count for counts in window.counts[1:2] for count in counts.values()]
 
 
 def _starts(window: Window) -> list[Any]:
