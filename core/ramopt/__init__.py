@@ -3,6 +3,7 @@
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.diagram import Arrow, StateDiagramModel
+from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure, bar_figure
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.optimizer import Optimizer
@@ -54,6 +55,7 @@ from ramopt._text import format_number
 __all__ = [
     "PLUGIN_API",
     "Arrow",
+    "Axis",
     "Bounds",
     "Candidate",
     "Choice",
@@ -64,6 +66,7 @@ __all__ = [
     "EvaluatesBatches",
     "Evaluation",
     "Expression",
+    "Figure",
     "Finding",
     "Formulates",
     "Formulation",
@@ -87,6 +90,7 @@ __all__ = [
     "Result",
     "Rows",
     "Search",
+    "Series",
     "Settings",
     "Simulates",
     "SimulatesTimeline",
@@ -103,6 +107,8 @@ __all__ = [
     "Timeline",
     "UncertaintySet",
     "Variable",
+    "availability_figure",
+    "bar_figure",
     "field",
     "format_number",
     "hookimpl",

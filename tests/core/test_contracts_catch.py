@@ -90,6 +90,7 @@ WRONG = {
         "evaluating_again_gives_the_same": {"evaluate": lambda self, decision: {"value": next(counter)}},
         "it_changes_nothing": {"evaluate": lambda self, decision: {"value": decision.pop("n")}},
         "its_tables_are_rows_of_plain_data": {"tables": lambda self, decision: {"t": {"column": [1]}}},
+        "its_figures_can_be_drawn": {"figures": lambda self, decision, tables, measure: ["<svg>"]},
         "a_batch_equals_single_evaluations": {
             "evaluate_batch": lambda self, decisions: {"value": [1] * len(decisions)}
         },

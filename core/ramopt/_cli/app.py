@@ -23,6 +23,7 @@ _COMMANDS: list[Callable[..., None]] = [
     studies.sweep,
     studies.sensitivity,
     studies.check,
+    studies.report,
     catalog.plugins,
     catalog.schema,
     catalog.example,

@@ -1,13 +1,16 @@
 """The commands that take a study."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from ramopt._cli import options
 from ramopt._cli.output import cluster, complain, deliver, new_folder, prepare_folder, showing_progress
-from ramopt._result.wording import show
+from ramopt._result.files import save_report
+from ramopt._result.result import Result
+from ramopt._result.wording import counted, show
 
 
 def run(
@@ -173,4 +176,14 @@ def check(
         print(json.dumps({"warnings": warnings, "study": study.to_dict()}, indent=2))
         return
     designs = "" if problem.size == float("inf") else f", {show(problem.size)} designs"
-    print(f'"{show(study.title)}" is valid: {len(problem.variables)} variables{designs}.')
+    print(f'"{show(study.title)}" is valid: {counted(len(problem.variables), "variable")}{designs}.')
+
+
+def report(
+    file: Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or its folder.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Where to write. Default: beside the result.")
+    ] = None,
+) -> None:
+    """Draw a stored result again, as report.html."""
+    print(save_report(Result.load(file), out or (file if file.is_dir() else file.parent)))

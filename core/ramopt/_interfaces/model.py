@@ -1,12 +1,13 @@
 """The interface of a model."""
 
 import abc
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import ClassVar
 
 import attrs
 
 from ramopt._errors import BrokenContractError, Finding
+from ramopt._interfaces.figures import Figure
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._settings.base import Settings
@@ -43,6 +44,15 @@ class StateSpaceModel(Settings, abc.ABC):
     def tables(self, decision: Decision) -> Mapping[str, Table]:
         """Details that explain the metrics. A curve is a table whose first column is `time`."""
         return {}
+
+    def figures(
+        self,
+        decision: Decision,
+        tables: Mapping[str, Table],
+        measure: Callable[[Decision], Mapping[str, float]],
+    ) -> Iterable[Figure]:
+        """Pictures for the report. `measure` gives any decision's metrics, those of the costs included."""
+        return ()
 
     def input_warnings(self) -> Iterable[Finding]:
         """What looks wrong in the settings, though it can be computed."""

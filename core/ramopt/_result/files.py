@@ -44,6 +44,20 @@ def save(result: Result, folder: Path, overwrite: bool) -> None:
             write_atomically(_free_name(folder, file_stem(name), ".csv"), to_csv(rows))
     except OSError as error:
         raise _unwritable(folder, error) from None
+    save_report(result, folder)
+
+
+def save_report(result: Result, folder: Path) -> Path:
+    """An earlier report is replaced, since a result can draw it again. Any other such file stays."""
+    html, file = result.to_html(), folder / "report.html"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if file.exists() and b'<meta name="generator" content="ramopt">' not in file.read_bytes():
+            file = _free_name(folder, "report", ".html")
+        write_atomically(file, html)
+    except OSError as error:
+        raise _unwritable(folder, error) from None
+    return file
 
 
 def _remove_earlier_tables(folder: Path) -> None:

@@ -28,6 +28,7 @@ class Result:
     worst_case: dict[str, float] | None = None
     intervals: dict[str, list[float]] | None = None
     tables: dict[str, list[dict[str, Any]]] = attrs.Factory(dict)
+    figures: list[dict[str, Any]] = attrs.Factory(list)
     evaluations: int = 0
     seconds: float = 0.0
     seed: int = 0
@@ -50,10 +51,17 @@ class Result:
         return notebook_html(self)
 
     def to_json(self) -> str:
+        """The text of `result.json`."""
         return json.dumps({"format": FORMAT, **attrs.asdict(self, recurse=False)}, indent=2, allow_nan=False)
 
+    def to_html(self) -> str:
+        """The report: one page that needs no other file and no network."""
+        from ramopt._result.report import report_html
+
+        return report_html(self)
+
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write `result.json` and each table as CSV. An earlier result there stays unless `overwrite`."""
+        """Write `result.json`, `report.html` and each table as CSV. Replacing a result needs `overwrite`."""
         from ramopt._result.files import save
 
         save(self, Path(folder), overwrite)

@@ -44,10 +44,16 @@ def show(value: Any) -> str:
     if isinstance(value, int | float):
         return format_number(value)
     if isinstance(value, list) and value and isinstance(value[0], dict):
-        return f"{len(value)} rows"
+        return counted(len(value), "row")
+    if isinstance(value, dict):
+        return ", ".join(f"{show(key)} {show(item)}" for key, item in value.items())
     if isinstance(value, list):
         return ", ".join(map(show, value)) or "none"
     return "" if value is None else printable(str(value))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{format_number(count)} {noun}{'' if count == 1 else 's'}"
 
 
 def objectives(result: Result) -> list[tuple[str, bool]]:
@@ -103,7 +109,9 @@ def summary(result: Result) -> list[Grid]:
     """The design, the worst case, the front and the metrics."""
     if "sensitivity" in result.tables:
         return []
-    grids = [_design(result), _costs(result), _front(result)]
+    if result.front:
+        return [_front(result)]
+    grids = [_design(result), _costs(result)]
     if result.worst_case:
         grids.append(Grid("Worst case", ["input", "value"], list(result.worst_case.items())))
     return [grid for grid in (*grids, _metrics(result)) if grid.rows]
@@ -158,7 +166,7 @@ def grid_of(name: str, rows: Sequence[Mapping[str, Any]]) -> Grid:
     return Grid(title[:1].upper() + title[1:], columns, [[row.get(key) for key in columns] for row in rows])
 
 
-def _today_label(result: Result) -> str:
+def today_label(result: Result) -> str:
     searched_own = any(path.startswith("decision.") for path in result.solution)
     return "default" if searched_own and not result.study.get("decision") else "today"
 
@@ -168,7 +176,7 @@ def _gain(result: Result) -> str:
     if not result.baseline or result.objective is None or name not in result.baseline:
         return ""
     before = result.baseline[name]
-    whose = "today's" if _today_label(result) == "today" else "the default design's"
+    whose = "today's" if today_label(result) == "today" else "the default design's"
     if show(before) == show(result.objective):
         return f", the same as {whose}"
     change = result.objective - before
@@ -178,9 +186,7 @@ def _gain(result: Result) -> str:
 
 def _design(result: Result) -> Grid:
     today = result.baseline_solution
-    columns = (
-        {_today_label(result): today, "chosen": result.solution} if today else {"value": result.solution}
-    )
+    columns = {today_label(result): today, "chosen": result.solution} if today else {"value": result.solution}
     rows = [
         [path.removeprefix("decision."), *(show(values.get(path)) for values in columns.values())]
         for path in result.solution
@@ -201,7 +207,7 @@ def _metrics(result: Result) -> Grid:
 def _beside_today(result: Result, title: str, names: Sequence[str]) -> Grid:
     columns = {"value": result.metrics}
     if result.baseline:
-        columns = {_today_label(result): result.baseline, "chosen": result.metrics}
+        columns = {today_label(result): result.baseline, "chosen": result.metrics}
     rows = [[name, *(values.get(name) for values in columns.values())] for name in names]
     return Grid(title, ["", *columns], rows)
 

@@ -1,5 +1,6 @@
 """Evaluating, simulating and running a study, each to a Result."""
 
+import contextlib
 import functools
 import importlib.metadata
 import math
@@ -26,7 +27,9 @@ from ramopt._problem.record import Record
 from ramopt._problem.search import Progress, Search
 from ramopt._problem.workers import Workers
 from ramopt._result.result import Result
+from ramopt._settings import paths
 from ramopt._settings.writing import to_plain
+from ramopt._study.figures import general_figures
 from ramopt._text import format_number
 
 if TYPE_CHECKING:
@@ -38,9 +41,9 @@ def evaluate(study: "Study", solution: Mapping[str, Any], with_tables: bool = Tr
     judged = study.with_values(solution) if solution else study
     problem = judged._problem()
     today = {DECISION + name: value for name, value in problem._decision.items()}
-    paths = dict.fromkeys([*today, *problem.variables, *solution])
+    shown = dict.fromkeys([*today, *problem.variables, *solution])
     return finish(
-        _describe(study, {path: problem._today(path) for path in paths}, with_tables=with_tables), started
+        _describe(study, {path: problem._today(path) for path in shown}, with_tables=with_tables), started
     )
 
 
@@ -152,9 +155,9 @@ def _conclude(study: "Study", record: Record) -> Result:
     )
 
 
-def _todays_values(problem: Problem, paths: Iterable[str]) -> dict[str, Any]:
+def _todays_values(problem: Problem, shown: Iterable[str]) -> dict[str, Any]:
     own = {DECISION + name for name in problem._decision}
-    return {path: problem._today(path) for path in paths if path in own or not path.startswith(DECISION)}
+    return {path: problem._today(path) for path in shown if path in own or not path.startswith(DECISION)}
 
 
 def _describe(
@@ -187,6 +190,7 @@ def _describe(
         metrics=dict(evaluation.metrics),
         worst_case=to_plain(evaluation.worst_case),
         tables={name: to_plain(rows) for name, rows in tables.items() if rows},
+        figures=to_plain(list(model.figures(decision, tables, configuration.measure))) if with_tables else [],
         evaluations=1,
         warnings=[
             *empty.warnings,
@@ -236,6 +240,19 @@ def blank(study: "Study") -> Result:
 def _library_versions() -> dict[str, str]:
     names = ("ramopt", "numpy", "scipy", "pyomo")
     return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in names}
+
+
+def illustrated(result: Result, study: "Study") -> Result:
+    """With the pictures that do not depend on the model put before the model's own."""
+    configuration = study._configuration()
+
+    def shape_at(path: str) -> Any:
+        with contextlib.suppress(InputError):
+            shape, value = paths.find(configuration, path)
+            return shape.narrow(value)
+
+    general = list(general_figures(result, configuration.metrics, shape_at))
+    return attrs.evolve(result, figures=[*to_plain(general), *result.figures])
 
 
 def finish(result: Result, started: float) -> Result:

@@ -123,7 +123,7 @@ def sweep(judge: Judge, points: Sequence[Mapping[str, Any]]) -> Result:
     ]
     result = attrs.evolve(
         blank,
-        tables={"sweep": rows},
+        tables={"sweep": rows} if rows else {},
         evaluations=sum(outcome["evaluations"] for outcome in outcomes),
         warnings=list(dict.fromkeys(warnings)),
         interrupted=interrupted,

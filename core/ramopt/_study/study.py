@@ -70,7 +70,7 @@ class Study(Sections):
     def evaluate(self, solution: Mapping[str, Any] | None = None) -> Result:
         """Judge today's decision, or a `solution` as a Result holds it."""
         with Workers().working():
-            return actions.evaluate(self, solution or {})
+            return actions.illustrated(actions.evaluate(self, solution or {}), self)
 
     def simulate(
         self,
@@ -82,7 +82,7 @@ class Study(Sections):
     ) -> Result:
         """The same as `evaluate`, with 95 % intervals from Monte Carlo runs."""
         with Workers(workers, executor).working() as pool:
-            return actions.simulate(self, solution or {}, runs, pool)
+            return actions.illustrated(actions.simulate(self, solution or {}, runs, pool), self)
 
     def run(
         self,
@@ -100,9 +100,10 @@ class Study(Sections):
         written into the file `journal`, from which a later call with `resume` goes on.
         """
         with Workers(workers, executor).working() as pool:
-            return actions.run(
+            result = actions.run(
                 self, time_limit, on_progress, pool, lambda: self._journal(journal, resume, "run")
             )
+        return actions.illustrated(result, self)
 
     def sweep(
         self,
@@ -122,7 +123,8 @@ class Study(Sections):
         points = exploring.grid(vary)
         with Workers(workers, executor).working() as pool:
             kept = self._journal(journal, resume, "sweep of runs" if optimize else "sweep")
-            return exploring.sweep(exploring.Judge(self, optimize, pool, kept, on_progress), points)
+            result = exploring.sweep(exploring.Judge(self, optimize, pool, kept, on_progress), points)
+        return actions.illustrated(result, self)
 
     def sensitivity(
         self,
@@ -141,7 +143,8 @@ class Study(Sections):
         """
         with Workers(workers, executor).working() as pool:
             judge = exploring.Judge(self, False, pool, Journal(), on_progress)
-            return exploring.sensitivity(judge, inputs, by, metric, solution or {})
+            result = exploring.sensitivity(judge, inputs, by, metric, solution or {})
+        return actions.illustrated(result, self)
 
     def to_dict(self) -> dict[str, Any]:
         """The study as plain data, with its tables inside, which `load` reads again."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from ramopt._errors import InputError
 from ramopt._interfaces import protocols
+from ramopt._interfaces.figures import Figure
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision
 from ramopt._problem.problem import admit_decision
@@ -83,6 +84,16 @@ class ModelContract(ComponentContract):
             are_rows = isinstance(rows, Sequence) and all(isinstance(row, Mapping) for row in rows)
             require(are_rows, f'The table "{name}" is not a list of dicts.')
             json.dumps(to_plain(rows), allow_nan=False)
+
+    def test_its_figures_can_be_drawn(self) -> None:
+        from ramopt._result.drawing import svg
+
+        decision = self._decisions()[-1]
+        for figure in self.component.figures(
+            decision, self.component.tables(decision), self.component.evaluate
+        ):
+            require(isinstance(figure, Figure), f"{figure!r} is not a ramopt.Figure.")
+            svg(figure, "h")
 
     def test_a_batch_equals_single_evaluations(self) -> None:
         decisions = self._decisions()

@@ -109,6 +109,19 @@ class BlockDiagram(ramopt.StateSpaceModel):
             ],
         }
 
+    def figures(
+        self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
+    ) -> Iterator[ramopt.Figure]:
+        yield ramopt.availability_figure(
+            tables["curve"], sorted(set(self.timeline(decision, self.horizon).jumps))
+        )
+        importance = {row["part"]: row["importance"] for row in tables["importance"]}
+        yield ramopt.bar_figure(
+            "Importance of the parts",
+            ramopt.Axis(label="Birnbaum importance", unit="probability"),
+            importance,
+        )
+
     def input_warnings(self) -> Iterator[Finding]:
         for name, part in self.parts.items():
             yield from (finding.under(f"parts.{name}") for finding in part.input_warnings())

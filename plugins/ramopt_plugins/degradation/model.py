@@ -12,6 +12,7 @@ from ramopt import Bounds, Count, Decision, Duration, Finding, Metric, NonNegati
 from ramopt_plugins.degradation import checks, simulation
 from ramopt_plugins.degradation.estimate import Estimate, Estimator
 from ramopt_plugins.degradation.failure import failure_probability
+from ramopt_plugins.degradation.figures import figures
 from ramopt_plugins.degradation.network import Demand, Network
 from ramopt_plugins.degradation.recipe import Job, Material, Operation, Task, Unit
 from ramopt_plugins.degradation.replay import Plant, check_jobs, replay
@@ -122,6 +123,11 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         network, jobs = self._network, sorted(decision["schedule"], key=lambda job: (job.start, job.unit))
         whole = [network.job(j.unit, network.operation_of(j), network.start_of(j), j.batch) for j in jobs]
         return {"schedule": [attrs.asdict(job) for job in whole], "wear": list(self._wear_curve(jobs))}
+
+    def figures(
+        self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
+    ) -> Iterator[ramopt.Figure]:
+        return figures(tables, self.units, self._periods * self.period)
 
     def input_warnings(self) -> Iterator[Finding]:
         yield from checks.rounding_warnings(self._network)

@@ -21,6 +21,7 @@ from ramopt_plugins.enumeration.simulation import Process
 _SIGNIFICANT = 1e-4
 _WORRYING_TRUNCATION = 1e-3
 _MODES_LISTED = 10
+_OUTPUTS_DRAWN = 2
 _OWN_METRICS = {
     "modes": Metric("The modes that are kept."),
     "links": Metric("The pairs of modes that are linked."),
@@ -86,6 +87,23 @@ class StateEnumeration(ramopt.StateSpaceModel):
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         return {"likeliest_modes": list(self._likeliest_modes()), "importance": list(self._importance())}
+
+    def figures(
+        self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
+    ) -> Iterator[ramopt.Figure]:
+        if self.statuses:
+            metrics = self.evaluate(decision)
+            shares = {name: share for name in self.statuses if (share := metrics[f"status.{name}"])}
+            axis = ramopt.Axis(label="share of time", unit="probability", log=True)
+            yield ramopt.bar_figure("Status probabilities", axis, shares)
+        for name in list(self.outputs)[:_OUTPUTS_DRAWN] if tables["importance"] else ():
+            gains = {
+                row["component"]: row[_column(name, "component", "down_probability")]
+                for row in tables["importance"]
+            }
+            yield ramopt.bar_figure(
+                f"Importance for {name}", ramopt.Axis(label="gain from a repair", unit=name), gains
+            )
 
     def input_warnings(self) -> Iterator[Finding]:
         funds = self.maintenance

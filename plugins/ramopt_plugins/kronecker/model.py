@@ -15,6 +15,7 @@ from ramopt import Decision, Duration, Finding, Metric, Positive, field, format_
 from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker import simulation
 from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions
+from ramopt_plugins.kronecker.figures import figures
 from ramopt_plugins.kronecker.plant import Plant
 from ramopt_plugins.kronecker.stage import Array, Stage, Unit
 
@@ -83,6 +84,11 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
             for (name, chain), own in zip(chains.items(), shares.tolist(), strict=True)
         ]
         return {"stages": rows}
+
+    def figures(
+        self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
+    ) -> Iterator[ramopt.Figure]:
+        return figures(self.tanks, decision, tables["stages"], measure)
 
     def input_warnings(self) -> Iterator[Finding]:
         for index, row in enumerate(self.equipment):

@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import attrs
 import numpy as np
@@ -102,6 +102,11 @@ class SemiMarkov(ramopt.StateDiagramModel):
                     sampled = np.column_stack([np.interp(times, nodes, column) for column in probabilities.T])
                     rows += self.curve(times, sampled, is_running * (sampled @ self.is_up))
         return {"curve": rows}
+
+    def figures(
+        self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
+    ) -> Iterator[ramopt.Figure]:
+        yield ramopt.availability_figure(tables["curve"], decision.get("maintain_at", ()))
 
     def input_warnings(self) -> Iterator[Finding]:
         used = {

@@ -2,7 +2,8 @@
 
 import functools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -69,6 +70,11 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         return {
             "curve": self.curve(stretches * interval + offsets, probabilities, probabilities @ self.is_up)
         }
+
+    def figures(
+        self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
+    ) -> Iterator[ramopt.Figure]:
+        yield ramopt.availability_figure(tables["curve"], self.timeline(decision, self.horizon).jumps)
 
     def input_warnings(self) -> Iterator[Finding]:
         rates = [each.rate for each in self.transitions if isinstance(each.rate, Expression)]
