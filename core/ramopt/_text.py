@@ -17,7 +17,7 @@ def format_number(value: float) -> str:
     if not math.isfinite(value):
         return str(value)
     if 1000 <= abs(value) < 1e15:
-        return f"{value:.0f}" if value.is_integer() or abs(value) >= 1e7 else f"{value:.2f}"
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:.{0 if value.is_integer() else 2}f}"
     if 0.999 < value < 1 - 1e-15:
         return f"{value:.{min(16, 3 - math.floor(math.log10(1 - value)))}g}"
     return f"{value:.6g}"

@@ -49,7 +49,7 @@ def hostile_result():
         ),
         (
             lambda: ramopt.load_example("lng-power/trade-off", {"optimizer.evaluations": 100}).run(),
-            ["Cost by part", "The Pareto front", "Availability over time"],
+            ["The Pareto front"],
         ),
         (
             lambda: ramopt.load_example("heating").sweep({"cost.budget": [1, 2]}),

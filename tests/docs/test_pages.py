@@ -6,9 +6,12 @@ import sys
 import tomllib
 import types
 
+import attrs
 import pytest
 
 import ramopt
+from ramopt._plugins.loading import HOOKS
+from tests.docs.generate import BLOCK, regenerated
 from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -67,3 +70,32 @@ def test_links(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
+
+
+@pytest.mark.parametrize(
+    "page",
+    [page for page in PAGES if BLOCK.search(page.read_text(encoding="utf-8"))],
+    ids=lambda page: page.stem,
+)
+def test_generated_parts_are_current(page):
+    text = page.read_text(encoding="utf-8")
+    assert text == regenerated(text), "Run: python -m tests.docs.generate"
+
+
+def test_the_validation_table_names_real_tests():
+    sources = "".join(file.read_text(encoding="utf-8") for file in (ROOT / "tests").rglob("test_*.py"))
+    named = re.findall(r"`(test_\w+)`", (ROOT / "docs/validation.md").read_text(encoding="utf-8"))
+    assert named
+    assert [name for name in named if f"def {name}(" not in sources] == []
+
+
+def test_the_pages_name_every_key_hook_and_page():
+    text = {page.stem: page.read_text(encoding="utf-8") for page in PAGES}
+    assert [each.name for each in attrs.fields(ramopt.Result) if f"`{each.name}`" not in text["result"]] == []
+    assert [
+        key
+        for key in ramopt.study_schema()["properties"]
+        if not re.search(rf"`\[*{key}\b", text["study-file"])
+    ] == []
+    assert [hook for hook in HOOKS.values() if f"`{hook}`" not in text["plugins"]] == []
+    assert [page.name for page in PAGES[1:] if f"{page.name})" not in text["README"]] == []

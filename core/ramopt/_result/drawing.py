@@ -8,7 +8,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, NullFormatter
 
 from ramopt._interfaces.figures import Axis, Figure
 from ramopt._result.wording import show
@@ -24,8 +24,6 @@ _STYLE: Any = {
     "font.family": "sans-serif",
     "axes.spines.top": False,
     "axes.spines.right": False,
-    "axes.formatter.useoffset": False,
-    "axes.formatter.limits": (-4, 7),
     "axes.axisbelow": True,
     "grid.color": "#e4e4e4",
 }
@@ -61,7 +59,10 @@ def svg(figure: Figure, time_unit: str) -> str:
 
 def _lines(axes: Any, figure: Figure) -> Iterator[tuple[str, Any]]:
     for series, colour in zip(figure.series, itertools.cycle(_COLOURS)):
-        style: dict[str, Any] = {"marker": "o" if len(series.x) <= _FEW_POINTS else "", "markersize": 4}
+        style: dict[str, Any] = {
+            "marker": "o" if len(series.x) <= _FEW_POINTS and figure.kind == "line" else "",
+            "markersize": 4,
+        }
         if figure.kind == "points":
             style |= {"marker": "o", "linestyle": ""}
         style["drawstyle"] = "steps-post" if figure.kind == "step" else "default"
@@ -103,14 +104,22 @@ def _label(axes: Any, figure: Figure, time_unit: str) -> None:
         return _short(axis.label, 40) + (f" ({unit})" if unit else "")
 
     axes.set_xlabel(text(figure.x), loc="right" if figure.kind == "bars" else "center")
-    if figure.x.log:
-        axes.set_xscale("log")
-    else:
-        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     if figure.y:
         axes.set_ylabel(text(figure.y).replace(" (", "\n(") if len(text(figure.y)) > 30 else text(figure.y))
-    if figure.y and figure.y.log:
-        axes.set_yscale("log")
+        axes.set_yscale("log" if figure.y.log else "linear")
+    axes.set_xscale("log" if figure.x.log else "linear")
+    if not figure.x.log:
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
+    for ticks in (axes.xaxis, *([axes.yaxis] if figure.y else [])):
+        ticks.set_major_formatter(_tick)
+        ticks.set_minor_formatter(NullFormatter())
+
+
+def _tick(value: float, position: int) -> str:
+    for size, letter in ((1e9, "G"), (1e6, "M")):
+        if abs(value) >= size:
+            return f"{value / size:.6g}{letter}"
+    return f"{value:.10g}"
 
 
 def _short(label: str, longest: int = _LONGEST_LABEL) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from ramopt._errors import Finding, InputError, join_path, suggest
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Number, Shape
-from ramopt._settings.shapes import Container, MapOf, Record
+from ramopt._settings.shapes import Container, ListOf, MapOf, Record
 
 
 def find(root: Any, path: str) -> tuple[Shape, Any]:
@@ -77,12 +77,20 @@ def _step(container: Container, value: Any, at: str, path: str) -> tuple[str, An
     raise InputError(Finding(join_path(at, key), f"unknown key. {suggest(key, members)}"))
 
 
-def real_numbers(shape: Shape, value: Any, at: str) -> Iterator[tuple[str, float]]:
-    """Every real number at or below a value, with its path."""
+def real_numbers(shape: Shape, value: Any, at: str, is_row: bool = False) -> Iterator[tuple[str, float]]:
+    """Every real number at or below a value, with its path; but not what a row leaves at its default."""
     if value is None:
         return
     if isinstance(narrowed := shape.narrow(value), Container):
+        fields = narrowed.fields if is_row and isinstance(narrowed, Record) else {}
         for key, member in narrowed.members(value).items():
-            yield from real_numbers(narrowed.member_shape(key), member, join_path(at, key))
+            if key not in fields or member != fields[key].attribute.default:
+                inner = narrowed.member_shape(key)
+                yield from real_numbers(
+                    inner,
+                    member,
+                    join_path(at, key),
+                    isinstance(narrowed, ListOf) and isinstance(inner, Record),
+                )
     elif isinstance(narrowed, Number) and not narrowed.whole:
         yield at, value

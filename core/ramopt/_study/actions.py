@@ -15,6 +15,7 @@ import numpy as np
 from ramopt._errors import Finding, InputError
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.protocols import Simulates
+from ramopt._interfaces.variables import Rows
 from ramopt._plugins.registry import installed
 from ramopt._problem import simulation
 from ramopt._problem.configuration import DECISION
@@ -115,7 +116,9 @@ def run(
 def _conclude(study: "Study", record: Record) -> Result:
     problem = study._problem()
     (today,) = problem.evaluate([{}])
-    baseline = None if today.rejection else dict(today.metrics)
+    # An empty schedule is nobody's present practice, and a gain over it would mean nothing.
+    is_blank = any(isinstance(each, Rows) for each in problem.variables.values()) and not study.decision
+    baseline = None if today.rejection or is_blank else dict(today.metrics)
     result = _describe(study, record.best.solution, baseline) if record.best else blank(study)
     sign, is_single = problem.objectives[0].sign, len(problem.objectives) == 1
     bound, warnings = record.proved_bound(), [*result.warnings, *record.warnings]
@@ -144,7 +147,8 @@ def _conclude(study: "Study", record: Record) -> Result:
         gap=record.gap() if is_single else None,
         front=None if is_single else front,
         baseline=baseline,
-        baseline_solution=to_plain(_todays_values(problem, result.solution or problem.variables)),
+        baseline_solution=baseline
+        and to_plain(_todays_values(problem, result.solution or problem.variables)),
         tables={
             **result.tables,
             **to_plain({**(inner.tables if inner else {}), **record.tables}),
@@ -252,7 +256,7 @@ def illustrated(result: Result, study: "Study") -> Result:
             return shape.narrow(value)
 
     general = list(general_figures(result, configuration.metrics, shape_at))
-    return attrs.evolve(result, figures=[*to_plain(general), *result.figures])
+    return attrs.evolve(result, figures=[*to_plain(general), *([] if result.front else result.figures)])
 
 
 def finish(result: Result, started: float) -> Result:

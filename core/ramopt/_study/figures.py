@@ -32,7 +32,7 @@ def general_figures(result: Result, metrics: Mapping[str, Metric], shape_at: Any
         yield from _sweep(result, axis, shape_at)
     if rows := result.tables.get("sensitivity", [])[:_MOST_BARS]:
         yield _tornado(rows, result.metrics[rows[0]["metric"]], axis(rows[0]["metric"]))
-    if len(parts := result.tables.get("costs", [])[:-1]) > 1:
+    if len(parts := result.tables.get("costs", [])[:-1]) > 1 and not result.front:
         yield _costs(parts, wording.today_label(result))
     if result.front:
         first, *others = (name for name, _ in wording.objectives(result))

@@ -87,7 +87,9 @@ class _Squaring:
 
     def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
         whole, rest = divmod(duration, self._step)
-        spent, end = self._time_spent(start, rest), self._chances(rest) @ (start @ self._jumps)
+        spent, end = 0.0, start
+        if rest:
+            spent, end = self._time_spent(start, rest), self._chances(rest) @ (start @ self._jumps)
         # `visits` adds up the distribution at the start of each whole step, one binary digit at a time.
         visits = np.zeros_like(start)
         for level in reversed(range(len(self._powers))):

@@ -45,7 +45,7 @@ def relax_then_improve(window: Window, solver: ramopt.StepSolver) -> list[Job] |
 def _with_whole_next_period(window: Window, solver: ramopt.StepSolver) -> ramopt.Solved | None:
     """A small plant needs no detour."""
     _make_whole(ahead := _next_counts(window))
-    window.allow(misses=True, waivers=False)
+    window.allow(misses=False, waivers=False)
     solved = solver.solve(
         window.program,
         window.metrics,
@@ -53,6 +53,7 @@ def _with_whole_next_period(window: Window, solver: ramopt.StepSolver) -> ramopt
         time_share=_SOLVE_IF_SMALL,
         gap_share=_gap_share(window),
     )
+    window.allow(misses=True, waivers=False)
     for count in () if solved else ahead:
         count.domain = pyo.NonNegativeReals
     return solved

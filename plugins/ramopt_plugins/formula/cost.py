@@ -38,7 +38,10 @@ class Formula(ramopt.CostModel):
 
     def metrics(self) -> dict[str, Metric]:
         return {
-            name: Metric(str(formula), parts=_addends(formula)) for name, formula in self.formulas.items()
+            name: Metric(
+                str(formula), "money" if name.endswith("cost") else "number", parts=_addends(formula)
+            )
+            for name, formula in self.formulas.items()
         }
 
     def evaluate(self, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -26,6 +26,8 @@ def solve(search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver
         if outcome.objective is not None and search.seconds_left > 0:
             _polish(search)
         rounds.append({"solve": number, "gap": search.gap, "seconds": round(outcome.seconds, 3)})
+        if outcome.trouble:
+            search.warn(f"A call of the solver proved nothing: {outcome.trouble}.")
         if solver.ran_out_of_time and not search.is_proved and search.seconds_left > 0:
             search.warn("A solve was stopped by its time limit, solve_time_limit.")
         if search.is_proved or outcome.objective is None or solver.ran_out_of_time:

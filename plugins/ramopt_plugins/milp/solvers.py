@@ -10,6 +10,7 @@ from typing import Any
 
 import attrs
 import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
 from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
@@ -46,6 +47,7 @@ class Outcome:
     objective: float | None
     bound: float
     seconds: float
+    trouble: str | None = None
 
 
 class Solver:
@@ -71,24 +73,26 @@ class Solver:
         options = _options(family, gap, seconds)
         warm = {"warmstart": True} if warm_start and family in ("cbc", "highs") else {}
         with LoggingIntercept(None, "pyomo", logging.ERROR):
-            results = engine.solve(program, load_solutions=False, options=options, **warm)
+            try:
+                results = engine.solve(program, load_solutions=False, options=options, **warm)
+            except ApplicationError:  # CBC can crash when a warm start meets its time limit
+                return Outcome(None, -math.inf, time.monotonic() - started, trouble="it crashed")
             condition = results.solver.termination_condition.name
             found = condition not in _INFEASIBLE and _load(program, results)
-        value = pyo.value(program.ramopt_scaled) if found else None
+        value, trouble = pyo.value(program.ramopt_scaled) if found else None, None
         if condition in _INFEASIBLE and time.monotonic() - started < seconds:
             bound = math.inf
         elif condition == "optimal" and value is not None:
             # A solver says "optimal" when it stops on the gap, too.
             bound = value - (gap if family else _GAP_OF_UNKNOWN_SOLVERS) * abs(value)
+        elif condition in (*_STOPPED, *_INFEASIBLE):
+            bound = self._bound_when_stopped(results, value)
         else:
-            bound = self._bound_when_stopped(results, condition, value)
+            bound, trouble = -math.inf, f'it ended with "{condition}"'
         objective = None if value is None else offset + value / scale
-        return Outcome(objective, offset + bound / scale, time.monotonic() - started)
+        return Outcome(objective, offset + bound / scale, time.monotonic() - started, trouble)
 
-    def _bound_when_stopped(self, results: Any, condition: str, value: float | None) -> float:
-        if condition not in (*_STOPPED, *_INFEASIBLE):
-            self._search.warn(f'The solver ended with "{condition}", and proved nothing.')
-            return -math.inf
+    def _bound_when_stopped(self, results: Any, value: float | None) -> float:
         self.ran_out_of_time = True
         reported = results.problem.lower_bound
         if (

@@ -59,7 +59,7 @@ class _Steps:
         value, bound = outcome.objective, outcome.bound
         gap = None if value is None or not math.isfinite(bound) else (value - bound) / (abs(value) or 1)
         row = {"step": self._step, "solve": name, "objective": value, "gap": gap}
-        self._rows.append(row | {"seconds": round(outcome.seconds, 2)})
+        self._rows.append(row | {"seconds": round(outcome.seconds, 2), "note": outcome.trouble})
         return None if value is None else ramopt.Solved(value, bound)
 
     def step(self, name: str, work: Callable[[], Any]) -> Any:

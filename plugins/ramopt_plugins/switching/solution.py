@@ -28,7 +28,9 @@ class Solution:
         else:
             self._broken = np.minimum(np.arange(count + 1), 1.0)
         self.intact = (1 - process.failure_probability) ** np.arange(count + 1)
-        self._starts, self._ends, self._spent = self._follow(self._chain, process.moves, process.size)
+        self._starts, self._ends, self._spent = self._follow(
+            self._chain, process.moves, np.ones(process.size)
+        )
 
     def metrics(self) -> dict[str, float]:
         process, up = self._process, self._process.is_up
@@ -71,19 +73,27 @@ class Solution:
     def _chain_of(self, arrows: Arrows, size: int) -> MarkovChain:
         return MarkovChain(size, arrows.sources, arrows.targets, arrows.weights, self._interval)
 
-    def _follow(self, chain: MarkovChain, moves: Arrows, size: int) -> tuple[Array, Array, Array]:
-        """For each stretch: the distribution at its start and its end, and the time spent in each state."""
+    def _follow(self, chain: MarkovChain, moves: Arrows, kept: Array) -> tuple[Array, Array, Array]:
+        """For each stretch: the distribution at its start and its end, and the time spent in each state.
+
+        Each start is made of the `kept` states alone, scaled up to 1.
+        """
+        size = self._process.size
         staying = np.maximum(1 - moves.leaving(size), 0)
         start = (np.arange(size) == self._process.initial).astype(float)
         rows: list[tuple[Array, Array, Array]] = []
-        for number, length in enumerate(self._lengths.tolist()):
-            if rows and length == self._lengths[number - 1] and np.allclose(start, rows[-1][0], 1e-15, 0):
+        is_settled = False
+        for length in self._lengths.tolist():
+            if is_settled and length == self._interval:
                 rows.append(rows[-1])
                 continue
             end, spent = chain.advance(start, min(length, self._interval))
             rows.append((start, end, spent))
-            start = end * staying + np.bincount(moves.targets, end[moves.sources] * moves.weights, size)
-            start /= start.sum()
+            start = kept * (
+                end * staying + np.bincount(moves.targets, end[moves.sources] * moves.weights, size)
+            )
+            start /= start.sum() or 1
+            is_settled = bool((np.abs(start - rows[-1][0]) <= 1e-15 * start).all())
         starts, ends, spent = np.array(rows).transpose(1, 0, 2)
         return starts, ends, spent
 
@@ -97,14 +107,15 @@ class Solution:
         return float(self.intact @ (self._spent @ rate) + self.intact[:-1] @ (self._ends[:-1] @ at_a_switch))
 
     def _reliability(self) -> float:
-        """Follow a chain in which nothing leaves a down state."""
+        """Follow a chain in which nothing leaves a down state, and multiply the stretches' chances."""
         process, up = self._process, self._process.is_up
         transitions, moves = (
             Arrows(arrows.sources, arrows.targets, arrows.weights * up[arrows.sources])
             for arrows in (process.transitions, process.moves)
         )
-        _, ends, _ = self._follow(self._chain_of(transitions, process.size), moves, process.size)
-        return min(float(self.intact[-1] * (ends[-1] @ up)), 1.0)
+        _, ends, _ = self._follow(self._chain_of(transitions, process.size), moves, up.astype(float))
+        surviving_a_switch = np.maximum(up - moves.leaving(process.size, ~up[moves.targets]), 0)
+        return min(float(self.intact[-1] * np.prod(ends[:-1] @ surviving_a_switch) * (ends[-1] @ up)), 1.0)
 
     def _undetected_probability(self) -> float:
         process, unnoticed = self._process, 0.0

@@ -4,6 +4,7 @@ import pytest
 
 import ramopt
 from ramopt_plugins.milp import Milp, solvers
+from ramopt_plugins.milp.cbc import Cbc
 from tests.support import refusal, search
 
 AIR = ("run", "--example", "air-separation", "--json")
@@ -118,3 +119,11 @@ def test_the_lp_file_holds_no_text_of_the_users(cli, tmp_path):
     text = (tmp_path / "out/model.lp").read_text()
     assert "binary" in text
     assert "MAC" not in text
+
+
+def test_a_solver_that_crashes_costs_neither_the_answer_nor_the_truth(monkeypatch):
+    monkeypatch.setattr(Cbc, "_execute_command", lambda self, command: [-11, ""])
+    goal = ramopt.Goal(maximize="worth", subject_to=["weight <= 26"])
+    result = ramopt.Study(model=Knapsack(), goal=goal, optimizer=Milp(route="formulation")).run()
+    assert (result.status, result.bound) == ("feasible", None)
+    assert "it crashed" in result.warnings[0]
