@@ -27,7 +27,7 @@ from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, 
 from ramopt._plugins.hooks import hookimpl
 from ramopt._plugins.loading import PLUGIN_API
 from ramopt._problem.evaluation import Candidate, Evaluation
-from ramopt._problem.goal import Goal
+from ramopt._problem.goal import Constraint, Goal, Objective
 from ramopt._problem.problem import Problem
 from ramopt._problem.search import Progress, Search
 from ramopt._problem.space import Space
@@ -59,6 +59,7 @@ __all__ = [
     "Bounds",
     "Candidate",
     "Choice",
+    "Constraint",
     "CostModel",
     "Count",
     "Decision",
@@ -78,6 +79,7 @@ __all__ = [
     "Integer",
     "Metric",
     "NonNegative",
+    "Objective",
     "Optimizer",
     "Polytope",
     "Positive",

@@ -2,7 +2,6 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import ClassVar
 
 import attrs
 
@@ -22,11 +21,9 @@ class Finding:
     message: str
     is_unused: bool = attrs.field(default=False, kw_only=True)
 
-    is_located: ClassVar[bool] = False
-
     def under(self, prefix: str) -> "Finding":
         """The same finding as seen from further out."""
-        if self.is_located:
+        if isinstance(self, Located):
             return self
         return attrs.evolve(self, at=join_path(prefix, self.at))
 
@@ -72,8 +69,6 @@ def refuse(findings: Iterable[Finding]) -> None:
 
 class Located(Finding):
     """A finding whose `at` already names a file and a row."""
-
-    is_located = True
 
 
 def join_path(prefix: str, key: object) -> str:

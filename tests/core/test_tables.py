@@ -243,7 +243,10 @@ def test_workbooks_that_cannot_be_trusted(read):
     assert "as a workbook" in refusal(read, "components", b"no workbook", "xlsx")
 
 
-@pytest.mark.parametrize(("name", "page"), [("Компрессор главный", "cp1251"), ("Sprężarka główna", "cp1250")])
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Компрессор главный", "cp1251"), ("Sprężarka główna", "cp1250"), ("主圧縮機のモーター", "cp932")],
+)
 def test_other_code_pages(read, name, page):
     content = as_csv([["name", "mtbf", "mttr"], [name, 9, 1]], encoding=page)
     assert read("components", content).components[0].name == name

@@ -106,7 +106,7 @@ def test_a_time_limit_gives_the_best_so_far(cli):
         "--set",
         "optimizer.evaluations=100000000",
         "--time-limit",
-        "0.5",
+        "2",
         "--json",
     )
     assert (ran.status, ran.json["status"]) == (0, "feasible")

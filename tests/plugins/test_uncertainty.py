@@ -94,6 +94,10 @@ def test_a_worst_case_inside_the_set_gets_a_warning():
         ({"model.horizon": {"relative": 2}}, "in this set, model.horizon: -87600 is not a positive duration"),
         ({"model.horizon": {"low": 1}}, "write either"),
         ({"model.outage": {"relative": 0.1}}, "not a number"),
+        (
+            {"model.horizon": {"low": "1 /y", "high": "2 /y"}},
+            "this is a rate, but model.horizon is a duration",
+        ),
         ({}, "nothing is uncertain"),
     ],
 )

@@ -1,6 +1,7 @@
 """The `ramopt` program: its commands, and how each kind of failure ends."""
 
 import importlib.metadata
+import io
 import sys
 import traceback
 import warnings
@@ -33,6 +34,10 @@ _COMMANDS: list[Callable[..., None]] = [
 
 def main(arguments: list[str] | None = None) -> None:
     arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(
+            errors="backslashreplace"
+        )  # a name that the terminal lacks must not end the run
     warnings.formatwarning = lambda message, *_: f"Warning: {printable(str(message))}\n"
     try:
         _report_skipped(_DEBUG in arguments)

@@ -20,12 +20,16 @@ _ROUNDING = 4 * sys.float_info.epsilon
 
 @attrs.frozen
 class Objective:
+    """A metric, with the `sign` that turns it into something to minimise."""
+
     metric: str
-    sign: int  # 1 to minimise and -1 to maximise, so that sign · metric is always minimised
+    sign: int
 
 
 @attrs.frozen
 class Constraint:
+    """A limit on a metric. `sense` is one of <=, >=, <, > and ==."""
+
     metric: str
     sense: str
     limit: float
@@ -38,6 +42,7 @@ class Constraint:
         return -beyond if ">" in self.sense else beyond
 
     def violation(self, metrics: Mapping[str, float]) -> float:
+        """0 if the limit holds. Equal means within a billionth."""
         excess = self.excess(metrics)
         if self.sense == "==":
             return abs(excess) if abs(excess) > _EQUAL else 0.0

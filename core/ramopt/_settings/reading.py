@@ -5,7 +5,8 @@ from pathlib import Path
 
 import attrs
 
-from ramopt._errors import Finding, InputError
+from ramopt._errors import Finding, InputError, Located
+from ramopt._settings.units import Dimension
 from ramopt._tables.cells import RowOrigin
 
 
@@ -25,6 +26,7 @@ class Reading:
     origins: dict[str, Origin] = attrs.Factory(dict)
     rows: dict[str, RowOrigin] = attrs.Factory(dict)
     named_items: dict[str, str] = attrs.Factory(dict)
+    units_given: dict[str, Dimension] = attrs.Factory(dict)  # where any dimension was allowed
     warnings: list[Finding] = attrs.Factory(list)
 
     def origin(self, path: str) -> Origin:
@@ -32,7 +34,7 @@ class Reading:
 
     def locate(self, finding: Finding) -> Finding:
         """The finding with its path replaced by the place where the user will find the value."""
-        if finding.is_located:
+        if isinstance(finding, Located):
             return finding
         origin, shown = self.origin(finding.at), finding.at
         for start in _starts(finding.at):

@@ -93,6 +93,8 @@ class Number(Shape):
             raise InputError(f'a plain number belongs here. Leave out the unit "{unit}".')
         if reading.time_unit is None:
             raise InputError(f"{quote(value)} has a unit. In Python, give a number in the study's time unit.")
+        if self.dimension is units.Dimension.EITHER:
+            reading.units_given[at] = units.dimension_of(unit)
         return units.convert(number, unit, self.dimension, reading.time_unit)
 
     def _check_same_time_unit(self, number: float, at: str, reading: Reading) -> None:

@@ -44,10 +44,14 @@ def is_unit(unit: str) -> bool:
     return find_time_unit(_PER.sub("", unit.strip(), count=1)) is not None
 
 
+def dimension_of(unit: str) -> Dimension:
+    return Dimension.RATE if _PER.search(unit.strip()) else Dimension.DURATION
+
+
 def convert(number: float, unit: str, wanted: Dimension, time_unit: str) -> float:
     """`number` of `unit`, such as "d" or "/d", in the study's time unit."""
     name, slashes = _PER.subn("", unit.strip(), count=1)
-    given = Dimension.RATE if slashes else Dimension.DURATION
+    given = dimension_of(unit)
     hours, study_hours = _HOURS[read_time_unit(name)], _HOURS[time_unit]
     if wanted not in (given, Dimension.EITHER):
         mended = name if slashes else f"/{name}"

@@ -124,6 +124,8 @@ def _conclude(study: "Study", record: Record) -> Result:
     bound, warnings = record.proved_bound(), [*result.warnings, *record.warnings]
     inner = record.best.inner if record.best else None
     warnings += inner.warnings if inner else ()
+    if today.rejection:
+        warnings.append(f"There is no comparison with today, which the model rejects: {today.rejection}")
     if record.rejections:
         count = f"{record.rejections} of {record.evaluations}"
         warnings.append(f"The model rejected {count} candidates. The first: {record.first_rejection}")

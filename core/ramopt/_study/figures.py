@@ -50,7 +50,7 @@ def general_figures(result: Result, metrics: Mapping[str, Metric], shape_at: Any
         yield Figure(
             title="Convergence",
             kind="step",
-            x=Axis(label="evaluations", unit="count", log=True),
+            x=Axis(label="evaluations", unit="count", log=result.evaluations > 100),
             y=axis(name),
             series=[best],
         )

@@ -10,6 +10,8 @@ from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import DECISION, Configuration, is_path
 from ramopt._problem.goal import Goal
 from ramopt._problem.problem import Problem
+from ramopt._settings import paths
+from ramopt._settings.units import Dimension
 
 
 def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
@@ -42,9 +44,9 @@ def uncertainty_misfits(configuration: Configuration) -> Iterator[Finding]:
             yield Finding("uncertainty", "nothing is uncertain. Name uncertain paths, or remove this table.")
 
 
-def _path_misfits(configuration: Configuration, paths: Collection[str]) -> list[Finding]:
+def _path_misfits(configuration: Configuration, uncertain: Collection[str]) -> list[Finding]:
     findings = []
-    for path in paths:
+    for path in uncertain:
         if not path.startswith(("model.", "cost.")):
             findings.append(
                 Finding("uncertainty", f'"{path}" is not a value of the model or the cost. Name one that is.')
@@ -55,6 +57,21 @@ def _path_misfits(configuration: Configuration, paths: Collection[str]) -> list[
         return findings or ([] if configuration.scenarios else [Finding("uncertainty", "the set is empty.")])
     except InputError as error:
         return list(error.findings)
+
+
+def unit_misfits(configuration: Configuration, units_given: Mapping[str, Dimension]) -> Iterator[Finding]:
+    """A set takes any unit, not knowing its paths. So a rate where a duration belongs is caught here."""
+    for path in configuration.uncertainty.paths() if configuration.uncertainty else ():
+        shape, value = paths.find(configuration, path)
+        wanted = getattr(shape.narrow(value), "dimension", None)
+        for at, given in units_given.items():
+            if (
+                at.startswith("uncertainty.")
+                and f".{path}." in at
+                and wanted not in (given, Dimension.EITHER)
+            ):
+                kind = wanted.value if wanted else "plain number"
+                yield Finding(at, f"this is a {given.value}, but {path} is a {kind}. Correct the unit.")
 
 
 def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> Iterator[Finding]:

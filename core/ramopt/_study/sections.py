@@ -108,7 +108,9 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
     if "cost" in broken:
         return
     errors.findings.extend(fit.cost_misfits(configuration))
-    errors.findings.extend(fit.uncertainty_misfits(configuration))
+    errors.findings.extend(
+        list(fit.uncertainty_misfits(configuration)) or fit.unit_misfits(configuration, reading.units_given)
+    )
     if (
         not sections.get("goal")
         and "goal" not in broken

@@ -30,7 +30,7 @@ _CODE_PAGES = [
     "mac_roman",
 ]
 # Text that is not Western turns into runs of accents, or into signs in the middle of words.
-_NOT_WESTERN = re.compile(r"[À-ÿ]{4}|[A-Za-zÀ-ÿ][\xa1-\xb6\xb8-\xbf\u201a-\u2026][a-zà-ÿ]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|[A-Za-zÀ-ÿ][\xa1-\xb6\xb8-\xbf\u201a-\u2026][a-zà-ÿ]")
 
 
 def read_bytes(path: Path) -> bytes:

@@ -80,9 +80,8 @@ def demand_errors(network: Network, rows: Sequence[Demand], at: str) -> Iterator
 
 
 def by_material(network: Network, rows: Sequence[Demand]) -> list[Demand]:
-    return [
-        {_material(network, name): row[name] for name in row if name.casefold() != PERIOD} for row in rows
-    ]
+    named = ({_material(network, name): amount for name, amount in row.items()} for row in rows)
+    return [{name: row[name] for name in network.materials if name in row} for row in named]
 
 
 def _material(network: Network, header: str) -> str:

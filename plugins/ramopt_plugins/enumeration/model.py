@@ -94,7 +94,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
         if self.statuses:
             metrics = self.evaluate(decision)
             shares = {name: share for name in self.statuses if (share := metrics[f"status.{name}"])}
-            axis = ramopt.Axis(label="share of time", unit="probability", log=True)
+            axis = ramopt.Axis(label="share of time", unit="probability", log=len(shares) > 1)
             yield ramopt.bar_figure("Status probabilities", axis, shares)
         for name in list(self.outputs)[:_OUTPUTS_DRAWN] if tables["importance"] else ():
             gains = {

@@ -53,6 +53,7 @@ class Milp(ramopt.Optimizer):
             return
         can_tabulate = self.route != "formulation" and not search.problem.why_not_listable(MOST_TABULATED)
         if self.route != "table":
+            search.evaluate(search.problem.start())  # something to show, however soon time runs out
             search.report("Formulating")
             if isinstance(formulation := goal.formulate(search.problem), ramopt.Formulation):
                 relaxation.solve(search, formulation, solver, self.gap)

@@ -3,7 +3,7 @@
 import math
 
 import ramopt
-from ramopt_plugins.milp.solvers import Solver
+from ramopt_plugins.milp.solvers import Outcome, Solver
 
 _MOST_ROUNDS = 60
 _ROUNDS_JUDGED = 2
@@ -14,7 +14,6 @@ _TOLERANCE = 1e-5
 def solve(search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver, gap: float) -> None:
     rounds: list[dict[str, float | None]] = []
     search.add_table("solves", rounds)
-    search.evaluate(search.problem.start())
     gaps, solver_gap = [], gap / 2
     for number in range(1, _MOST_ROUNDS + 1):
         search.report(f"Solve {number}")
@@ -26,10 +25,7 @@ def solve(search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver
         if outcome.objective is not None and search.seconds_left > 0:
             _polish(search)
         rounds.append({"solve": number, "gap": search.gap, "seconds": round(outcome.seconds, 3)})
-        if outcome.trouble:
-            search.warn(f"A call of the solver proved nothing: {outcome.trouble}.")
-        if solver.ran_out_of_time and not search.is_proved and search.seconds_left > 0:
-            search.warn("A solve was stopped by its time limit, solve_time_limit.")
+        _explain_an_early_end(search, solver, outcome)
         if search.is_proved or outcome.objective is None or solver.ran_out_of_time:
             return
         if formulation.exclude is None:
@@ -42,6 +38,13 @@ def solve(search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver
             gaps.append(search.gap)
             if _has_stalled(gaps, gap):
                 return
+
+
+def _explain_an_early_end(search: ramopt.Search, solver: Solver, outcome: Outcome) -> None:
+    if outcome.trouble:
+        search.warn(f"A call of the solver proved nothing: {outcome.trouble}.")
+    if solver.ran_out_of_time and not search.is_proved and search.seconds_left > 0:
+        search.warn("A solve was stopped by its time limit, solve_time_limit.")
 
 
 def _check_is_relaxation(evaluation: ramopt.Evaluation, bound: float) -> None:
