@@ -111,3 +111,8 @@ def test_a_guest_is_described_and_in_the_schema(cli, install):
     ]
     assert described["gives"][0]["metric"] == "value"
     jsonschema.validate({"model": {"use": "guest", "size": "3 d"}}, cli("schema").json)
+
+
+def test_a_metric_that_is_declared_but_not_given_is_the_plugins_fault(cli, install):
+    install("visitor", f"{MODEL}\nGuest.metrics = lambda self: {{'other': ramopt.Metric()}}")
+    assert 'A fault in plugin "visitor"' in cli("evaluate", "study.toml").err

@@ -33,6 +33,8 @@ class Configuration:
     model: StateSpaceModel
     cost: CostModel | Sequence[CostModel] | None = None
     uncertainty: UncertaintySet | None = None
+    # Off in the copies that a search makes, where asking a model for its metrics may cost an evaluation.
+    _checks_delivery: bool = False
 
     @functools.cached_property
     def costs(self) -> dict[str, CostModel]:
@@ -60,12 +62,9 @@ class Configuration:
         return declared
 
     @functools.cached_property
-    def _model_metrics(self) -> Collection[str]:
-        return self.planning_model.metrics().keys()
-
-    @functools.cached_property
-    def _cost_metrics(self) -> dict[str, Collection[str]]:
-        return {at: cost.metrics().keys() for at, cost in self.costs.items()}
+    def _declared(self) -> dict[str, Collection[str]]:
+        components: dict[str, Any] = {"model": self.planning_model, **self.costs}
+        return {at: each.metrics().keys() for at, each in components.items() if self._checks_delivery}
 
     def value_at(self, path: str) -> Any:
         return paths.find(self, path)[1]
@@ -97,7 +96,7 @@ class Configuration:
         known = dict(metrics)
         for at, cost in self.costs.items():
             added = cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()})
-            _check_delivered(cost, self._cost_metrics[at], added)
+            _check_delivered(cost, self._declared.get(at), added)
             known.update(added)
         return known
 
@@ -107,7 +106,7 @@ class Configuration:
             of_model = self.planning_model.evaluate(decision)
         except InputError as error:
             raise error.under("model") from None
-        _check_delivered(self.planning_model, self._model_metrics, of_model)
+        _check_delivered(self.planning_model, self._declared.get("model"), of_model)
         try:
             with np.errstate(all="ignore"):
                 metrics = self.price(of_model, decision)
@@ -156,8 +155,8 @@ class Configuration:
         return decision[name.removeprefix(DECISION)] if name.startswith(DECISION) else self.value_at(name)
 
 
-def _check_delivered(component: object, declared: Collection[str], given: object) -> None:
-    if not isinstance(given, Mapping) or given.keys() != declared:
+def _check_delivered(component: object, declared: Collection[str] | None, given: object) -> None:
+    if declared is not None and (not isinstance(given, Mapping) or given.keys() != declared):
         found = sorted(given) if isinstance(given, Mapping) else repr(given)
         message = f"{type(component).__name__} declares the metrics {sorted(declared)}, but gave {found}."
         raise BrokenContractError(message, type(component).__module__)

@@ -163,7 +163,9 @@ class Study(Sections):
         return sections
 
     def _configuration(self) -> Configuration:
-        return Configuration(model=self.model, cost=self.cost, uncertainty=self.uncertainty)
+        return Configuration(
+            model=self.model, cost=self.cost, uncertainty=self.uncertainty, checks_delivery=True
+        )
 
     def _problem(self) -> Problem:
         configuration = self._configuration()
