@@ -4,7 +4,6 @@ The studies as given: α = 0.3, 12 periods, 20 s a solve, one run each and two a
 planned cost, then shortfall plus overflow in brackets, then the time. Solves end on the clock, so it varies.
 """
 
-import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import ramopt
@@ -32,9 +31,7 @@ def figures():
 
 
 def run(name, values):
-    result = ramopt.load(folder(name), values).run()
-    print(name, values, cell(result), file=sys.stderr, flush=True)
-    return result
+    return ramopt.load(folder(name), values).run()
 
 
 def folder(name):

@@ -95,4 +95,7 @@ def _why_not_a_result(data: Any) -> str | None:
             return f'"{key}" is not a key of a result. {advice}'
         if isinstance(defaults.get(key), dict | list) and not isinstance(value, type(defaults[key])):
             return f'"{key}" is damaged. {advice}'
+    tables = data.get("tables", {}).values()
+    if not all(isinstance(rows, list) and all(isinstance(row, dict) for row in rows) for rows in tables):
+        return f'"tables" is damaged. {advice}'
     return None

@@ -37,11 +37,12 @@ def uncertainty_misfits(configuration: Configuration) -> Iterator[Finding]:
     if (uncertainty := configuration.uncertainty) is None:
         return
     yield from _path_misfits(configuration, uncertainty.paths())
-    if not isinstance(configuration.model, HasRandomQuantities):
-        if uncertainty.tail_probability() is not None:
-            yield Finding("uncertainty", "the model has no random quantities to bound. Name uncertain paths.")
-        elif not uncertainty.paths():
-            yield Finding("uncertainty", "nothing is uncertain. Name uncertain paths, or remove this table.")
+    if uncertainty.tail_probability() is None and not uncertainty.paths():
+        yield Finding("uncertainty", "nothing is uncertain. Say what is, or remove this table.")
+    if uncertainty.tail_probability() is not None and not isinstance(
+        configuration.model, HasRandomQuantities
+    ):
+        yield Finding("uncertainty", "the model has no random quantities to bound. Name uncertain paths.")
 
 
 def _path_misfits(configuration: Configuration, uncertain: Collection[str]) -> list[Finding]:

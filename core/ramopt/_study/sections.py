@@ -1,6 +1,6 @@
 """Checking a whole document, and turning each of its sections into objects."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Annotated, Any
 
 import attrs
@@ -22,6 +22,8 @@ from ramopt._study import fit
 from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import read_decision, read_variables
 from ramopt._study.documents import Document
+
+_OF_THE_FILE = ("format", "extends")
 
 
 @attrs.frozen(kw_only=True)
@@ -67,7 +69,7 @@ def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[
         errors.add("model", 'missing. Add a [model] table; "ramopt example" lists studies to start from.')
     for key, value in document.data.items():
         if key not in specs:
-            errors.add(key, f"unknown key. {suggest(key, [*specs, 'format', 'extends'])}")
+            errors.add(key, _unknown_key(key, specs))
             continue
         if key == "optimizer" and (absent := _absent(value)):
             sections[key] = absent
@@ -77,6 +79,12 @@ def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[
             later = {path: new for path, new in document.later.items() if path.startswith(f"{key}.")}
             sections[key] = paths.replace_below(specs[key].shape, section, key, later, reading)
     return sections | {"time_unit": reading.time_unit}
+
+
+def _unknown_key(key: str, known: Iterable[str]) -> str:
+    if key in _OF_THE_FILE:
+        return "only a study file itself can give this key. Write it there."
+    return f"unknown key. {suggest(key, [*known, *_OF_THE_FILE])}"
 
 
 def _absent(table: Any) -> AbsentOptimizer | None:
