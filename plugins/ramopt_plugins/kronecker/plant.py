@@ -1,5 +1,6 @@
 """The stages in series: the metrics of many designs at once."""
 
+import functools
 from collections.abc import Mapping, Sequence
 
 import attrs
@@ -20,8 +21,8 @@ class _Solved:
     """What the plant's metrics need from one design of one stage."""
 
     sums: Array  # log availability, stop rate, cost, log of the number of states
-    slowest_decay: float
-    terms: Terms
+    slowest_decay: float = np.inf  # this and the terms serve only for outages, and so only with tanks
+    terms: Terms | None = None
 
 
 class Plant:
@@ -29,13 +30,15 @@ class Plant:
         self, stages: Mapping[str, Stage], tanks: Mapping[str, Tank], horizon: float, outage: str
     ) -> None:
         self.stages, self.tanks, self.horizon = stages, tanks, horizon
-        self.cover_times = sorted({time for tank in tanks.values() for time in tank.cover_times}) or [0.0]
-        self.formula = (
-            Sojourns(self.cover_times)
-            if outage == "sojourn"
-            else WholeStops(self.cover_times, self._fastest_rate())
-        )
+        self.cover_times = sorted({time for tank in tanks.values() for time in tank.cover_times})
+        self._outage = outage
         self._solved: dict[tuple[str, Units], _Solved] = {}
+
+    @functools.cached_property
+    def formula(self) -> Sojourns | WholeStops:
+        if self._outage == "sojourn":
+            return Sojourns(self.cover_times)
+        return WholeStops(self.cover_times, self._fastest_rate())
 
     def chains(self, decision: Decision) -> dict[str, Chain]:
         return {name: stage.chain(decision[f"units.{name}"]) for name, stage in self.stages.items()}
@@ -89,6 +92,9 @@ class Plant:
         sums, slowest = np.zeros((len(designs), 4)), np.full(len(designs), np.inf)
         for solved, rows in columns:
             sums += np.array([each.sums for each in solved])[rows]
+        if not self.tanks:
+            return sums, np.empty((len(designs), 0))
+        for solved, rows in columns:
             slowest = np.minimum(slowest, np.array([each.slowest_decay for each in solved])[rows])
         terms = (np.array([each.terms for each in solved])[rows] for solved, rows in columns)
         rates = self.formula.rates(terms, np.exp(sums[:, 0]), slowest)
@@ -106,7 +112,8 @@ class Plant:
             chain = stage.chain(units)
             starting, _ = chain.stop_kinds
             sums = [chain.log_availability, starting.sum(), stage.cost(units), np.log(len(chain.probability))]
-            self._solved[name, units] = _Solved(np.array(sums), chain.fading[1][0], self.formula.terms(chain))
+            for_outages = (chain.fading[1][0], self.formula.terms(chain)) if self.tanks else ()
+            self._solved[name, units] = _Solved(np.array(sums), *for_outages)
         return self._solved[name, units]
 
     def _fastest_rate(self) -> float:

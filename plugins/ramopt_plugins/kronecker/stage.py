@@ -98,19 +98,33 @@ class Chain:
 @functools.lru_cache(maxsize=20_000)
 def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
     states: list[State] = [(0,) * len(units)]
-    numbers, moves = {states[0]: 0}, []
-    for source, state in enumerate(states):  # the list grows as new states are reached
+    # A state is looked up by a code with one digit for each unit, so that a move is an addition.
+    places = [math.prod(len(unit.failure_rates) + 1 for unit in units[:at]) for at in range(len(units))]
+    codes, numbers, moves = [0], {0: 0}, list[float]()
+    for source, (state, code) in enumerate(zip(states, codes, strict=True)):  # they grow on the way
         for position, mode, rate in _moves(state, units, rules):
-            target = (*state[:position], mode, *state[position + 1 :])
-            if target not in numbers:
-                numbers[target] = len(states)
-                states.append(target)
-            moves.append((source, numbers[target], rate))
-    sources, targets, rates = (np.array(column) for column in zip(*moves, strict=True))
+            target = numbers.setdefault(
+                moved := code + (mode - state[position]) * places[position], len(codes)
+            )
+            if target == len(codes):
+                codes.append(moved)
+                states.append((*state[:position], mode, *state[position + 1 :]))
+            moves += source, target, rate
+    sources, targets, rates = np.array(moves[::3]), np.array(moves[1::3]), np.array(moves[2::3])
     matrix = np.zeros((len(states), len(states)))
     matrix[sources, targets] = rates
     is_down = np.array([state.count(0) < rules.need for state in states])
-    return Chain(sources, targets, rates, is_down, stationary_distribution(matrix), matrix.sum(axis=1))
+    return Chain(sources, targets, rates, is_down, _long_run(matrix, is_down), matrix.sum(axis=1))
+
+
+def _long_run(rates: Array, is_down: NDArray[np.bool_]) -> Array:
+    """Most states are down, and those lead only to up states. So one product eliminates them all."""
+    from_up, from_down = rates[~is_down], rates[is_down][:, ~is_down]
+    time_down = from_up[:, is_down] / from_down.sum(axis=1)
+    weights = np.empty(len(rates))
+    weights[~is_down] = stationary_distribution(from_up[:, ~is_down] + time_down @ from_down)
+    weights[is_down] = weights[~is_down] @ time_down
+    return weights / float(weights.sum())
 
 
 def _moves(state: State, units: Sequence[Unit], rules: StageRules) -> Iterator[tuple[int, int, float]]:
