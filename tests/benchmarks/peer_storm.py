@@ -1,4 +1,4 @@
-"""`python -m tests.benchmarks.peer_storm SIZE [OPTION ...]`: Storm on an air separation chain."""
+"""`python -m tests.benchmarks.peer_storm SIZE SOLVER`: Storm on an air separation chain."""
 
 import json
 import sys
@@ -18,6 +18,7 @@ DESIGNS = {
     "67,228": OPTIMUM,
     "470,596": OPTIMUM | {"decision.units.main_compressor": ["MAC1", "MAC2", "MAC3"]},
 }
+SOLVERS = ("default", "GMMXX", "EIGEN", "GAUSS_SEIDEL", "SOR", "POWER")
 
 
 def prism(design):
@@ -39,28 +40,29 @@ def prism(design):
     return "\n".join(["ctmc", *modules, f'label "up" = {" & ".join(conditions)};'])
 
 
-def main(size, *options):
+def main(size, solver):
     import stormpy
 
-    stormpy.set_settings(list(options))
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "plant.sm").write_text(prism(DESIGNS[size]))
         started = time.perf_counter()
-        program = stormpy.parse_prism_program(str(Path(folder, "plant.sm")), prism_compat=True)
-    properties = stormpy.parse_properties('S=? ["up"]', program)
-    chain = stormpy.build_model(program)
-    availability = stormpy.model_checking(chain, properties[0], only_initial_states=True).at(
-        chain.initial_states[0]
-    )
-    print(
-        json.dumps(
-            {
-                "seconds": time.perf_counter() - started,
-                "availability": availability,
-                "states": chain.nr_states,
-            }
-        )
-    )
+        program = stormpy.parse_prism_program(Path(folder, "plant.sm"), prism_compatibility=True)
+    (share_up,) = stormpy.parse_properties('S=? ["up"]', program)
+    chain, environment = stormpy.build_model(program), _environment(stormpy.environments, solver)
+    found = stormpy.model_checking(chain, share_up, only_initial_states=True, environment=environment)
+    availability = found[chain.initial_states[0]]
+    elapsed = time.perf_counter() - started
+    print(json.dumps({"seconds": elapsed, "availability": float(availability), "states": chain.nr_states}))
+
+
+def _environment(environments, solver):
+    if solver == "default":
+        return environments.sound()
+    environment, kinds = environments.Environment(), environments.EquationSolverType
+    environment.solver().set_linear_equation_solver_type(getattr(kinds, solver, kinds.NATIVE))
+    if not hasattr(kinds, solver):
+        environment.solver().native().method = getattr(environments.NativeLinearEquationSolverMethod, solver)
+    return environment
 
 
 if __name__ == "__main__":
