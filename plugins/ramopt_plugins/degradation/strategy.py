@@ -15,6 +15,7 @@ _SOLVE_IF_SMALL = 0.2
 _IMPROVEMENTS_IF_SMALL = 0.09
 _ATTEMPTS = (("no shortfall", False, False), ("some shortfall", True, False), ("any schedule", True, True))
 _SMALL = 300  # starts that a solver can handle all at once
+_WEAR_IF_BUSY = 0.05  # as a share of the limit
 
 
 def all_at_once(window: Window, solver: ramopt.StepSolver) -> list[Job] | None:
@@ -43,7 +44,8 @@ def relax_then_improve(window: Window, solver: ramopt.StepSolver) -> list[Job] |
 
 
 def _with_whole_next_period(window: Window, solver: ramopt.StepSolver) -> ramopt.Solved | None:
-    """A small plant needs no detour."""
+    """A small plant needs no detour. With its few batches, a lead time costs it a faster mode."""
+    window.price_next_period(_WEAR_IF_BUSY)
     _make_whole(ahead := _next_counts(window))
     window.allow(misses=False, waivers=False)
     solved = solver.solve(

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pyomo.environ as pyo
@@ -70,6 +70,13 @@ class Window:
         for waiver in self._waivers:
             waiver.setub(None if waivers else 0)
 
+    def price_next_period(self, wear_if_busy: float) -> None:
+        """Count a unit's time in the next period as a little wear, so that a tie goes to working ahead."""
+        for counts in self.counts[1:2]:
+            for unit in self._network.on_unit:
+                busy = pyo.quicksum([*self._durations(counts, unit), *self._carried(1, unit)])
+                self.metrics[f"final_wear.{unit}"] += wear_if_busy * busy / self._steps
+
     def _batch(self, operation: Operation | None, step: int) -> float:
         if operation is None:
             return 0.0
@@ -101,17 +108,22 @@ class Window:
                 self.program.rules.add(pyo.quicksum(running) <= 1)
 
     def _add_plan(self, period: int, margin: float) -> None:
-        first, last = period * self._steps, (period + 1) * self._steps
+        last = (period + 1) * self._steps
         for unit, operations in self._network.on_unit.items():
-            work = [
-                self._network.length(unit, each) * self.counts[period][unit, each]
-                for each in (*operations, None)
-            ]
-            carried = [start for step in range(first, last) for start in self._busy.get((unit, step), ())]
+            work = pyo.quicksum(self._durations(self.counts[period], unit))
             free = min(max(last - (self._plant.free_at[unit] - self._plant.now), 0), self._steps)
-            self.program.rules.add(pyo.quicksum(work) <= (1 - margin) * (free - pyo.quicksum(carried)))
+            self.program.rules.add(work <= (1 - margin) * (free - pyo.quicksum(self._carried(period, unit))))
             for operation in operations:
                 self._add_batches(operation, self.counts[period][unit, operation], last, last)
+
+    def _durations(self, counts: Mapping[Work, Any], unit: str) -> list[Any]:
+        works = (*self._network.on_unit[unit], None)
+        return [self._network.length(unit, each) * counts[unit, each] for each in works]
+
+    def _carried(self, period: int, unit: str) -> list[Any]:
+        """For each step of a later period, the detailed starts that would still occupy the unit."""
+        steps = range(period * self._steps, (period + 1) * self._steps)
+        return [start for step in steps for start in self._busy.get((unit, step), ())]
 
     def _add_batches(self, operation: Operation, count: Any, takes_at: int, delivers_at: int) -> Any:
         unit, task, amount = (
