@@ -9,6 +9,7 @@ from skopt.acquisition import gaussian_ei
 
 import ramopt
 from ramopt import Candidate, Evaluation
+from ramopt_plugins.bayesian.features import Features
 from ramopt_plugins.bayesian.surrogate import Surrogate
 
 _RANDOM_TRIES = 200
@@ -20,8 +21,9 @@ _LEADERS = 5
 class Adviser:
     def __init__(self, search: ramopt.Search, space: ramopt.Space) -> None:
         self._search, self._space = search, space
-        self._objective = Surrogate(space.width)
-        self._limits = [Surrogate(space.width) for _ in search.problem.constraints]
+        self._features = Features(space, search.problem.variables)
+        self._objective = Surrogate(self._features)
+        self._limits = [Surrogate(self._features) for _ in search.problem.constraints]
 
     def advise(self, known: Sequence[Evaluation]) -> Candidate | None:
         """The most promising candidate not yet evaluated, or None if none can be found."""
@@ -32,7 +34,7 @@ class Adviser:
         for reach in _REACHES:
             pool += [space.neighbour(leaders[n % len(leaders)], rng, reach) for n in range(_NEARBY_TRIES)]
             if pool := [candidate for candidate in pool if not self._search.has_evaluated(candidate)]:
-                scores = promise(np.array([space.encode(candidate) for candidate in pool]))
+                scores = promise(self._features.of(pool))
                 tried = sorted([*tried, *zip(scores.tolist(), pool, strict=True)], key=lambda pair: -pair[0])
                 leaders, pool = [candidate for _, candidate in tried[:_LEADERS]], []
         return tried[0][1] if tried else None
@@ -40,7 +42,7 @@ class Adviser:
     def _learn(self, known: Sequence[Evaluation]) -> tuple[Callable[[Any], Any], list[Candidate]]:
         """The logarithm of a point's promise, and the best candidates so far."""
         paths = self._search.problem.variables
-        points = np.array([self._space.encode(each.solution) for each in known])
+        points = self._features.of(each.solution for each in known)
         judged = np.array([each.rejection is None for each in known])
         if not judged.any():
             return lambda new: self._search.rng.random(len(new)), [known[0].solution]

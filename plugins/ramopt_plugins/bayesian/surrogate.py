@@ -1,4 +1,4 @@
-"""A Gaussian process over the unit cube."""
+"""A Gaussian process over the features of the candidates."""
 
 import warnings
 from typing import Any
@@ -8,12 +8,14 @@ from scipy.optimize import minimize
 from skopt.learning import GaussianProcessRegressor
 from skopt.learning.gaussian_process.kernels import ConstantKernel, Matern, WhiteKernel
 
+from ramopt_plugins.bayesian.features import Features
+
 
 class Surrogate:
     """The regressor is built here because scikit-optimize's own recipe fails on new scikit-learn."""
 
-    def __init__(self, width: int) -> None:
-        length = 0.5 * np.sqrt(max(width, 1))
+    def __init__(self, features: Features) -> None:
+        width, length = features.width, 0.5 * features.diameter
         # Few points cannot pin down a length for each coordinate; these priors keep them sensible.
         self._usual = np.log([1.0, *[length] * width, 1e-6])
         self._doubt = np.array([1.5, *[1.0] * width, 4.0])
@@ -21,7 +23,8 @@ class Surrogate:
         self._kernel += WhiteKernel(1e-6, (1e-9, 1.0))
 
     def fit(self, points: Any, values: Any) -> None:
-        self._offset, self._scale = values.mean(), values.std() or 1.0
+        # Far from the data it expects a poor value, or the search would spend its budget in the corners.
+        self._offset, self._scale = np.quantile(values, 0.9), values.std() or 1.0
         self._regressor = GaussianProcessRegressor(self._kernel, optimizer=self._most_likely, random_state=0)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # a length at its bound is no news to the user
