@@ -62,6 +62,10 @@ class BrokenContractError(RuntimeError):
         return str(self.args[0])
 
 
+def broken(component: object, what: str) -> BrokenContractError:
+    return BrokenContractError(f"{type(component).__name__} {what}.", type(component).__module__)
+
+
 def refuse(findings: Iterable[Finding]) -> None:
     if found := tuple(findings):
         raise InputError(*found)

@@ -19,6 +19,12 @@ def test_run_tells_the_answer_and_saves_it(cli, tmp_path):
     assert (again["status"], again["metrics"]) == ("evaluated", ramopt.Result.load(folder).metrics)
 
 
+def test_a_sweep_can_hold_a_stored_answer_fixed(cli):
+    cli("run", *AIR, "--out", "best")
+    swept = cli("sweep", *AIR, "--from", "best/result.json", "--vary", "model.horizon=10 y,5 y", "--json")
+    assert swept.json["tables"]["sweep"][0]["total_cost"] == pytest.approx(5924.66, abs=0.005)
+
+
 def test_json_is_alone_on_standard_output_and_writes_no_file(cli, tmp_path):
     result = cli("run", *AIR, "--json", "--seed", "7").json
     assert (result["format"], result["seed"], round(result["baseline"]["total_cost"], 2)) == (1, 7, 8340.53)

@@ -105,3 +105,48 @@ def test_bad_sets(parameters, words):
     assert words in refusal(
         ramopt.load_example, "air-separation/robust", {"uncertainty.parameters": parameters}
     )
+
+
+def test_with_a_certain_objective_the_worst_case_is_that_of_the_limit():
+    goal = {"minimize": "capital_cost", "subject_to": "availability >= 0.9"}
+    result = ramopt.load_example("air-separation/robust", {"goal": goal}).evaluate()
+    assert result.worst_case == {"model.failure_rate_scale": 2, "model.repair_time_scale": 2}
+    assert not result.warnings
+
+
+@attrs.frozen(kw_only=True)
+class Seesaw(ramopt.StateSpaceModel):
+    load: float = 1.0
+
+    def variables(self):
+        return {"share": ramopt.Choice(choices=[0.25, 0.75])}
+
+    def evaluate(self, decision):
+        return {"wear": decision["share"] * self.load, "waste": (1 - decision["share"]) / self.load}
+
+
+def seesaw(**goal):
+    box = {"use": "box", "parameters": {"model.load": {"low": 0.5, "high": 2}}}
+    return ramopt.Study(model=Seesaw(), uncertainty=box, goal=goal, optimizer={"use": "exhaustive"})
+
+
+def test_each_objective_on_a_front_has_its_own_worst_value():
+    front = seesaw(minimize=["wear", "waste"]).run().front
+    assert [point["metrics"] for point in front] == [{"wear": 0.5, "waste": 1.5}, {"wear": 1.5, "waste": 0.5}]
+
+
+def test_a_limit_that_is_worst_elsewhere_is_told():
+    result = seesaw(minimize="wear", subject_to="waste <= 2").run()
+    assert result.warnings == [
+        "waste is worst in another scenario than the one shown: 1.5 at model.load = 0.5."
+    ]
+
+
+def test_varying_a_value_that_the_set_overrules_gets_a_warning():
+    study = seesaw(minimize="wear")
+    assert "overrules" in study.sweep({"model.load": [0.6, 1]}).warnings[0]
+    assert "overrules" in study.sensitivity("model.load").warnings[0]
+    assert "overrules" in study.with_values({"variables.model.load": {"choices": [0.6, 1]}}).check()[0]
+    assert "Check the units" in study.with_values({"model.load": 100}).check()[0]
+    relative = study.with_values({"uncertainty.parameters": {"model.load": {"relative": 0.1}}})
+    assert not relative.sweep({"model.load": [0.6, 1]}).warnings

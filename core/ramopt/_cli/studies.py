@@ -95,6 +95,7 @@ def sweep(
     file: options.StudyFile = None,
     example: options.Example = None,
     sets: options.Sets = None,
+    stored: options.From = None,
     optimize: Annotated[
         bool, typer.Option("--optimize", help="Search for the best design at each point.")
     ] = False,
@@ -112,6 +113,8 @@ def sweep(
         options.open_study(file, example, sets, seed=seed, optimizer=optimizer),
         options.read_grid(vary),
     )
+    if stored is not None:
+        study = study.with_values(options.stored_solution(stored, sets))
     journal = prepare_folder(out, overwrite, resume)
     with showing_progress() as on_progress, cluster(scheduler) as executor:
         result = study.sweep(

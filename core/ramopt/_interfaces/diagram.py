@@ -15,8 +15,8 @@ from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import Duration, Quantity, field
-from ramopt._settings.units import find_time_unit
 from ramopt._text import quote
+from ramopt._units import find_time_unit
 
 _MOST_STATES = 200_000
 _MOST_STATES_IN_A_CURVE = 50

@@ -10,7 +10,10 @@ Table = Sequence[Mapping[str, Any]]
 
 @attrs.frozen
 class Metric:
-    """The meaning of one metric. `parts` names the metrics that add up to it."""
+    """The meaning of one metric. `parts` names the metrics that add up to it.
+
+    `kind` is "number", "probability", "count", "duration" or "money"; it sets axes and bounds intervals.
+    """
 
     description: str = ""
     kind: Literal["number", "probability", "count", "duration", "money"] = "number"

@@ -84,7 +84,7 @@ class Formulation:
     It must be a relaxation: for every decision there is a feasible point at which each of `metrics`
     has its true value. So where a metric can only be bounded, make it a variable under that bound.
 
-    `read` gives the decision at the solved point, and `exclude` cuts one decision off; an exact
+    `read()` gives the decision at the solved point, and `exclude(decision)` cuts one decision off; an exact
     formulation needs no `exclude`. `limit` may give an exact linear constraint for a metric, "<=" or
     ">=", and a number, or None to leave it to `metrics`.
     """

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ramopt._errors import BrokenContractError, Finding, InputError
+from ramopt._errors import Finding, InputError, broken
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.model import StateSpaceModel
@@ -95,7 +95,13 @@ class Configuration:
         """The model's metrics with those of each cost added. They may be floats, arrays or expressions."""
         known = dict(metrics)
         for at, cost in self.costs.items():
-            added = cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()})
+            try:
+                added = cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()})
+            except (ZeroDivisionError, OverflowError) as error:
+                zeros = [f'"{name}" is 0. ' for name in cost.needs() if _is_zero(known.get(name))]
+                raise InputError(
+                    Finding(at, f"it cannot be computed: {error}. {''.join(zeros)}Check its inputs.")
+                ) from None
             _check_delivered(cost, self._declared.get(at), added)
             known.update(added)
         return known
@@ -107,12 +113,12 @@ class Configuration:
         except InputError as error:
             raise error.under("model") from None
         _check_delivered(self.planning_model, self._declared.get("model"), of_model)
-        try:
-            with np.errstate(all="ignore"):
-                metrics = self.price(of_model, decision)
-        except (ZeroDivisionError, OverflowError) as error:
-            raise InputError(f"the cost cannot be computed for these values: {error}.") from None
-        return _plain(metrics)
+        if wrong := [
+            name for name, value in of_model.items() if value is None or isinstance(value, str | list)
+        ]:
+            raise broken(self.planning_model, f'gave {of_model[wrong[0]]!r} for "{wrong[0]}", not a number')
+        with np.errstate(all="ignore"):
+            return _plain(self.price(of_model, decision))
 
     def measure_many(self, decisions: Sequence[Decision]) -> list[dict[str, float] | InputError]:
         if len(decisions) > 1 and isinstance(self.planning_model, EvaluatesBatches):
@@ -131,9 +137,14 @@ class Configuration:
     def _measure_batch(
         self, model: EvaluatesBatches, decisions: Sequence[Decision]
     ) -> list[dict[str, float] | InputError]:
-        columns = {
-            name: np.asarray(column, float) for name, column in model.evaluate_batch(decisions).items()
-        }
+        given = model.evaluate_batch(decisions)
+        if not isinstance(given, Mapping) or any(
+            np.size(each) not in (1, len(decisions)) for each in given.values()
+        ):
+            raise broken(
+                model, "must give, from evaluate_batch, a dict with a value for each decision under each name"
+            )
+        columns = {name: np.asarray(column, float) for name, column in given.items()}
         read_by_costs = {name for cost in self.costs.values() for name in cost.needs()}
         chosen = {
             name: np.array([decision[name] for decision in decisions], float)
@@ -151,15 +162,19 @@ class Configuration:
 
     def _look_up(self, name: str, metrics: Mapping[str, Any], decision: Decision) -> Any:
         if name in metrics or not is_path(name):
-            return metrics[name]
+            # A copy, or a cost's `total += more` would change the model's own array.
+            return metrics[name].copy() if isinstance(metrics[name], np.ndarray) else metrics[name]
         return decision[name.removeprefix(DECISION)] if name.startswith(DECISION) else self.value_at(name)
 
 
 def _check_delivered(component: object, declared: Collection[str] | None, given: object) -> None:
     if declared is not None and (not isinstance(given, Mapping) or given.keys() != declared):
         found = sorted(given) if isinstance(given, Mapping) else repr(given)
-        message = f"{type(component).__name__} declares the metrics {sorted(declared)}, but gave {found}."
-        raise BrokenContractError(message, type(component).__module__)
+        raise broken(component, f"declares the metrics {sorted(declared)}, but gave {found}")
+
+
+def _is_zero(value: Any) -> bool:
+    return isinstance(value, int | float) and value == 0
 
 
 def _plain(metrics: Mapping[str, Any]) -> dict[str, float]:

@@ -7,8 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
+from ramopt import _units as units
 from ramopt._errors import Finding, InputError
-from ramopt._settings import units
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import field
 

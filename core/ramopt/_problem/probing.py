@@ -1,6 +1,6 @@
-"""Checking that the worst case really lies at a corner of the uncertainty set."""
+"""What the one named worst case does not tell: worse ones for other metrics, or inside the set."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -11,6 +11,28 @@ from ramopt._text import format_number
 
 _RANDOM_PROBES = 8
 _NOISE = 1e-7
+_ROUNDING = 1e-12
+
+
+def spell(scenario: Mapping[str, float]) -> str:
+    return ", ".join(f"{path} = {format_number(value)}" for path, value in scenario.items())
+
+
+def other_worst_cases(problem: Problem, worst: Evaluation) -> Iterator[str]:
+    """A warning for each metric of the goal that is at its worst in another scenario."""
+    if not worst.worst_case or len(problem.goal_metrics) < 2:
+        return
+    values, decision = problem._split(worst.solution)
+    cases = [
+        (each, case.measure(decision)) for each, case in problem._configuration.with_values(values).scenarios
+    ]
+    signs = [(term.metric, term.sign) for term in problem.objectives]
+    signs += [(limit.metric, -1 if ">" in limit.sense else 1) for limit in problem.constraints]
+    for name, sign in dict.fromkeys(signs):
+        scenario, metrics = max(cases, key=lambda case: sign * case[1][name])
+        if sign * (metrics[name] - worst.metrics[name]) > _ROUNDING * abs(metrics[name]):
+            value = format_number(metrics[name])
+            yield f"{name} is worst in another scenario than the one shown: {value} at {spell(scenario)}."
 
 
 def probe_interior(problem: Problem, worst: Evaluation) -> Iterator[str]:
@@ -38,6 +60,6 @@ def probe_interior(problem: Problem, worst: Evaluation) -> Iterator[str]:
         if probe.rejection is None and any(
             inside > corner + _NOISE * abs(corner) for inside, corner in pairs
         ):
-            where = ", ".join(f"{path} = {format_number(value)}" for path, value in values.items())
+            where = spell(values)
             yield f"The worst case is understated: the set holds a case worse than its corners, at {where}."
             return

@@ -231,7 +231,7 @@ class Problem:
             )
         if len(evaluations) == 1:
             return evaluations[0]
-        worst = max(evaluations, key=lambda evaluation: evaluation.rank)
+        worst = max(evaluations, key=lambda each: (each.rank, max(each.excesses, default=0)))
         objectives = tuple(map(max, *(evaluation.objectives for evaluation in evaluations)))
         excesses = tuple(map(max, *(evaluation.excesses for evaluation in evaluations)))
         return attrs.evolve(worst, objectives=objectives, excesses=excesses)

@@ -9,6 +9,8 @@ import numpy as np
 from ramopt._interfaces.metrics import Table
 from ramopt._problem.evaluation import Evaluation
 
+NOISE = 1e-5  # how far two accounts of one objective may differ, as a share
+
 
 @attrs.define
 class Record:
@@ -22,6 +24,7 @@ class Record:
     accepted_gap: float = 0.0
     warnings: list[str] = attrs.Factory(list)
     tables: dict[str, Table] = attrs.Factory(dict)
+    is_trusted: bool = True
     _front_points: Any = None
     _inner_bound: float = math.inf
     _inner_gap: float = 0.0
@@ -36,10 +39,20 @@ class Record:
             self.first_rejection = self.first_rejection or evaluation.rejection
             return
         if self.best is None or evaluation.rank < self.best.rank:
+            self._check_bound(evaluation)
             self.best = evaluation
             self.improvements.append((self.evaluations, evaluation))
         if len(evaluation.objectives) > 1 and evaluation.feasible:
             self._add_to_front(evaluation)
+
+    def withdraw_proof(self, reason: str) -> None:
+        self.is_trusted = False
+        self.warnings.append(f"{reason} So nothing is proved; run the plugins' contract tests.")
+
+    def _check_bound(self, better: Evaluation) -> None:
+        value = better.objectives[0]
+        if better.feasible and self.proved_bound() - value > NOISE * max(abs(value), 1):
+            self.withdraw_proof("A candidate beat the bound that the optimizer had claimed.")
 
     def _add_to_front(self, evaluation: Evaluation) -> None:
         point = np.array(evaluation.objectives)
@@ -53,7 +66,7 @@ class Record:
     def proved_bound(self) -> float:
         """A true bound on the signed objective: infinite if nothing is feasible, -inf if unknown."""
         found = self.best.objectives[0] if self.best and self.best.feasible else math.inf
-        return min(self.bound, self._inner_bound, found)
+        return min(self.bound, self._inner_bound, found) if self.is_trusted else -math.inf
 
     def gap(self) -> float | None:
         if self.best is None or not self.best.feasible or self.proved_bound() == -math.inf:
@@ -62,9 +75,11 @@ class Record:
         return (objective - self.proved_bound()) / (abs(objective) or 1.0)
 
     def status(self) -> str:
+        if self.best is None and self.rejections:
+            return "unknown"  # a model that rejects everything has judged nothing
         if self.best is None or not self.best.feasible:
             return "infeasible" if self.proved_bound() == math.inf else "unknown"
         if len(self.best.objectives) > 1:
-            return "optimal" if self.bound == math.inf else "feasible"
+            return "optimal" if self.bound == math.inf and self.is_trusted else "feasible"
         gap = self.gap()
         return "optimal" if gap is not None and gap <= max(self.accepted_gap, self._inner_gap) else "feasible"

@@ -1,16 +1,18 @@
 """One run of an optimizer, and the bookkeeping that all optimizers share."""
 
 import contextlib
+import inspect
 import itertools
 import math
 import sys
 import time
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
+from ramopt._errors import InputError, broken
 from ramopt._interfaces.metrics import Table
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._problem.evaluation import Candidate, Evaluation, as_entry
@@ -68,6 +70,7 @@ class Search:
         self._repeats = 0
         self._memory: dict[Hashable, Evaluation] = {}
         self._record = Record()
+        self._last_scan: Generator[Evaluation, None, None] | None = None
 
     @property
     def best(self) -> Evaluation | None:
@@ -132,8 +135,9 @@ class Search:
         return self._key(candidate) in self._memory
 
     def scan(self, candidates: Iterable[Candidate]) -> Iterable[Evaluation]:
-        """Evaluate candidates that will not come again, as they are iterated and without keeping them."""
-        return self._evaluate_in_chunks(candidates)
+        """Evaluate candidates that will not come again, without keeping them. It is lazy: iterate it."""
+        self._last_scan = self._evaluate_in_chunks(candidates)
+        return self._last_scan
 
     def submit(self, candidate: Candidate) -> Evaluation:
         """Evaluate an answer that is already paid for, even if time has run out."""
@@ -155,6 +159,8 @@ class Search:
 
         With `math.inf`, none is left at all. The answer is `optimal` within a relative `gap` of the bound.
         """
+        if self._last_scan and inspect.getgeneratorstate(self._last_scan) == inspect.GEN_CREATED:
+            self._record.withdraw_proof("The optimizer claimed a bound before it had iterated its scan.")
         self._record.bound = max(self._record.bound, bound)
         self._record.accepted_gap = max(gap, _ROUNDING_GAP)
 
@@ -174,6 +180,13 @@ class Search:
         """Let an optimizer search until it returns or a limit is reached."""
         with contextlib.suppress(SearchEnded):
             optimizer.optimize(self)
+        for found in filter(None, [self.best, *self._record.front]):
+            for path, variable in self.problem.variables.items():
+                try:
+                    variable.admit(found.solution[path])
+                except InputError as error:
+                    what = f"or the formulation that it read gave {path} a value outside the study"
+                    raise broken(optimizer, f"{what}: {str(error).rstrip('.')}") from None
 
     def _key(self, candidate: Candidate) -> Hashable:
         return tuple([_hashable(candidate[path]) for path in self.problem.variables])
@@ -182,7 +195,7 @@ class Search:
         if self.seconds_left <= 0:
             raise SearchEnded
 
-    def _evaluate_in_chunks(self, candidates: Iterable[Candidate]) -> Iterator[Evaluation]:
+    def _evaluate_in_chunks(self, candidates: Iterable[Candidate]) -> Generator[Evaluation, None, None]:
         room = int(min(max(self._budget - self.evaluations, 0), sys.maxsize))
         waiting = iter(candidates)
         allowed = itertools.islice(waiting, room)

@@ -20,6 +20,7 @@ _CHANCE_OF_ANOTHER_MOVE = 0.35
 class Space:
     """Candidates as points of the unit cube, with log scales straightened, and random moves among them.
 
+    Build it as `Space(search.problem.variables)`.
     `columns` says which coordinates belong to each path: one for a number or an ordered choice, and
     one for each item of a subset or of any other choice.
     """

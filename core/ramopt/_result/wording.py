@@ -70,12 +70,17 @@ def answer(result: Result) -> str:
     if result.status in ("infeasible", "unknown"):
         proved = result.status == "infeasible"
         opening = "No design meets the goal." if proved else "No design that meets the goal was found."
-        return f"{opening} The closest miss is below." if result.solution else opening
+        return f"{opening} The closest miss that was found is below." if result.solution else opening
     if rows := result.tables.get("sweep"):
         failed = sum(row["status"] == "failed" for row in rows)
         return f"The sweep has {len(rows)} points{f', of which {failed} failed' if failed else ''}."
     if rows := result.tables.get("sensitivity"):
-        return f"Of {len(rows)} inputs, {rows[0]['input']} moves {rows[0]['metric']} most."
+        moves = (
+            f"{rows[0]['input']} moves {rows[0]['metric']} most"
+            if rows[0]["swing"]
+            else f"none moves {rows[0]['metric']}"
+        )
+        return f"Of {counted(len(rows), 'input')}, {moves}."
     if result.front is not None:
         names = " against ".join(name for name, _ in objectives(result))
         return f"{len(result.front)} designs trade {names}; none beats another on all of them."

@@ -102,10 +102,18 @@ class Expression:
         return tuple(dict.fromkeys(step for step in _compile(self.text) if isinstance(step, str)))
 
     def unknown_names(self, known: Collection[str], at: str) -> Iterator[Finding]:
-        """A finding for each name that is not among the known ones."""
-        for name in self.names:
-            if name not in known:
-                yield Finding(at, f'unknown name "{name}" in {quote(self.text)}. {suggest(name, known)}')
+        """A finding for each name that is not among the known ones, or that lacks its backticks."""
+        unknown = [name for name in self.names if name not in known]
+        if (unknown or not self.names) and (bare := self._lacking_backticks(known)):
+            yield Finding(at, f'in {quote(self.text)}, "{bare}" is not read as a name. Write `{bare}`.')
+            return
+        for name in unknown:
+            yield Finding(at, f'unknown name "{name}" in {quote(self.text)}. {suggest(name, known)}')
+
+    def _lacking_backticks(self, known: Collection[str]) -> str | None:
+        """A tag such as P-101 is read as a difference, and 101 as a number."""
+        odd = (name for name in known if name in self.text and name not in self.names)
+        return next((n for n in odd if re.search(rf"(?<![\w.`]){re.escape(n)}(?![\w.`])", self.text)), None)
 
     def evaluate(self, values: Mapping[str, Any]) -> Any:
         """Its value, elementwise for arrays. As in numpy, an impossible operation gives inf or nan."""

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import attrs
 
-from ramopt._settings.units import Dimension
 from ramopt._tables.cells import Column
+from ramopt._units import Dimension
 
 
 def field(
@@ -24,7 +24,8 @@ def field(
 
     Users may write one of its `aliases` instead, or give a duration as the rate named by `reciprocal`.
     In a table file, an empty cell repeats the one above among the rows that agree in the keys
-    `fills_down_within`; and with `dates`, a column of dates counts from the earliest.
+    `fills_down_within`, and such a number changes for all those rows when a path changes it for one.
+    With `dates`, a column of dates counts from the earliest.
     """
     if isinstance(default, dict):
         default = attrs.Factory(default.copy)

@@ -8,6 +8,7 @@ from ramopt._errors import Finding, InputError, join_path, suggest
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Number, Shape
 from ramopt._settings.shapes import Container, ListOf, MapOf, Record
+from ramopt._settings.shared_numbers import repeats, spread_changes
 
 
 def find(root: Any, path: str) -> tuple[Shape, Any]:
@@ -51,7 +52,8 @@ def _replace(shape: Shape, value: Any, values: Mapping[str, Any], at: str, readi
         with errors:
             changes[key] = _replace(container.member_shape(key), old[key], below, join_path(at, key), reading)
     errors.raise_any()
-    return container.rebuild(value, changes, at)
+    rebuilt = container.rebuild(value, changes, at)
+    return spread_changes(container, value, rebuilt) if isinstance(container, ListOf) else rebuilt
 
 
 def _container(shape: Shape, value: Any, at: str, rest: str) -> Container:
@@ -83,14 +85,17 @@ def real_numbers(shape: Shape, value: Any, at: str, is_row: bool = False) -> Ite
         return
     if isinstance(narrowed := shape.narrow(value), Container):
         fields = narrowed.fields if is_row and isinstance(narrowed, Record) else {}
+        holds_rows = isinstance(narrowed, ListOf) and isinstance(narrowed.item, Record)
+        repeated = (
+            {join_path(at, path) for path in repeats(narrowed, value)} if isinstance(narrowed, ListOf) else ()
+        )
         for key, member in narrowed.members(value).items():
             if key not in fields or member != fields[key].attribute.default:
                 inner = narrowed.member_shape(key)
-                yield from real_numbers(
-                    inner,
-                    member,
-                    join_path(at, key),
-                    isinstance(narrowed, ListOf) and isinstance(inner, Record),
+                yield from (
+                    (path, number)
+                    for path, number in real_numbers(inner, member, join_path(at, key), holds_rows)
+                    if path not in repeated
                 )
     elif isinstance(narrowed, Number) and not narrowed.whole:
         yield at, value

@@ -6,8 +6,9 @@ from pathlib import Path
 import attrs
 
 from ramopt._errors import Finding, InputError, Located
-from ramopt._settings.units import Dimension
+from ramopt._settings.expressions import Expression
 from ramopt._tables.cells import RowOrigin
+from ramopt._units import Dimension
 
 
 @attrs.frozen
@@ -27,30 +28,32 @@ class Reading:
     rows: dict[str, RowOrigin] = attrs.Factory(dict)
     named_items: dict[str, str] = attrs.Factory(dict)
     units_given: dict[str, Dimension] = attrs.Factory(dict)  # where any dimension was allowed
+    formulas: dict[str, tuple[Expression, Dimension]] = attrs.Factory(dict)  # that stand for a time
     warnings: list[Finding] = attrs.Factory(list)
 
     def origin(self, path: str) -> Origin:
-        return next((self.origins[start] for start in _starts(path) if start in self.origins), Origin())
+        return next((self.origins[start] for start in starts(path) if start in self.origins), Origin())
 
     def locate(self, finding: Finding) -> Finding:
         """The finding with its path replaced by the place where the user will find the value."""
         if isinstance(finding, Located):
             return finding
         origin, shown = self.origin(finding.at), finding.at
-        for start in _starts(finding.at):
+        for start in starts(finding.at):
             rest = finding.at[len(start) :]
             if start in self.origins:
                 break
             if start in self.rows:
                 return Finding(self.rows[start].describe(rest[1:]), finding.message)
-        for start in _starts(finding.at):
+        for start in starts(finding.at):
             if start in self.named_items:
                 shown = self.named_items[start] + finding.at[len(start) :]
                 break
         return Finding(", ".join(part for part in (origin.name, shown) if part), finding.message)
 
 
-def _starts(path: str) -> Iterator[str]:
+def starts(path: str) -> Iterator[str]:
+    """The path, and each one above it."""
     while path:
         yield path
         path = path.rpartition(".")[0]

@@ -9,7 +9,7 @@ from ramopt._errors import Finding, InputError, refuse
 from ramopt._settings.fields import Duration
 from ramopt._settings.reading import Reading
 from ramopt._settings.shapes import ListOf, Record, shape_of
-from ramopt._settings.units import read_time_unit
+from ramopt._units import read_time_unit
 
 Row = TypeVar("Row")
 

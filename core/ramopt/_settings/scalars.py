@@ -9,8 +9,8 @@ from typing import Any
 
 import attrs
 
+from ramopt import _units
 from ramopt._errors import Finding, InputError, suggest
-from ramopt._settings import units
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Reading
@@ -18,7 +18,13 @@ from ramopt._tables.cells import Cell
 from ramopt._text import quote
 
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
-_PLAIN_NUMBER = re.compile(units.NUMBER)
+_PLAIN_NUMBER = re.compile(_units.NUMBER)
+_HOW_TO_WRITE = {
+    None: "Write the bare number, as in 1200.",
+    _units.Dimension.DURATION: 'Write it as in "8 h" or "10 y".',
+    _units.Dimension.RATE: 'Write it as in "50 /d", with no unit but that of time.',
+    _units.Dimension.EITHER: 'Write it as in 0.5, "8 h" or "50 /d".',
+}
 
 
 class Shape(abc.ABC):
@@ -50,7 +56,7 @@ class Shape(abc.ABC):
 @attrs.frozen
 class Number(Shape):
     whole: bool = False
-    dimension: units.Dimension | None = None
+    dimension: _units.Dimension | None = None
     bounds: Bounds = attrs.Factory(Bounds)
 
     def describe(self) -> str:
@@ -60,8 +66,8 @@ class Number(Shape):
     def accepts(self, value: Any) -> bool:
         if not isinstance(value, str):
             return isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
-        quantity = units.split_quantity(value)
-        return _is_spelt_number(value) or (quantity is not None and units.is_unit(quantity[1]))
+        quantity = _units.split_quantity(value)
+        return _is_spelt_number(value) or (quantity is not None and _units.is_unit(quantity[1]))
 
     def read(self, value: Any, at: str, reading: Reading) -> float:
         try:
@@ -78,14 +84,18 @@ class Number(Shape):
         if _is_spelt_number(value):
             number, unit = float(value), getattr(value, "unit", "")
             # A header such as "cost (k$)" is a label, with nothing to convert.
-            if self.dimension is None and not units.is_unit(unit):
+            if self.dimension is None and not _units.is_unit(unit):
                 unit = ""
-        elif isinstance(value, str) and (quantity := units.split_quantity(value)):
+        elif isinstance(value, str) and (quantity := _units.split_quantity(value)):
             number, unit = quantity
         elif self.accepts(value) and not (isinstance(value, int) and value.bit_length() > 1000):
             number, unit = float(value), ""
         else:
-            raise self.mismatch(value, "")
+            raise self.mismatch(
+                value,
+                "",
+                _HOW_TO_WRITE[self.dimension] if isinstance(value, str) and re.search(r"\d", value) else "",
+            )
         if not unit:
             self._check_same_time_unit(number, at, reading)
             return number
@@ -93,9 +103,9 @@ class Number(Shape):
             raise InputError(f'a plain number belongs here. Leave out the unit "{unit}".')
         if reading.time_unit is None:
             raise InputError(f"{quote(value)} has a unit. In Python, give a number in the study's time unit.")
-        if self.dimension is units.Dimension.EITHER:
-            reading.units_given[at] = units.dimension_of(unit)
-        return units.convert(number, unit, self.dimension, reading.time_unit)
+        if self.dimension is _units.Dimension.EITHER:
+            reading.units_given[at] = _units.dimension_of(unit)
+        return _units.convert(number, unit, self.dimension, reading.time_unit)
 
     def _check_same_time_unit(self, number: float, at: str, reading: Reading) -> None:
         written_in = reading.origin(at).time_unit if self.dimension and reading.origins else None
@@ -194,7 +204,11 @@ class Either(Shape):
         shape = next((option for option in self.options if option.accepts(value)), None)
         if shape is None and len(self.written_options()) > 1:
             raise self.mismatch(value, at)
-        return (shape or self.written_options()[0]).read(value, at, reading)
+        read = (shape or self.written_options()[0]).read(value, at, reading)
+        for option in self.options if isinstance(read, Expression) else ():
+            if isinstance(option, Number) and option.dimension:
+                reading.formulas[at] = read, option.dimension
+        return read
 
     def narrow(self, value: Any) -> Shape:
         options = self.written_options()

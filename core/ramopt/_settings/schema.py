@@ -8,9 +8,9 @@ import attrs
 
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Number, Shape, Text
 from ramopt._settings.shapes import FieldSpec, ListOf, MapOf, Plugged, Record
-from ramopt._settings.units import NUMBER, Dimension
 from ramopt._settings.writing import to_plain
 from ramopt._text import quote
+from ramopt._units import NUMBER, Dimension
 
 _UNITS = {Dimension.DURATION: "time", Dimension.RATE: "1 / time", Dimension.EITHER: "any"}
 _DEEPEST = 8

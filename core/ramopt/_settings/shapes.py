@@ -17,9 +17,9 @@ from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
-from ramopt._settings.units import Dimension
 from ramopt._tables.cells import Column
 from ramopt._tables.reader import read_sheet
+from ramopt._units import Dimension
 
 _POSITIVE_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(above=0))
 

@@ -1,10 +1,6 @@
 """Evaluating, simulating and running a study, each to a Result."""
 
-import contextlib
-import functools
-import importlib.metadata
 import math
-import platform
 import time
 from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
@@ -13,7 +9,6 @@ import attrs
 import numpy as np
 
 from ramopt._errors import Finding, InputError
-from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Rows
 from ramopt._plugins.registry import installed
@@ -22,15 +17,14 @@ from ramopt._problem.configuration import DECISION
 from ramopt._problem.evaluation import Evaluation
 from ramopt._problem.journal import Journal
 from ramopt._problem.nested import NestedProblem
-from ramopt._problem.probing import probe_interior
+from ramopt._problem.probing import spell
 from ramopt._problem.problem import Problem
-from ramopt._problem.record import Record
+from ramopt._problem.record import NOISE, Record
 from ramopt._problem.search import Progress, Search
 from ramopt._problem.workers import Workers
 from ramopt._result.result import Result
-from ramopt._settings import paths
 from ramopt._settings.writing import to_plain
-from ramopt._study.figures import general_figures
+from ramopt._study.describing import blank, describe
 from ramopt._text import format_number
 
 if TYPE_CHECKING:
@@ -44,7 +38,7 @@ def evaluate(study: "Study", solution: Mapping[str, Any], with_tables: bool = Tr
     today = {DECISION + name: value for name, value in problem._decision.items()}
     shown = dict.fromkeys([*today, *problem.variables, *solution])
     return finish(
-        _describe(study, {path: problem._today(path) for path in shown}, with_tables=with_tables), started
+        describe(study, {path: problem._today(path) for path in shown}, with_tables=with_tables), started
     )
 
 
@@ -119,23 +113,30 @@ def _conclude(study: "Study", record: Record) -> Result:
     # An empty schedule is nobody's present practice, and a gain over it would mean nothing.
     is_blank = any(isinstance(each, Rows) for each in problem.variables.values()) and not study.decision
     baseline = None if today.rejection or is_blank else dict(today.metrics)
-    result = _describe(study, record.best.solution, baseline) if record.best else blank(study)
+    result = describe(study, record.best.solution, baseline) if record.best else blank(study)
     sign, is_single = problem.objectives[0].sign, len(problem.objectives) == 1
+    _check_repeats(problem, record, result)
     bound, warnings = record.proved_bound(), [*result.warnings, *record.warnings]
     inner = record.best.inner if record.best else None
     warnings += inner.warnings if inner else ()
     if today.rejection:
         warnings.append(f"There is no comparison with today, which the model rejects: {today.rejection}")
+    elif baseline and result.worst_case and today.worst_case and dict(today.worst_case) != result.worst_case:
+        warnings.append(
+            f"The design that it is compared with has another worst case: {spell(today.worst_case)}."
+        )
     if record.rejections:
         count = f"{record.rejections} of {record.evaluations}"
-        warnings.append(f"The model rejected {count} candidates. The first: {record.first_rejection}")
+        warnings.append(
+            f"The model rejected {count} candidates as infeasible. The first: {record.first_rejection}"
+        )
     history = [
         {"evaluation": count, problem.objectives[0].metric: sign * found.objectives[0]}
         for count, found in record.improvements
         if found.feasible
     ]
     front = [
-        {"solution": to_plain(found.solution), "metrics": dict(found.metrics)}
+        {"solution": to_plain(found.solution), "metrics": _with_worst_objectives(problem, found)}
         for found in sorted(record.front, key=lambda found: found.objectives)
     ]
     objective = result.objective if record.best and record.best.feasible else None
@@ -161,104 +162,29 @@ def _conclude(study: "Study", record: Record) -> Result:
     )
 
 
+def _check_repeats(problem: Problem, record: Record, result: Result) -> None:
+    """A proof rests on the search's values, which a faulty batch or cost would make differ from these."""
+    for name in problem.goal_metrics if record.best else ():
+        assert record.best
+        if not math.isclose(
+            seen := record.best.metrics[name], result.metrics[name], rel_tol=NOISE, abs_tol=1e-12
+        ):
+            again = format_number(result.metrics[name])
+            record.withdraw_proof(
+                f"The search saw {name} {format_number(seen)}, but the answer alone gives {again}."
+            )
+            return
+
+
+def _with_worst_objectives(problem: Problem, found: Evaluation) -> dict[str, float]:
+    """Each objective may be worst in a scenario of its own."""
+    pairs = zip(problem.objectives, found.objectives, strict=True) if found.worst_case else ()
+    return dict(found.metrics) | {term.metric: term.sign * value for term, value in pairs}
+
+
 def _todays_values(problem: Problem, shown: Iterable[str]) -> dict[str, Any]:
     own = {DECISION + name for name in problem._decision}
     return {path: problem._today(path) for path in shown if path in own or not path.startswith(DECISION)}
-
-
-def _describe(
-    study: "Study",
-    solution: Mapping[str, Any],
-    baseline: Mapping[str, float] | None = None,
-    with_tables: bool = True,
-) -> Result:
-    """The result of one solution, evaluated afresh."""
-    problem = study._problem()
-    (evaluation,) = problem.evaluate([solution])
-    if evaluation.rejection is not None:
-        raise study._source.locate(InputError(evaluation.rejection))
-    values, decision = problem._split(solution)
-    configuration = problem._configuration.with_values(values).with_values(evaluation.worst_case or {})
-    model, empty = configuration.planning_model, blank(study)
-    decision = {name: decision.get(name, own.default_value()) for name, own in model.variables().items()}
-    tables = {"costs": _costs_by_part(configuration.metrics, evaluation, baseline)}
-    tables.update(model.tables(decision) if with_tables else {})
-    missed = [
-        f'The goal "{limit.text}" is not met: it is {format_number(evaluation.metrics[limit.metric])}.'
-        for limit in problem.constraints
-        if limit.violation(evaluation.metrics)
-    ]
-    is_single = len(problem.objectives) == 1
-    return attrs.evolve(
-        empty,
-        objective=problem.objectives[0].sign * evaluation.objectives[0] if is_single else None,
-        solution=to_plain(solution),
-        metrics=dict(evaluation.metrics),
-        worst_case=to_plain(evaluation.worst_case),
-        tables={name: to_plain(rows) for name, rows in tables.items() if rows},
-        figures=to_plain(list(model.figures(decision, tables, configuration.measure))) if with_tables else [],
-        evaluations=1,
-        warnings=[
-            *empty.warnings,
-            *model.result_warnings(decision, evaluation.metrics),
-            *missed,
-            *probe_interior(problem, evaluation),
-        ],
-    )
-
-
-def _costs_by_part(
-    declared: Mapping[str, Metric], evaluation: Evaluation, baseline: Mapping[str, float] | None
-) -> Table:
-    def leaves(name: str, above: tuple[str, ...]) -> list[str]:
-        parts = [part for part in declared.get(name, Metric()).parts if part not in (*above, name)]
-        return [leaf for part in parts for leaf in leaves(part, (*above, name))] or [name]
-
-    if "total_cost" not in evaluation.metrics:
-        return []
-    parts, rows = list(dict.fromkeys(leaves("total_cost", ()))), []
-    if not math.isclose(
-        sum(evaluation.metrics.get(part, math.nan) for part in parts), evaluation.metrics["total_cost"]
-    ):
-        parts = []  # a later cost has replaced one of them
-    for name in dict.fromkeys([*parts, "total_cost"]):
-        today = {"today": baseline.get(name)} if baseline else {}
-        rows.append({"part": name, **today, "cost": evaluation.metrics[name]})
-    return rows
-
-
-def blank(study: "Study") -> Result:
-    components = [study.model, study.optimizer, study.uncertainty, *study._configuration().costs.values()]
-    offers = [installed().offer_of(type(component)) for component in components]
-    versions = _library_versions() | {
-        each.plugin.distribution: each.plugin.version for each in offers if each
-    }
-    return Result(
-        status="evaluated",
-        seed=study.seed,
-        warnings=list(study._source.warnings or ()),
-        versions=versions,
-        study=study.to_dict(),
-    )
-
-
-@functools.cache
-def _library_versions() -> dict[str, str]:
-    names = ("ramopt", "numpy", "scipy", "pyomo")
-    return {"python": platform.python_version()} | {name: importlib.metadata.version(name) for name in names}
-
-
-def illustrated(result: Result, study: "Study") -> Result:
-    """With the pictures that do not depend on the model put before the model's own."""
-    configuration = study._configuration()
-
-    def shape_at(path: str) -> Any:
-        with contextlib.suppress(InputError):
-            shape, value = paths.find(configuration, path)
-            return shape.narrow(value)
-
-    general = list(general_figures(result, configuration.metrics, shape_at))
-    return attrs.evolve(result, figures=[*to_plain(general), *([] if result.front else result.figures)])
 
 
 def finish(result: Result, started: float) -> Result:

@@ -12,8 +12,8 @@ from ramopt._settings import paths
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, Flag, Number, Shape
 from ramopt._settings.shapes import ListOf, Record
-from ramopt._settings.units import Dimension
 from ramopt._text import quote
+from ramopt._units import Dimension
 
 _RANGE_KEYS = ("low", "high", "log", "integer")
 

@@ -10,14 +10,20 @@ import attrs
 
 from ramopt._errors import Finding, InputError, join_path
 from ramopt._settings.reading import Origin
-from ramopt._settings.units import find_time_unit
 from ramopt._tables.decoding import read_text
 from ramopt._text import quote
+from ramopt._units import find_time_unit
 
 FORMAT = 1
 _DEEPEST_EXTENDS = 20
 _DEEPEST_TABLES = 50
 _KEYED_BY_PATH = ("decision", "variables")
+_TOML_SLIPS = {
+    "[\u2018\u2019\u201c\u201d]": 'Use straight quotes: ".',
+    r"\\": "Write / for \\ in a file's name.",
+    r"=\s*\d+,\d": "Write a number as 1200.5, with no comma.",
+    r"=\s*(?:[\d.]+\s*[A-Za-z/]|(?!true|false|inf)[A-Za-z])": 'Put text in quotes, as in "10 y".',
+}
 
 
 @attrs.define
@@ -149,18 +155,29 @@ def _copy(value: Any) -> Any:
 
 
 def _parse(path: Path) -> tuple[dict[str, Any], str | None]:
+    if path.suffix.casefold() in (".xlsx", ".xlsm", ".xls", ".csv"):
+        mend = 'A study file names it, as in equipment = "..."; "ramopt example" lists studies to start from.'
+        raise InputError(Finding(path.name, f"this is a table, not a study. {mend}"))
+    text, warning = read_text(path)
     try:
-        text, warning = read_text(path)
         data = tomllib.loads(re.sub(r"\r\n?", "\n", text))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         reason = "it is nested too deeply" if isinstance(error, RecursionError) else error
-        raise InputError(Finding(path.name, f"not valid TOML: {reason}.")) from None
+        raise InputError(
+            Finding(path.name, f"not valid TOML: {reason}.{_toml_hint(text, str(reason))}")
+        ) from None
     if _depth(data) > _DEEPEST_TABLES:
         raise InputError(
             Finding(path.name, f"its tables are nested more than {_DEEPEST_TABLES} deep. Flatten them.")
         )
     check_format(data.pop("format", FORMAT), f"{path.name}, format")
     return data, warning
+
+
+def _toml_hint(text: str, reason: str) -> str:
+    number = re.search(r"line (\d+)", reason)
+    line = "".join(re.split(r"\r\n?|\n", text.rstrip())[int(number[1]) - 1 if number else -1 :][:1])
+    return next((f" {hint}" for slip, hint in _TOML_SLIPS.items() if re.search(slip, line)), "")
 
 
 def _depth(data: Any) -> int:

@@ -6,7 +6,7 @@ import math
 import os
 import re
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -20,7 +20,7 @@ from ramopt._result.result import Result
 from ramopt._settings import paths
 from ramopt._settings.shapes import Record
 from ramopt._settings.writing import to_plain
-from ramopt._study import actions
+from ramopt._study import actions, describing, fit
 
 if TYPE_CHECKING:
     from ramopt._study.study import Study
@@ -85,6 +85,11 @@ class Judge:
 
 
 def grid(vary: Mapping[str | tuple[str, ...], Sequence[Any]]) -> list[dict[str, Any]]:
+    refuse(
+        Finding("vary", f"give a list of values for {key}.")
+        for key, each in vary.items()
+        if isinstance(each, str) or not isinstance(each, Iterable)
+    )
     groups = {(key,) if isinstance(key, str) else key: list(values) for key, values in vary.items()}
     varied = [path for group in groups for path in group]
     if not 0 < (count := math.prod(map(len, groups.values()))) <= MOST_POINTS or not groups:
@@ -105,18 +110,24 @@ def sweep(judge: Judge, points: Sequence[Mapping[str, Any]]) -> Result:
     outcomes, interrupted = judge.all(points)
     failed = [outcome["error"] for outcome in outcomes if "error" in outcome]
     if outcomes and len(failed) == len(outcomes):
+        if outcomes[0]["is_fault"]:
+            _outcome(study, judge.optimize, Journal(), points[0])  # again, for the fault and its traceback
         raise InputError(*failed)
-    blank = actions.blank(study)
+    blank = describing.blank(study)
     warnings = [
         *blank.warnings,
         *judge.journal.warnings,
+        *map(str, fit.overruled(study._configuration(), points[0])),
         *(warning for outcome in outcomes for warning in outcome["warnings"]),
     ]
     warnings += [f"{len(failed)} of the points failed. The first: {failed[0]}"] if failed else []
     rows = [
         to_plain(outcome["values"])
         | {"status": outcome["status"]}
-        | outcome["metrics"]
+        | {
+            f"metric.{name}" if name in ("status", "error") else name: x
+            for name, x in outcome["metrics"].items()
+        }
         | outcome["decided"]
         | ({"error": outcome["error"]} if "error" in outcome else {})
         for outcome in outcomes
@@ -158,7 +169,7 @@ def sensitivity(
         base,
         tables={"sensitivity": sorted(rows, key=lambda row: -row["swing"]), **base.tables},
         evaluations=1 + len(outcomes),
-        warnings=[*base.warnings, *warning],
+        warnings=[*base.warnings, *warning, *map(str, fit.overruled(moved._configuration(), values))],
         interrupted=interrupted,
     )
     return actions.finish(result, started)
@@ -202,27 +213,32 @@ def _judge_each(
 
 def _judge(study: "Study", optimize: bool, journal: Journal, values: Mapping[str, Any]) -> dict[str, Any]:
     """One point, as plain data."""
-    outcome = {
-        "values": to_plain(values),
-        "status": "failed",
-        "metrics": {},
-        "decided": {},
-        "evaluations": 0,
-        "warnings": [],
-    }
     try:
-        changed = values.study if isinstance(values, _Loaded) else study.with_values(values)
-        if optimize:
-            within = Journal() if isinstance(values, _Loaded) else journal.within(to_plain(values))
-            result = actions.run(_held(changed, values), None, None, Workers(), lambda: within)
-        else:
-            result = actions.evaluate(changed, {}, with_tables=False)
-    except InputError as error:
-        return outcome | {"error": str(error)}
+        return _outcome(study, optimize, journal, values)
+    except Exception as error:
+        is_fault = not isinstance(error, InputError)
+        reason = f"a fault in the code, {type(error).__name__}: {error}" if is_fault else str(error)
+        nothing = {"metrics": {}, "decided": {}, "evaluations": 0, "warnings": []}
+        return {
+            "values": to_plain(values),
+            "status": "failed",
+            "error": reason,
+            "is_fault": is_fault,
+            **nothing,
+        }
+
+
+def _outcome(study: "Study", optimize: bool, journal: Journal, values: Mapping[str, Any]) -> dict[str, Any]:
+    changed = values.study if isinstance(values, _Loaded) else study.with_values(values)
+    if optimize:
+        within = Journal() if isinstance(values, _Loaded) else journal.within(to_plain(values))
+        result = actions.run(_held(changed, values), None, None, Workers(), lambda: within)
+    else:
+        result = actions.evaluate(changed, {}, with_tables=False)
     if result.interrupted:
         raise KeyboardInterrupt
     problem = changed._problem()
-    return outcome | {
+    return {
         "values": to_plain(
             {
                 path: problem._today(path) if is_path(path) and not isinstance(values, _Loaded) else given

@@ -1,6 +1,7 @@
 """Whether the parts of a study fit each other. It is all checked before any work."""
 
-from collections.abc import Collection, Iterator, Mapping
+import contextlib
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.metrics import Metric
@@ -11,7 +12,7 @@ from ramopt._problem.configuration import DECISION, Configuration, is_path
 from ramopt._problem.goal import Goal
 from ramopt._problem.problem import Problem
 from ramopt._settings import paths
-from ramopt._settings.units import Dimension
+from ramopt._units import Dimension
 
 
 def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
@@ -60,6 +61,32 @@ def _path_misfits(configuration: Configuration, uncertain: Collection[str]) -> l
         return list(error.findings)
 
 
+def overruled(configuration: Configuration, varied: Iterable[str]) -> Iterator[Finding]:
+    """Values that are varied in vain, because every scenario sets them to a number of its own."""
+    if (uncertainty := configuration.uncertainty) is None:
+        return
+    nominal = {path: configuration.value_at(path) for path in uncertainty.paths()}
+    for path in [path for path in varied if path in nominal]:
+        moved = nominal | {path: 1.000001 * nominal[path] or 1e-9}
+        with contextlib.suppress(InputError):
+            if list(uncertainty.scenarios(moved)) == list(uncertainty.scenarios(nominal)):
+                yield Finding(
+                    path,
+                    "the uncertainty set overrules this value, so varying it does nothing. "
+                    "Make its interval relative.",
+                )
+
+
+def _outside_the_set(configuration: Configuration) -> Iterator[Finding]:
+    for path in configuration.uncertainty.paths() if configuration.uncertainty else ():
+        taken, value = [each[path] for each, _ in configuration.scenarios], configuration.value_at(path)
+        if min(taken) < max(taken) and not min(taken) <= value <= max(taken):
+            span = f"{min(taken):g} to {max(taken):g}"
+            yield Finding(
+                "uncertainty", f"{path} is {value:g} in the study, but {span} in the set. Check the units."
+            )
+
+
 def unit_misfits(configuration: Configuration, units_given: Mapping[str, Dimension]) -> Iterator[Finding]:
     """A set takes any unit, not knowing its paths. So a rate where a duration belongs is caught here."""
     for path in configuration.uncertainty.paths() if configuration.uncertainty else ():
@@ -91,6 +118,7 @@ def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> I
 def input_warnings(configuration: Configuration) -> Iterator[Finding]:
     model = configuration.planning_model
     yield from (finding.under("model") for finding in model.input_warnings())
+    yield from _outside_the_set(configuration)
     available = set(model.metrics())
     for at, cost in configuration.costs.items():
         yield from (finding.under(at) for finding in cost.input_warnings(available))

@@ -5,23 +5,25 @@ from typing import Annotated, Any
 
 import attrs
 
-from ramopt._errors import InputError, refuse, suggest
+from ramopt._errors import InputError, broken, refuse, suggest
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.uncertainty import UncertaintySet
+from ramopt._interfaces.variables import Variable
 from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import Configuration
 from ramopt._problem.goal import Goal
 from ramopt._settings import paths
+from ramopt._settings.dimensions import upside_down
 from ramopt._settings.fields import Bounds, field
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.shapes import fields_of
-from ramopt._settings.units import read_time_unit
 from ramopt._study import fit
 from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import read_decision, read_variables
 from ramopt._study.documents import Document
+from ramopt._units import read_time_unit
 
 _OF_THE_FILE = ("format", "extends")
 
@@ -49,6 +51,8 @@ def read_sections(document: Document) -> tuple[dict[str, Any], list[str]]:
     reading = Reading(find_component=installed().find, origins=document.origins)
     errors = Collector()
     sections = _read_each(document, reading, errors)
+    for finding, is_certain in upside_down(reading):
+        (errors.findings if is_certain else reading.warnings).append(finding)
     if "model" in sections:
         with errors:
             _read_together(sections, document, reading, errors)
@@ -98,12 +102,16 @@ def _absent(table: Any) -> AbsentOptimizer | None:
 
 def _read_together(sections: dict[str, Any], document: Document, reading: Reading, errors: Collector) -> None:
     """What can only be checked against the model. A section that failed is not held against the others."""
-    broken = {key for key in document.data if key not in sections}
+    failed = {key for key in document.data if key not in sections}
     configuration = Configuration(
         model=sections["model"], cost=sections.get("cost"), uncertainty=sections.get("uncertainty")
     )
     try:
         own = configuration.planning_model.variables()
+        for name, variable in own.items():
+            if not isinstance(variable, Variable):
+                what = f'declares "{name}" as {variable!r}, not as a variable such as Integer'
+                raise broken(sections["model"], what)
         configuration.planning_model.metrics()
     except InputError as error:
         raise error.under("model") from None
@@ -111,9 +119,9 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         sections["decision"] = read_decision(sections.get("decision", {}), own, reading)
     with errors:
         given = sections.get("variables", {})
-        readable = {path: item for path, item in given.items() if path.partition(".")[0] not in broken}
+        readable = {path: item for path, item in given.items() if path.partition(".")[0] not in failed}
         sections["variables"] = read_variables(readable, configuration, reading)
-    if "cost" in broken:
+    if "cost" in failed:
         return
     errors.findings.extend(fit.cost_misfits(configuration))
     errors.findings.extend(
@@ -121,7 +129,7 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
     )
     if (
         not sections.get("goal")
-        and "goal" not in broken
+        and "goal" not in failed
         and configuration.uncertainty
         and configuration.uncertainty.paths()
     ):
@@ -131,6 +139,9 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
             fit.goal_misfits(sections["goal"], configuration.metrics, sections["time_unit"])
         )
     if not errors.findings:
+        reading.warnings += (
+            each.under("variables") for each in fit.overruled(configuration, sections["variables"])
+        )
         for warning in fit.input_warnings(configuration):
             # A key that --set adds and nothing uses is a typo, and the value was meant to count.
             (

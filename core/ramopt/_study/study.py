@@ -25,6 +25,7 @@ from ramopt._settings.writing import to_plain
 from ramopt._study import actions, exploring, fit
 from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import as_written
+from ramopt._study.describing import illustrated
 from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document, study_file
 from ramopt._study.sections import Sections, read_sections
 
@@ -70,7 +71,7 @@ class Study(Sections):
     def evaluate(self, solution: Mapping[str, Any] | None = None) -> Result:
         """Judge today's decision, or a `solution` as a Result holds it."""
         with Workers().working():
-            return actions.illustrated(actions.evaluate(self, solution or {}), self)
+            return illustrated(actions.evaluate(self, solution or {}), self)
 
     def simulate(
         self,
@@ -82,7 +83,7 @@ class Study(Sections):
     ) -> Result:
         """The same as `evaluate`, with 95 % intervals from Monte Carlo runs."""
         with Workers(workers, executor).working() as pool:
-            return actions.illustrated(actions.simulate(self, solution or {}, runs, pool), self)
+            return illustrated(actions.simulate(self, solution or {}, runs, pool), self)
 
     def run(
         self,
@@ -103,7 +104,7 @@ class Study(Sections):
             result = actions.run(
                 self, time_limit, on_progress, pool, lambda: self._journal(journal, resume, "run")
             )
-        return actions.illustrated(result, self)
+        return illustrated(result, self)
 
     def sweep(
         self,
@@ -124,7 +125,7 @@ class Study(Sections):
         with Workers(workers, executor).working() as pool:
             kept = self._journal(journal, resume, "sweep of runs" if optimize else "sweep")
             result = exploring.sweep(exploring.Judge(self, optimize, pool, kept, on_progress), points)
-        return actions.illustrated(result, self)
+        return illustrated(result, self)
 
     def sensitivity(
         self,
@@ -143,11 +144,13 @@ class Study(Sections):
         """
         with Workers(workers, executor).working() as pool:
             judge = exploring.Judge(self, False, pool, Journal(), on_progress)
-            result = exploring.sensitivity(judge, inputs, by, metric, solution or {})
-        return actions.illustrated(result, self)
+            result = exploring.sensitivity(
+                judge, [inputs] if isinstance(inputs, str) else inputs, by, metric, solution or {}
+            )
+        return illustrated(result, self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The study as plain data, with its tables inside, which `load` reads again."""
+        """The study as plain data, with its tables inside. `load` reads it if its plugins are installed."""
         sections = self._sections()
         sections["variables"] = {path: as_written(variable) for path, variable in self.variables.items()}
         plain = to_plain(sections, installed().name_of)

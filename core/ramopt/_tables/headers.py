@@ -9,6 +9,7 @@ import attrs
 from ramopt._tables.cells import Column
 from ramopt._tables.numbers import looks_like_number
 from ramopt._tables.sources import Grid
+from ramopt._units import is_unit
 
 _ROWS_SEARCHED = 50
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
@@ -52,9 +53,17 @@ class Header:
         for text in self.unused:
             if near := difflib.get_close_matches(_split(text)[0].casefold(), spare, n=1, cutoff=0.8):
                 yield f'the column "{text}" is unknown. Did you mean "{near[0]}"? If not, rename it.'
+        yield from self._units_above(columns)
         if self.missing:
             found = ", ".join(f'"{text}"' for text in self.texts[:12] if text)
             yield f"there is no column {', '.join(self.missing)}; the header has {found}. Add or rename it."
+
+    def _units_above(self, columns: Mapping[str, Column] | None) -> Iterator[str]:
+        """As part of a title, they would be dropped."""
+        for index, cell in enumerate(self.grid.lines[self.line - 1][1] if self.line else ()):
+            each, unit = self.used.get(index), cell.removeprefix("in ").strip("()[] ")
+            if each and columns and columns[each.key].is_number and not each.unit and is_unit(unit):
+                yield f'"{unit}" stands above "{each.text}". Put it in the header: "{each.text} ({unit})".'
 
 
 def find_header(grid: Grid, columns: Mapping[str, Column] | None) -> Header:

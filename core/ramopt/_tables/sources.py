@@ -2,11 +2,12 @@
 
 import csv
 import datetime
+import html
 import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ import attrs
 from ramopt._errors import InputError, suggest
 from ramopt._tables.cells import Cell, Line
 from ramopt._tables.decoding import MOST_BYTES, read_bytes, read_text
+from ramopt._units import is_unit
 
 MOST_ROWS = 200_000
 MOST_CELLS = 5_000_000
@@ -23,6 +25,10 @@ _WORKBOOK = re.compile(r"(.*\.xls[xm])(?:#(.*))?", re.IGNORECASE)
 _ESCAPED = re.compile(r"^'(?='*[=+\-@])")
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _ERROR_CELL = re.compile(rb'<(?:\w+:)?c (?=[^>]*\bt="e")[^>]*?\br="(\w+)"')
+_UNSAVED_FORMULA = re.compile(
+    rb'<c (?![^>]*\bt="str")[^>]*?\br="(\w+)"[^>]*><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'
+)
+_NUMBER_FORMAT = re.compile(rb'<(?:\w+:)?numFmt [^>]*?formatCode="([^"]*)"')
 
 
 @attrs.frozen
@@ -36,7 +42,7 @@ class Grid:
 def grids_of(path: Path) -> tuple[list[Grid], str | None]:
     """The candidates, and a warning about the file."""
     if match := _WORKBOOK.fullmatch(path.name):
-        return _sheets(path.with_name(match[1]), match[2]), None
+        return _sheets(path.with_name(match[1]), match[2])
     text, warning = read_text(path)
     if text.startswith("PK\x03\x04") or "\0" in text:
         raise InputError(f'"{path.name}" is not text. Save it as CSV, or as a workbook that ends in .xlsx.')
@@ -82,12 +88,13 @@ def _cell(value: Any) -> Cell:
     return cell
 
 
-def _sheets(path: Path, wanted: str | None) -> list[Grid]:
+def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     content = read_bytes(path)
     try:
         _check_workbook(content, path.name)
+        doubts = " ".join(_unread_parts(content, path.name))
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [name for name in book.sheet_names if wanted is None or name.casefold() == wanted.casefold()]
         if not names:
@@ -104,7 +111,7 @@ def _sheets(path: Path, wanted: str | None) -> list[Grid]:
         name: [[unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in row] for row in each]
         for name, each in rows.items()
     }
-    return [Grid(f"{path.name}#{name}", _lines(each)) for name, each in tidy.items()]
+    return [Grid(f"{path.name}#{name}", _lines(each)) for name, each in tidy.items()], doubts or None
 
 
 def _check_workbook(content: bytes, name: str) -> None:
@@ -130,3 +137,21 @@ def _check_workbook(content: bytes, name: str) -> None:
                 raise InputError(
                     f'cell {error[1].decode()} in "{name}" holds an error such as #N/A. Mend or clear it.'
                 )
+
+
+def _unread_parts(content: bytes, name: str) -> Iterator[str]:
+    """What a spreadsheet program shows, but the cells' values do not hold."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        for entry in archive.namelist():
+            if "worksheets/" in entry and (cell := _UNSAVED_FORMULA.search(archive.read(entry))):
+                yield (
+                    f'cell {cell[1].decode()} in "{name}" counts as empty: its formula has no saved value. '
+                    "Open and save the workbook in a spreadsheet program."
+                )
+        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    formats = html.unescape(b" ".join(_NUMBER_FORMAT.findall(styles)).decode(errors="replace"))
+    if unit := next(filter(is_unit, re.findall(r'[0#] ?(?:\\ )?"([^"]*)"', formats)), None):
+        yield (
+            f'"{name}" shows "{unit.strip()}" through a cell format, which is not read. '
+            f'Give units in the header, as in "mtbf ({unit.strip()})".'
+        )

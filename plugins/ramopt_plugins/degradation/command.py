@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
@@ -40,6 +41,8 @@ def fit_wear_command(
         ramopt.read_table(operations, Operation, time_unit=time_unit) if operations else length, law
     )
     fits = [_over(row, length) for row in fit.rows]
+    for warning in fit.warnings:
+        warnings.warn(warning, stacklevel=1)
     if as_json:
         print(
             json.dumps(

@@ -14,8 +14,10 @@ import ramopt
 from ramopt import Bounds, Duration, InputError, field
 
 _FEWEST_INCREMENTS = 3
+_RESET = 10  # a fall of this many median deviations is no noise
 
 Group = tuple[str, str, str]  # task, mode, and the unit or "" for all
+Increment = tuple[float, float, str, float]  # time, rise, unit, and the signal after it
 
 
 @attrs.frozen(kw_only=True)
@@ -39,6 +41,7 @@ class WearFit:
     law: str
     aic: Mapping[str, float | None]
     rows: Sequence[Mapping[str, Any]]
+    warnings: Sequence[str] = ()
 
     def operations(self, duration: float | Sequence[Any], law: str | None = None) -> list[dict[str, Any]]:
         """Rows for a model's `operations`: for batches of one duration, or for these operations refitted."""
@@ -73,7 +76,7 @@ def fit_wear(
     by_unit: bool = False,
 ) -> WearFit:
     """Fit each task and mode in a sensor log. Units are pooled unless `by_unit`."""
-    increments: defaultdict[Group, list[tuple[float, float, str]]] = defaultdict(list)
+    increments: defaultdict[Group, list[Increment]] = defaultdict(list)
     readings = sorted(
         ramopt.read_table(log, Reading, time_unit=time_unit, check=_clashes),
         key=lambda r: (r.unit, r.time, r.maintenance),
@@ -83,13 +86,16 @@ def fit_wear(
             continue
 
         group = (after.task, after.mode, after.unit if by_unit else "")
-        increments[group].append((after.time - before.time, after.signal - before.signal, after.unit))
+        increments[group].append(
+            (after.time - before.time, after.signal - before.signal, after.unit, after.signal)
+        )
     if not increments:
         raise InputError("the log has no two readings of one unit without a maintenance between them.")
     rows = [_fit(group, found) for group, found in sorted(increments.items())]
+    doubts = [doubt for found in increments.values() for doubt in _doubts(found)]
     aic = {law: _total([row[f"{law}_aic"] for row in rows]) for law in ("wiener", "gamma")}
     better = "gamma" if aic["gamma"] is not None and aic["gamma"] < (aic["wiener"] or 0) else "wiener"
-    return WearFit(law=better, aic=aic, rows=rows)
+    return WearFit(law=better, aic=aic, rows=rows, warnings=doubts)
 
 
 def _clashes(readings: Sequence[Reading]) -> Iterator[ramopt.Finding]:
@@ -102,18 +108,37 @@ def _clashes(readings: Sequence[Reading]) -> Iterator[ramopt.Finding]:
         seen.add(key)
 
 
+def _doubts(increments: Sequence[Increment]) -> Iterator[str]:
+    spans, rises = np.array([each[:2] for each in increments]).T
+    residuals = (rises - np.median(rises / spans) * spans) / np.sqrt(spans)
+    is_reset = (rises < 0) & (residuals < -_RESET * np.median(np.abs(residuals)))
+    if is_reset.any():
+        _, rise, unit, signal = increments[int(is_reset.argmax())]
+        yield (
+            f'The signal of "{unit}" falls from {signal - rise:g} to {signal:g}, which distorts the fit. '
+            "If the unit was maintained, mark the lower reading in the column maintenance."
+        )
+    elif rises.sum() < 0:
+        yield "The signal falls on average, but wear must rise. Change its sign."
+
+
 def _total(values: Sequence[Any]) -> float | None:
     return None if None in values else float(sum(values))
 
 
-def _fit(group: Group, increments: Sequence[tuple[float, float, str]]) -> dict[str, Any]:
+def _fit(group: Group, increments: Sequence[Increment]) -> dict[str, Any]:
     spans, rises = np.array([each[:2] for each in increments]).T
     drift = float(rises.sum() / spans.sum())
     variance = float(np.mean((rises - drift * spans) ** 2 / spans))
     if len(spans) < _FEWEST_INCREMENTS or variance <= 1e-20 * drift**2 * spans.mean():
         name = " ".join(filter(None, group)) or "the log"
+        lack = (
+            "no scatter about a straight line"
+            if len(spans) >= _FEWEST_INCREMENTS
+            else f"{len(spans)} increments"
+        )
         raise InputError(
-            f"{name} has {len(spans)} increments; a fit needs {_FEWEST_INCREMENTS} that vary. Add readings."
+            f"{name} has {lack}; a fit needs {_FEWEST_INCREMENTS} increments that vary. Add readings."
         )
     wiener_aic = 4 + float(np.log(2 * math.pi * variance * spans).sum()) + len(spans)
     row = {

@@ -138,7 +138,10 @@ class DegradingNetwork(ramopt.StateSpaceModel):
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         if not decision["schedule"] and metrics["shortfall"]:
-            yield 'The schedule is empty. Run the study, or give [decision] schedule = "plan.csv".'
+            yield (
+                'The schedule is empty. Run the study, or give [decision] schedule = "plan.csv". '
+                "If a run finds no batch to start, check the durations and the stocks."
+            )
         elif metrics["shortfall"] or metrics["overflow"]:
             shortfall, overflow = metrics["shortfall"], metrics["overflow"]
             yield f"The schedule has a shortfall of {shortfall:.6g} and an overflow of {overflow:.6g}."

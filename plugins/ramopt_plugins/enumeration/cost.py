@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import attrs
 
 import ramopt
-from ramopt import Bounds, Count, Duration, Finding, Metric, NonNegative, Positive, field
+from ramopt import Bounds, Count, Duration, Finding, Metric, NonNegative, Positive, Rate, field
 
 
 @attrs.frozen(kw_only=True)
@@ -31,7 +31,7 @@ class LevelizedCost(ramopt.CostModel):
     interest: Annotated[float, Bounds(above=-1)] = field("The yearly rate, such as 0.08.")
     life: Positive = field("The years over which the investment is paid off.")
     investment_factor: NonNegative = field("The whole investment as a multiple of C.", default=1.0)
-    prices: Mapping[str, float] = field(
+    prices: Mapping[str, Annotated[Rate, Bounds()]] = field(
         "By metric, the price of one unit of it for one unit of time.", default={}
     )
     maintenance_factor: NonNegative | str = field(
@@ -40,7 +40,7 @@ class LevelizedCost(ramopt.CostModel):
     overhead_factor: NonNegative = field("Other yearly costs as a share of C.", default=0.0)
     labor: NonNegative = field("Yearly wages.", default=0.0)
     labor_factor: NonNegative = field("The whole cost of labour as a multiple of wages.", default=1.0)
-    sale_price: NonNegative = field("What one unit of output for one unit of time sells for.", default=0.0)
+    sale_price: Rate = field("What one unit of output for one unit of time sells for.", default=0.0)
 
     def needs(self) -> list[str]:
         upkeep = [self.maintenance_factor] if isinstance(self.maintenance_factor, str) else []

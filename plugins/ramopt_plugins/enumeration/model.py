@@ -111,7 +111,14 @@ class StateEnumeration(ramopt.StateSpaceModel):
             yield Finding(
                 "maintenance.budget", "it lies outside low to high, so repair rates are extrapolated."
             )
+        expressions = [*self.sections.values(), *self.statuses.values(), *self.outputs.values()]
+        used = {name for expression in expressions for name in expression.names}
         for index, component in enumerate(self.components):
+            if expressions and component.name not in used:
+                message = (
+                    f"no expression uses it, so its failures cost nothing. Use it, as `{component.name}`."
+                )
+                yield Finding(f"components.{index}.name", message)
             if component.mttr > component.mtbf:
                 message = "the repair takes longer than the time between failures. Are the units mixed up?"
                 yield Finding(f"components.{index}.mttr", message)

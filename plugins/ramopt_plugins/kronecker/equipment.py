@@ -1,10 +1,11 @@
 """What a study says of units, stages and tanks."""
 
 from collections.abc import Iterator, Sequence
+from typing import Annotated
 
 import attrs
 
-from ramopt import Count, Duration, Finding, NonNegative, Probability, Rate, Settings, field
+from ramopt import Bounds, Count, Duration, Finding, NonNegative, Probability, Rate, Settings, field
 
 
 @attrs.frozen(kw_only=True)
@@ -39,13 +40,11 @@ class StageRules(Settings):
 class Tank(Settings):
     """Storage that feeds a customer while the plant is down."""
 
-    draw: Rate = field("The amount that the customer takes per unit of time.")
+    draw: Annotated[Rate, Bounds(above=0)] = field("The amount that the customer takes per unit of time.")
     sizes: Sequence[NonNegative] = field("The sizes on offer.")
     costs: Sequence[NonNegative] = field("What each of those sizes costs.")
 
     def validate(self) -> Iterator[Finding]:
-        if self.draw == 0:
-            yield Finding("draw", "with no draw the tank never empties. Give a positive rate.")
         if not self.sizes or len(set(self.sizes)) < len(self.sizes):
             yield Finding("sizes", "list at least one size, and each only once.")
         if len(self.costs) != len(self.sizes):
@@ -58,6 +57,7 @@ class Tank(Settings):
 
 
 def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+    yield from _names_spelt_twice(equipment)
     costs: dict[tuple[str, str], float] = {}
     modes = set()
     for index, row in enumerate(equipment):
@@ -70,3 +70,14 @@ def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
                 f"equipment.{index}.unit", f'"{row.unit}" {again}. Remove a row, or name each mode.'
             )
         modes.add((row.stage, row.unit, row.mode))
+
+
+def _names_spelt_twice(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+    """A slip in a stage's name would turn a spare into one more stage in series."""
+    spellings: dict[tuple[str, str, str], str] = {}
+    for index, row in enumerate(equipment):
+        for key, within, name in (("stage", "", row.stage), ("unit", row.stage, row.unit)):
+            plain = " ".join(name.casefold().replace("_", " ").split())
+            if (first := spellings.setdefault((key, within, plain), name)) != name:
+                message = f'"{name}" is nearly "{first}" above. Spell them alike, or tell them further apart.'
+                yield Finding(f"equipment.{index}.{key}", message)

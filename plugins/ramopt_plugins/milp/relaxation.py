@@ -22,8 +22,8 @@ def solve(search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver
             candidate = formulation.read()
             _check_is_relaxation(search.submit(candidate), outcome.bound)
         search.prove_bound(outcome.bound, gap=gap)
-        if outcome.objective is not None and search.seconds_left > 0:
-            _polish(search)
+        if (outcome.objective is not None or outcome.bound == math.inf) and search.seconds_left > 0:
+            _polish(search)  # where nothing is feasible, that finds a close miss to show
         rounds.append({"solve": number, "gap": search.gap, "seconds": round(outcome.seconds, 3)})
         _explain_an_early_end(search, solver, outcome)
         if search.is_proved or outcome.objective is None or solver.ran_out_of_time:
@@ -49,7 +49,9 @@ def _explain_an_early_end(search: ramopt.Search, solver: Solver, outcome: Outcom
 
 def _check_is_relaxation(evaluation: ramopt.Evaluation, bound: float) -> None:
     if evaluation.feasible and bound > (true := evaluation.objectives[0]) + _TOLERANCE * max(abs(true), 1):
-        raise RuntimeError(f"The formulation's bound {bound} is above the value {true} of its own answer.")
+        raise RuntimeError(
+            f"The model's formulate is no relaxation: its bound {bound} is above its answer's {true}."
+        )
 
 
 def _polish(search: ramopt.Search) -> None:

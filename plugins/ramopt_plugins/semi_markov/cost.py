@@ -6,15 +6,15 @@ from typing import Annotated, Any
 import attrs
 
 import ramopt
-from ramopt import Bounds, Duration, Finding, Metric, NonNegative, Positive, Probability, field
+from ramopt import Bounds, Duration, Finding, Metric, Positive, Probability, Rate, field
 
 
 @attrs.frozen(kw_only=True)
 class MaintenanceCost(ramopt.CostModel):
     """Preventive and corrective work, and a score that weighs their cost against availability."""
 
-    preventive: NonNegative = field("The cost of planned work, per unit of time.")
-    corrective: NonNegative = field("The cost of repairs, per unit of time.")
+    preventive: Rate = field("The cost of planned work, per unit of time.")
+    corrective: Rate = field("The cost of repairs, per unit of time.")
     corrective_duration: Annotated[Duration, Bounds(at_least=0)] = field("The work that one failure takes.")
     availability_weight: Probability | None = field("The score's weight on availability (α).", default=None)
     budget: Positive | None = field("The cost that counts as 1 in the score (K).", default=None)

@@ -115,7 +115,12 @@ class SemiMarkov(ramopt.StateDiagramModel):
             for formula in each.expressions.values()
             for name in formula.names
         }
-        return self.diagram_warnings(self.transitions, used)
+        yield from self.diagram_warnings(self.transitions, used)
+        if self.maintenance and self.maintenance.rejuvenation and "age" not in used:
+            yield Finding(
+                "maintenance.rejuvenation",
+                'it has no effect, as no law uses "age". A restored state starts afresh; put age in its law.',
+            )
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         if (error := metrics["availability_error"]) > self.tolerance:

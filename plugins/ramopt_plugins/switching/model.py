@@ -79,7 +79,9 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
     def input_warnings(self) -> Iterator[Finding]:
         rates = [each.rate for each in self.transitions if isinstance(each.rate, Expression)]
         used = {name for rate in rates for name in rate.names}
-        return self.diagram_warnings([*self.transitions, *self._moves], used)
+        yield from self.diagram_warnings([*self.transitions, *self._moves], used)
+        if self.maintenance and self.maintenance.undetected and not self.maintenance.failure_probability:
+            yield Finding("maintenance.undetected", "it has no effect while failure_probability is 0.")
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
         spells, unnoticed = simulation.simulate(self._process, runs, rng)

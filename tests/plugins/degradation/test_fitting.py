@@ -74,3 +74,16 @@ def test_the_command_writes_what_operations_takes(cli, write):
 
 def test_too_few_readings_are_refused():
     assert "a fit needs 3" in refusal(fit_wear, sensor_log("wiener", 2))
+
+
+@pytest.mark.parametrize(
+    ("signals", "doubt"),
+    [
+        ([0, 2, 3.5, 6, 0.5, 2.4, 4.6], "falls from 6 to 0.5"),
+        ([9, 7, 5.5, 3, 1.2], "falls on average"),
+        ([0, 2, 1.5, 4, 7, 7.5, 10], None),
+    ],
+)
+def test_an_unmarked_maintenance_or_a_falling_signal_gets_a_warning(signals, doubt):
+    fit = fit_wear([{"unit": "a", "time": time, "signal": signal} for time, signal in enumerate(signals)])
+    assert [doubt in each for each in fit.warnings] == ([True] if doubt else [])

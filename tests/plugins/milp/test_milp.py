@@ -127,3 +127,10 @@ def test_a_solver_that_crashes_costs_neither_the_answer_nor_the_truth(monkeypatc
     result = ramopt.Study(model=Knapsack(), goal=goal, optimizer=Milp(route="formulation")).run()
     assert (result.status, result.bound) == ("feasible", None)
     assert "it crashed" in result.warnings[0]
+
+
+def test_an_infeasible_goal_shows_how_near_the_plant_can_come():
+    result = ramopt.load_example("air-separation", {"goal.subject_to": "availability >= 0.9999999"}).run()
+    most = ramopt.load_example("air-separation", {"goal": {"maximize": "availability"}}).run()
+    assert result.status == "infeasible"
+    assert result.metrics["availability"] == pytest.approx(most.objective, abs=1e-7)
