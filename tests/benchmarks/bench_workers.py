@@ -1,15 +1,14 @@
 """Workers.
 
-Whole processes. The costly sweep evaluates `heating` to 1e-5 with a partial restore at 24 values; the
-cheap run is `genetic` on `air-separation`.
+Whole processes. The costly sweep searches all the policies of `heating` with `exhaustive`, at 12 values of
+`rejuvenation`; the cheap run is `genetic` on `air-separation`.
 """
 
 from tests.benchmarks.measuring import Figure, python
 
 COSTLY = [
-    *("sweep", "--example", "heating", "--set", "model.tolerance=1e-5"),
-    *("--set", "model.maintenance.restores=['failed', 'last_pump']"),
-    *("--vary", f"model.maintenance.rejuvenation={','.join(str(n / 24) for n in range(24))}"),
+    *("sweep", "--example", "heating", "--optimize", "--optimizer", "exhaustive"),
+    *("--vary", f"model.maintenance.rejuvenation={','.join(str(n / 12) for n in range(1, 13))}"),
 ]
 CHEAP = ["run", "--example", "air-separation", "--optimizer", "genetic"]
 
