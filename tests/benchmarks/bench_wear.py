@@ -1,7 +1,7 @@
 """The risk of wearing out.
 
-On the toy plant, with 4 s a solve. The estimates learn from 20 one-period solves and are compared with the
-rolled schedules of both units, at four values of α and three levels of demand; the figures are in points.
+On the toy plant as given. The estimates learn from 20 one-period solves and are compared with the rolled
+schedules of both units, at four values of α and three levels of demand; the figures are in points.
 """
 
 from concurrent.futures import ProcessPoolExecutor
@@ -64,16 +64,11 @@ def figures():
 
 def _values(level, alpha):
     demand, estimate = str(folder("toy") / f"demand-{level}.csv"), {"solves": 20, "periods": 12}
-    return {
-        "model.demand": demand,
-        "uncertainty.alpha": alpha,
-        "model.estimate": estimate,
-        "optimizer.solve_time_limit": 4,
-    }
+    return {"model.demand": demand, "uncertainty.alpha": alpha, "model.estimate": estimate}
 
 
 def _tune():
-    return ramopt.load_example("batch-plant/tune-alpha", {"optimizer.inner.solve_time_limit": 4}).run()
+    return ramopt.load_example("batch-plant/tune-alpha").run()
 
 
 def _against_simulation(result):

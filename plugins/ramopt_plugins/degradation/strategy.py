@@ -1,5 +1,6 @@
 """Getting a good schedule for one period out of a free solver."""
 
+import functools
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -13,6 +14,7 @@ from ramopt_plugins.degradation.window import Window
 _IMPROVEMENTS = 0.25
 _SOLVE_IF_SMALL = 0.2
 _IMPROVEMENTS_IF_SMALL = 0.09
+_WIDE_GAP = 0.1
 _ATTEMPTS = (("no shortfall", False, False), ("some shortfall", True, False), ("any schedule", True, True))
 _SMALL = 300  # starts that a solver can handle all at once
 _WEAR_IF_BUSY = 0.05  # as a share of the limit
@@ -48,13 +50,11 @@ def _with_whole_next_period(window: Window, solver: ramopt.StepSolver) -> ramopt
     window.price_next_period(_WEAR_IF_BUSY)
     _make_whole(ahead := _next_counts(window))
     window.allow(misses=False, waivers=False)
-    solved = solver.solve(
-        window.program,
-        window.metrics,
-        name="whole next period",
-        time_share=_SOLVE_IF_SMALL,
-        gap_share=_gap_share(window),
-    )
+    solve = functools.partial(solver.solve, window.program, window.metrics, gap_share=_gap_share(window))
+    solved = solve(name="whole next period", time_share=_SOLVE_IF_SMALL)
+    if solved is None or solved.objective - solved.bound > _WIDE_GAP * abs(solved.objective):
+        # Afresh, because CBC does not get away from a bad start.
+        solved = solve(name="whole next period, for longer") or solved
     window.allow(misses=True, waivers=False)
     for count in () if solved else ahead:
         count.domain = pyo.NonNegativeReals
