@@ -74,6 +74,19 @@ def test_a_stage_spelt_in_two_ways_is_refused(write):
     assert 'row 3, column "stage": "pump" is nearly "Pump"' in refusal(plant, str(file))
 
 
+@pytest.mark.parametrize(
+    ("names", "warned"), [(("P-101", "P101"), 1), (("a b", "a_b"), 1), (("1.1", "11"), 0)]
+)
+def test_units_that_differ_only_in_punctuation_get_a_warning(names, warned):
+    rows = [dict(zip(HEADER, ("s", name, 1, 100, 1), strict=True)) for name in names]
+    assert sum("is nearly" in each for each in plant(rows).evaluate().warnings) == warned
+
+
+def test_a_unit_in_wide_brackets_is_read(write):
+    file = write("plant.csv", "stage,unit,cost,mtbf\uff08d\uff09,mttr\ns,a,1,2,1\n")
+    assert plant(str(file)).model.equipment[0].mtbf == 48
+
+
 def test_a_unit_above_the_header_is_refused(tmp_path):
     file = workbook(tmp_path / "a.xlsx", [["Plant", None, None, "(years)"], HEADER, ["s", "a", 1, 20, 1]])
     assert '"mtbf (years)"' in refusal(plant, file)

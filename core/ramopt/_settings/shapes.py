@@ -178,7 +178,7 @@ class Record(Container):
                 arguments[spec.attribute.alias] = spec.shape.read(item, join_path(at, key), reading)
         for key, spec in self.fields.items():
             if spec.required and key not in value:
-                hint = f"Give {spec.shape.describe()}. {spec.description}".rstrip()
+                hint = f"Give {spec.shape.describe().removesuffix(' in quotes')}. {spec.description}".rstrip()
                 errors.add(join_path(at, key), f"missing. {hint}")
         errors.raise_any()
         return self._build(arguments, at)

@@ -12,7 +12,7 @@ from ramopt._tables.sources import Grid
 from ramopt._units import is_unit
 
 _ROWS_SEARCHED = 50
-_WITH_UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_WITH_UNIT = re.compile(r"(.*?)\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]", re.DOTALL)
 
 
 @attrs.frozen

@@ -1,6 +1,7 @@
 """What a study says of units, stages and tanks."""
 
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated
 
 import attrs
@@ -57,7 +58,7 @@ class Tank(Settings):
 
 
 def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
-    yield from _names_spelt_twice(equipment)
+    yield from _names_spelt_twice(equipment, lambda name: " ".join(name.split()))
     costs: dict[tuple[str, str], float] = {}
     modes = set()
     for index, row in enumerate(equipment):
@@ -72,12 +73,20 @@ def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
         modes.add((row.stage, row.unit, row.mode))
 
 
-def _names_spelt_twice(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
-    """A slip in a stage's name would turn a spare into one more stage in series."""
+def likely_slips(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+    # P-101 is likely to be P101, but 1.1 is not 11.
+    yield from _names_spelt_twice(equipment, lambda name: re.sub(r"(?<!\d)[\s._-]|[\s._-](?!\d)", "", name))
+    for index, row in enumerate(equipment):
+        if row.mttr > row.mtbf:
+            message = "the repair takes longer than the time between failures. Are the units mixed up?"
+            yield Finding(f"equipment.{index}.mttr", message)
+
+
+def _names_spelt_twice(equipment: Sequence[FailureMode], plain: Callable[[str], str]) -> Iterator[Finding]:
+    """A slip in a name would turn a spare into one more stage, or a failure mode into one more unit."""
     spellings: dict[tuple[str, str, str], str] = {}
     for index, row in enumerate(equipment):
         for key, within, name in (("stage", "", row.stage), ("unit", row.stage, row.unit)):
-            plain = " ".join(name.casefold().replace("_", " ").split())
-            if (first := spellings.setdefault((key, within, plain), name)) != name:
+            if (first := spellings.setdefault((key, within, plain(name.casefold())), name)) != name:
                 message = f'"{name}" is nearly "{first}" above. Spell them alike, or tell them further apart.'
                 yield Finding(f"equipment.{index}.{key}", message)

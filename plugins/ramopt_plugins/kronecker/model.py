@@ -14,7 +14,7 @@ import ramopt
 from ramopt import Decision, Duration, Finding, Metric, Positive, field, format_number
 from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker import simulation
-from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions
+from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions, likely_slips
 from ramopt_plugins.kronecker.figures import figures
 from ramopt_plugins.kronecker.plant import Plant
 from ramopt_plugins.kronecker.stage import Array, Stage, Unit
@@ -91,10 +91,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         return figures(self.tanks, decision, tables["stages"], measure)
 
     def input_warnings(self) -> Iterator[Finding]:
-        for index, row in enumerate(self.equipment):
-            if row.mttr > row.mtbf:
-                message = "the repair takes longer than the time between failures. Are the units mixed up?"
-                yield Finding(f"equipment.{index}.mttr", message)
+        return likely_slips(self.equipment)
 
     def teams(self) -> dict[str, list[str]]:
         return {name: [f"units.{name}", *(f"tank.{tank}" for tank in self.tanks)] for name in self._stages}
