@@ -164,14 +164,14 @@ def _conclude(study: "Study", record: Record) -> Result:
 
 def _check_repeats(problem: Problem, record: Record, result: Result) -> None:
     """A proof rests on the search's values, which a faulty batch or cost would make differ from these."""
-    for name in problem.goal_metrics if record.best else ():
-        assert record.best
-        if not math.isclose(
-            seen := record.best.metrics[name], result.metrics[name], rel_tol=NOISE, abs_tol=1e-12
-        ):
-            again = format_number(result.metrics[name])
+    if record.best is None:
+        return
+    for name in problem.goal_metrics:
+        seen, again = record.best.metrics[name], result.metrics[name]
+        if not math.isclose(seen, again, rel_tol=NOISE, abs_tol=1e-12):
             record.withdraw_proof(
-                f"The search saw {name} {format_number(seen)}, but the answer alone gives {again}."
+                f"The search saw {name} {format_number(seen)}, "
+                f"but the answer alone gives {format_number(again)}."
             )
             return
 

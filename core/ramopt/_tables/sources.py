@@ -93,8 +93,7 @@ def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
 
     content = read_bytes(path)
     try:
-        _check_workbook(content, path.name)
-        doubts = " ".join(_unread_parts(content, path.name))
+        doubts = " ".join(_check_workbook(content, path.name))
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [name for name in book.sheet_names if wanted is None or name.casefold() == wanted.casefold()]
         if not names:
@@ -114,41 +113,40 @@ def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
     return [Grid(f"{path.name}#{name}", _lines(each)) for name, each in tidy.items()], doubts or None
 
 
-def _check_workbook(content: bytes, name: str) -> None:
-    """The library would unpack any size, fill the whole rectangle, and read an error as an empty cell."""
+def _check_workbook(content: bytes, name: str) -> list[str]:
+    """The library would unpack any size, and sees only cells' values. Returns warnings of what it misses."""
+    doubts: list[str] = []
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if (size := sum(entry.file_size for entry in archive.infolist())) > 4 * MOST_BYTES:
             raise InputError(
                 f'"{name}" unpacks to {size:,} bytes; the limit is {4 * MOST_BYTES:,}. Cut it down.'
             )
-        for entry in (
-            entry for entry in archive.namelist() if "worksheets/" in entry and entry.endswith(".xml")
-        ):
-            sheet, rows, columns = archive.read(entry), 0, b"A"
-            for cell in _FILLED_CELL.finditer(sheet):
-                rows, columns = (
-                    max(rows, int(cell[2])),
-                    max(columns, cell[1], key=lambda each: (len(each), each)),
-                )
-            _check_size(
-                name, rows, rows * sum((letter - 64) * 26**at for at, letter in enumerate(columns[::-1]))
-            )
-            if error := _ERROR_CELL.search(sheet):
-                raise InputError(
-                    f'cell {error[1].decode()} in "{name}" holds an error such as #N/A. Mend or clear it.'
-                )
-
-
-def _unread_parts(content: bytes, name: str) -> Iterator[str]:
-    """What a spreadsheet program shows, but the cells' values do not hold."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
         for entry in archive.namelist():
-            if "worksheets/" in entry and (cell := _UNSAVED_FORMULA.search(archive.read(entry))):
-                yield (
-                    f'cell {cell[1].decode()} in "{name}" counts as empty: its formula has no saved value. '
-                    "Open and save the workbook in a spreadsheet program."
-                )
-        styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+            if "worksheets/" in entry and entry.endswith(".xml"):
+                doubts += _check_sheet(archive.read(entry), name)
+        if "xl/styles.xml" in archive.namelist():
+            doubts += _units_in_formats(archive.read("xl/styles.xml"), name)
+    return doubts
+
+
+def _check_sheet(sheet: bytes, name: str) -> Iterator[str]:
+    """The library would fill the whole rectangle, and read an error or an unsaved formula as empty."""
+    rows, columns = 0, b"A"
+    for cell in _FILLED_CELL.finditer(sheet):
+        rows, columns = max(rows, int(cell[2])), max(columns, cell[1], key=lambda each: (len(each), each))
+    _check_size(name, rows, rows * sum((letter - 64) * 26**at for at, letter in enumerate(columns[::-1])))
+    if error := _ERROR_CELL.search(sheet):
+        raise InputError(
+            f'cell {error[1].decode()} in "{name}" holds an error such as #N/A. Mend or clear it.'
+        )
+    if unsaved := _UNSAVED_FORMULA.search(sheet):
+        yield (
+            f'cell {unsaved[1].decode()} in "{name}" counts as empty: its formula has no saved value. '
+            "Open and save the workbook in a spreadsheet program."
+        )
+
+
+def _units_in_formats(styles: bytes, name: str) -> Iterator[str]:
     formats = html.unescape(b" ".join(_NUMBER_FORMAT.findall(styles)).decode(errors="replace"))
     if unit := next(filter(is_unit, re.findall(r'[0#] ?(?:\\ )?"([^"]*)"', formats)), None):
         yield (
