@@ -1,6 +1,7 @@
 """What several test files and the benchmarks share."""
 
 import json
+import os
 from pathlib import Path
 
 import attrs
@@ -11,6 +12,12 @@ from ramopt._plugins.registry import installed
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT.parent / "shared" / "reference"
+CASES = ROOT / "tests" / "cases" / "inputs"
+
+
+def seeds(count):
+    """For a property test. With RAMOPT_TEST_CASES=1000 it draws that many."""
+    return range(int(os.environ.get("RAMOPT_TEST_CASES", count)))
 
 
 def expected(study):

@@ -33,11 +33,13 @@ class Timeline:
     """`unavailability` takes an array of times. It is smooth but for `jumps`, and is never asked at one.
 
     `error` is how far off it may be, in absolute terms; it is not resolved more finely than that.
+    `knots` may give the times at which it bends, where a narrow peak far from any jump could be missed.
     """
 
     unavailability: Callable[[NDArray[np.float64]], ArrayLike]
     jumps: Sequence[float] = attrs.field(default=(), kw_only=True)
     error: float = attrs.field(default=0.0, kw_only=True)
+    knots: Callable[[], ArrayLike] | None = attrs.field(default=None, kw_only=True)
 
 
 @runtime_checkable
