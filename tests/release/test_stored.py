@@ -1,5 +1,6 @@
 """What release 0.1.0 wrote still opens, whole."""
 
+import hashlib
 import json
 import shutil
 from pathlib import Path
@@ -9,7 +10,8 @@ import pytest
 import ramopt
 
 STORED = Path(__file__).parent / "stored"
-RESULTS = sorted((STORED / "results").glob("*.json"))
+KINDS = "evaluated optimal worst-case infeasible front simulated sweep sensitivity schedule diagram"
+RESULTS = [STORED / f"answers/{kind}.json" for kind in KINDS.split()]
 JOURNALS = json.loads((STORED / "journals/commands.json").read_text())
 
 
@@ -58,3 +60,18 @@ def test_a_journal_resumes_to_what_a_fresh_run_gives(name, cli):
     for key in ("status", "solution", "metrics", "warnings"):
         assert resumed.json[key] == fresh.json[key]
     assert resumed.json["tables"].get("sweep") == fresh.json["tables"].get("sweep")
+
+
+def test_the_rolled_periods_of_a_journal_are_not_solved_again(tmp_path):
+    shutil.copy(STORED / "journals/schedule.jsonl", journal := tmp_path / "journal.jsonl")
+    stored = [row for line in journal.read_text().splitlines()[1:] for row in json.loads(line)[1]["solves"]]
+    result = ramopt.load(STORED / "journals/schedule.toml").run(journal=journal, resume=True)
+    assert result.tables["solves"] == stored
+
+
+@pytest.mark.parametrize("file", RESULTS, ids=lambda file: file.stem)
+def test_the_fingerprint_of_any_study_is_still_known(file, tmp_path):
+    then = json.loads(file.read_text())["study"]
+    fingerprint = hashlib.sha256(json.dumps(["sweep", then]).encode()).hexdigest()
+    (journal := tmp_path / "j").write_text(json.dumps({"format": 1, "fingerprint": fingerprint}) + "\n")
+    assert ramopt.load(then).sweep({"seed": [1]}, journal=journal, resume=True).evaluations == 1

@@ -2,11 +2,13 @@
 
 The file is JSON lines: a header with the format and a fingerprint of the study, then `[key, value]` for
 each piece of work. A resumed run starts from the beginning, and finds here what it would have computed.
+The header also has the revisions of the components' results, and a line of its own marks where they change.
 """
 
-import hashlib
 import json
 import os
+import warnings
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +17,16 @@ import attrs
 from ramopt._errors import Finding, InputError
 
 FORMAT = 1
+
+
+@attrs.frozen(kw_only=True)
+class Subject:
+    """Everything on which the work depends. Steps are decisions, which a corrected value leaves valid."""
+
+    fingerprint: str
+    earlier_fingerprint: Callable[[], str]
+    revisions: Mapping[str, int]
+    remembers_steps: bool
 
 
 @attrs.define
@@ -32,8 +44,9 @@ class Journal:
     _scope: str = ""
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str] | None, subject: Any, resume: bool) -> "Journal":
-        """`subject` is plain data that holds everything on which the work depends."""
+    def open(
+        cls, path: str | os.PathLike[str] | None, describe: Callable[[], Subject], resume: bool
+    ) -> "Journal":
         if path is None:
             if resume:
                 raise InputError(
@@ -41,7 +54,10 @@ class Journal:
                 )
             return cls()
         book = _Book(file := Path(path))
-        header = {"format": FORMAT, "fingerprint": hashlib.sha256(json.dumps(subject).encode()).hexdigest()}
+        subject = describe()
+        opening = _line(
+            {"format": FORMAT, "fingerprint": subject.fingerprint, "revisions": subject.revisions}
+        )
         try:
             content = file.read_bytes() if file.exists() else b""
             whole = content[: content.rfind(b"\n") + 1]  # a kill may have torn the last line
@@ -50,11 +66,12 @@ class Journal:
                     Finding(str(file), "is the journal of an earlier run. Resume it, or choose another.")
                 )
             if whole:
-                book.entries = _read(whole.splitlines(), header, str(file))
+                book.entries, is_revised = _read(whole.splitlines(), subject, str(file))
+                opening = _line({"revisions": subject.revisions}) if is_revised else b""
             file.parent.mkdir(parents=True, exist_ok=True)
             with file.open("ab") as stream:
                 stream.truncate(len(whole))
-                stream.write(b"" if whole else _line(header))
+                stream.write(opening)
         except OSError as error:
             raise InputError(
                 Finding(str(file), f"cannot be written: {error.strerror}. Choose another folder.")
@@ -105,25 +122,43 @@ def _line(data: Any) -> bytes:
     return json.dumps(data).encode() + b"\n"
 
 
-def _read(lines: list[bytes], header: dict[str, Any], name: str) -> dict[str, Any]:
+def _read(lines: list[bytes], subject: Subject, name: str) -> tuple[dict[str, Any], bool]:
+    """The entries that still hold, and whether the journal ends under other revisions than today's."""
     afresh = "Start afresh in another folder"
-    entries, number = {}, 1
+    entries, outdated, number = {}, set(), 1
     try:
         found = json.loads(lines[0])
         if found["format"] > FORMAT:
             raise InputError(
                 Finding(name, f"its format {found['format']} is newer than this ramopt's. Upgrade ramopt.")
             )
-        if found["fingerprint"] != header["fingerprint"]:
+        if (
+            stored := found["fingerprint"]
+        ) != subject.fingerprint and stored != subject.earlier_fingerprint():
             raise InputError(Finding(name, f"the study or its data changed since. {afresh}, or undo that."))
+        revisions = found.get("revisions", {})
         for line in lines[1:]:
             number += 1
-            key, value = json.loads(line)
-            entries[key] = value
+            if isinstance(found := json.loads(line), dict):
+                revisions = found["revisions"]
+                continue
+            key, value = found
+            if revisions == subject.revisions or (subject.remembers_steps and _is_named(key)):
+                entries[key] = value
+            else:
+                outdated.add(key)
     except InputError:
         raise
     except (ValueError, TypeError, KeyError, RecursionError):
         raise InputError(
             Finding(name, f"line {number} is damaged. {afresh}, or delete from that line on.")
         ) from None
-    return entries
+    if count := len(outdated - entries.keys()):
+        message = f"{count} of the values in {name} are computed again, as a method has been corrected since."
+        warnings.warn(message, stacklevel=1)
+    return entries, revisions != subject.revisions
+
+
+def _is_named(key: object) -> bool:
+    """Whether an optimizer stored it. Core's own keys are candidates and points, which are no text."""
+    return str(key).endswith('"')

@@ -12,8 +12,12 @@ from ramopt._settings.expressions import Expression
 from ramopt._settings.shapes import Record
 
 
-def to_plain(value: Any, name_of: Callable[[type], str] | None = None) -> Any:
-    """`name_of` gives the `use` of a component's class."""
+def to_plain(
+    value: Any,
+    name_of: Callable[[type], str] | None = None,
+    keep: Callable[[type, Mapping[str, Any]], Mapping[str, Any]] | None = None,
+) -> Any:
+    """`name_of` gives the `use` of a component's class, and `keep` chooses among an object's members."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if value is None or isinstance(value, bool | int | str):
@@ -21,11 +25,12 @@ def to_plain(value: Any, name_of: Callable[[type], str] | None = None) -> Any:
     if isinstance(value, numbers.Real):
         return float(value) if math.isfinite(value) else str(value)
     if isinstance(value, Mapping):
-        return {str(key): to_plain(item, name_of) for key, item in value.items()}
+        return {str(key): to_plain(item, name_of, keep) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [to_plain(item, name_of) for item in value]
+        return [to_plain(item, name_of, keep) for item in value]
     if isinstance(value, Expression) or not attrs.has(type(value)):
         return str(value)
     members = Record(type(value)).members(value)
+    members = keep(type(value), members) if keep else members
     use = {"use": name_of(type(value))} if name_of and hasattr(value, "_role") else {}
-    return use | {key: to_plain(item, name_of) for key, item in members.items() if item is not None}
+    return use | {key: to_plain(item, name_of, keep) for key, item in members.items() if item is not None}

@@ -27,6 +27,7 @@ from ramopt._study.absent import AbsentOptimizer
 from ramopt._study.decisions import as_written
 from ramopt._study.describing import illustrated
 from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document, study_file
+from ramopt._study.fingerprint import journal_subject
 from ramopt._study.sections import Sections, read_sections
 
 
@@ -151,13 +152,15 @@ class Study(Sections):
 
     def to_dict(self) -> dict[str, Any]:
         """The study as plain data, with its tables inside. `load` reads it if its plugins are installed."""
-        sections = self._sections()
-        sections["variables"] = {path: as_written(variable) for path, variable in self.variables.items()}
-        plain = to_plain(sections, installed().name_of)
+        plain = to_plain(self._as_written(), installed().name_of)
         return {"format": FORMAT} | {key: section for key, section in plain.items() if section is not None}
 
     def _journal(self, path: str | os.PathLike[str] | None, resume: bool, action: str) -> Journal:
-        return Journal.open(path, [action, self.to_dict()] if path else None, resume)
+        return Journal.open(path, lambda: journal_subject(action, Study, self._as_written()), resume)
+
+    def _as_written(self) -> dict[str, Any]:
+        variables = {path: as_written(variable) for path, variable in self.variables.items()}
+        return self._sections() | {"variables": variables}
 
     def _sections(self) -> dict[str, Any]:
         sections = {key: getattr(self, key) for key in fields_of(Sections)}
