@@ -10,6 +10,7 @@ from ramopt._interfaces.metrics import Table
 from ramopt._problem.evaluation import Evaluation
 
 NOISE = 1e-5  # how far two accounts of one objective may differ, as a share
+_NOISE_AT_ZERO = 1e-8
 
 
 @attrs.define
@@ -51,7 +52,10 @@ class Record:
 
     def _check_bound(self, better: Evaluation) -> None:
         value = better.objectives[0]
-        if better.feasible and self.proved_bound() - value > NOISE * max(abs(value), 1):
+        # An objective of 0 has no size of its own, so it borrows that of the best before it.
+        before = abs(self.best.objectives[0]) if self.best else 0.0
+        noise = NOISE * abs(value) or _NOISE_AT_ZERO * (before if 0 < before < math.inf else 1.0)
+        if better.feasible and self.proved_bound() - value > noise:
             self.withdraw_proof("A candidate beat the bound that the optimizer had claimed.")
 
     def _add_to_front(self, evaluation: Evaluation) -> None:
@@ -81,5 +85,7 @@ class Record:
             return "infeasible" if self.proved_bound() == math.inf else "unknown"
         if len(self.best.objectives) > 1:
             return "optimal" if self.bound == math.inf and self.is_trusted else "feasible"
+        if self.best.objectives[0] == 0:  # no share of 0 covers a better answer, however slightly better
+            return "optimal" if self.proved_bound() >= 0 else "feasible"
         gap = self.gap()
         return "optimal" if gap is not None and gap <= max(self.accepted_gap, self._inner_gap) else "feasible"

@@ -1,6 +1,7 @@
 """Scheduling period after period, each with a look at the rest of the demand."""
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -42,6 +43,8 @@ class Scheduler:
         return jobs
 
     def _solve(self, plant: Plant, demands: Sequence[Demand]) -> list[dict[str, Any]] | None:
+        if getattr(self.solver, "seconds_left", math.inf) <= 0:  # not every optimizer's solver tells
+            return None
         keep_wear = counterpart.affine if self.is_affine else counterpart.worst_case
         window = Window(plant, demands, 0.0 if self.is_all_integer else self.margin, keep_wear)
         window.metrics |= self.constant_metrics

@@ -6,6 +6,7 @@ linear in the choices; the range of L is cut into slices, and each slice has its
 """
 
 import math
+import sys
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -20,75 +21,95 @@ from ramopt_plugins.kronecker.stage import Array
 
 _SLICE_WIDTH = 0.002
 _MOST_SLICES = 32
-_NEGLIGIBLE = 1e-12
+_FINE_EDGES = (1e-7, 1e-5)  # a chord's relative error is half its slice's width
 _FAINT = 1e-100
+_ROUNDING = 8 * sys.float_info.epsilon
 
 
 @attrs.frozen(eq=False)
 class _Sum:
     """A sum with one term from each stage, and the range that it can take."""
 
-    expression: Any
+    above_least: Any
     least: float
-    most: float
+    span: float
 
     @classmethod
     def of(cls, stages: Sequence[tuple[Array, Sequence[Any]]]) -> "_Sum":
-        least, most = (float(sum(pick(values) for values, _ in stages)) for pick in (np.min, np.max))
         terms = (
             value * chosen
             for values, choices in stages
-            for value, chosen in zip(values.ravel().tolist(), choices, strict=True)
-            if value > _NEGLIGIBLE * most
+            for value, chosen in zip((values - values.min()).ravel().tolist(), choices, strict=True)
+            if value > 0
         )
-        return cls(pyo.quicksum(terms), least, most)
+        least, span = (float(sum(pick(values) for values, _ in stages)) for pick in (np.min, np.ptp))
+        return cls(pyo.quicksum(terms), least, span)
+
+    @property
+    def expression(self) -> Any:
+        return self.least + self.above_least
+
+    @property
+    def most(self) -> float:
+        return self.least + self.span
 
 
 class _Slices:
     """Where L lies in its range: `filled` is how much of each slice it covers, `passed` if all of it."""
 
-    def __init__(self, program: Any, loss: _Sum) -> None:
-        self._program, self._loss = program, loss
-        span = loss.most - loss.least
-        count = min(math.ceil(span / _SLICE_WIDTH), _MOST_SLICES) if span > _NEGLIGIBLE else 0
-        self._edges = np.linspace(loss.least, loss.most, count + 1) if count else np.array([loss.most])
-        self._filled = [_variable(program, 1.0) for _ in range(count)]
-        self._passed = [program.binaries.add() for _ in range(count - 1)]
+    def __init__(self, program: Any, loss: _Sum, fine_edges: Sequence[float] = ()) -> None:
+        self._program = program
+        count = min(math.ceil(loss.span / _SLICE_WIDTH), _MOST_SLICES) if loss.span > _FAINT else 0
+        steps = np.linspace(0, loss.span, count + 1)
         if count:
-            program.rules.add(sum(self._filled) == (loss.expression - loss.least) * (count / span))
+            steps = np.insert(steps, 1, [edge for edge in fine_edges if loss.least < edge < steps[1] / 2])
+        self._edges, self._widths = loss.least + steps, np.diff(steps)
+        self._filled = [_variable(program, 1.0) for _ in self._widths]
+        self._passed = [program.binaries.add() for _ in self._widths[1:]]
+        if count:
+            program.rules.add(self._covered(self._widths / loss.span) == loss.above_least / loss.span)
         for before, passed, after in zip(self._filled, self._passed, self._filled[1:], strict=False):
             program.rules.add(passed <= before)
             program.rules.add(after <= passed)
 
     def discounted(self, rate: _Sum) -> Any:
-        """An expression that can be as low as exp(−L) times the rate, but hardly lower."""
+        """An expression that can be as low as exp(−L) times the rate, but hardly lower.
+
+        It only adds, so that a tiny limit on it is plainly a limit on each of its terms.
+        """
         if rate.most < _FAINT:
-            return 0.0
+            return _variable(self._program, None)
         factors = np.exp(-self._edges[1:] if self._filled else -self._edges).tolist()
         share = _variable(self._program, 1.0)
-        self._program.rules.add(share == rate.expression / rate.most)
-        bound = factors[0] * share
+        self._program.rules.add(share >= rate.expression / rate.most)
+        bound = factors[-1] * share
         for passed, higher, lower in zip(self._passed, factors, factors[1:], strict=False):
-            share_if_passed = _variable(self._program, 1.0)
-            self._program.rules.add(share_if_passed <= share)
-            self._program.rules.add(share_if_passed <= passed)
-            bound -= (higher - lower) * share_if_passed
+            share_unless_passed = _variable(self._program, 1.0)
+            self._program.rules.add(share_unless_passed >= share - passed)
+            bound += (higher - lower) * share_unless_passed
         return rate.most * (bound + _variable(self._program, None))
 
     def unavailability(self) -> Any:
         """1 − exp(−L) is concave, so it lies above its chords and below L."""
-        at_edges = (-np.expm1(-self._edges)).tolist()
-        chords = zip(at_edges, at_edges[1:], self._filled, strict=False)
+        at_least = -math.expm1(-self._edges[0])
         if not self._filled:
-            return at_edges[0]
-        below = at_edges[0] + sum((high - low) * filled for low, high, filled in chords)
-        width = float(self._edges[1] - self._edges[0])
-        return below + width**2 / 8 * _variable(self._program, 1.0)
+            return at_least
+        rises = np.exp(-self._edges[:-1]) * -np.expm1(-self._widths)
+        # A chord lies below the curve by less than width / 2 for each unit of L along it.
+        above_chords = _variable(self._program, 1 / 8)
+        widest = float(self._widths.max())
+        self._program.rules.add(above_chords <= self._covered((self._widths / widest) ** 2 / 2))
+        return at_least + self._covered(rises) + widest**2 * above_chords
+
+    def _covered(self, amounts: Array) -> Any:
+        return pyo.quicksum(
+            amount * filled for amount, filled in zip(amounts.tolist(), self._filled, strict=True)
+        )
 
 
 class _Builder:
-    def __init__(self, plant: Plant, variables: Mapping[str, ramopt.Variable]) -> None:
-        self.plant = plant
+    def __init__(self, plant: Plant, variables: Mapping[str, ramopt.Variable], is_fine: bool) -> None:
+        self.plant, self._fine_edges = plant, _FINE_EDGES if is_fine else ()
         self.program = pyo.ConcreteModel()
         self.program.binaries = pyo.VarList(domain=pyo.Binary)
         self.program.shares = pyo.VarList(domain=pyo.NonNegativeReals)
@@ -108,7 +129,7 @@ class _Builder:
 
     @property
     def slices(self) -> _Slices:
-        self._slices = self._slices or _Slices(self.program, self.loss)
+        self._slices = self._slices or _Slices(self.program, self.loss, self._fine_edges)
         return self._slices
 
     def costs(self) -> dict[str, Any]:
@@ -149,8 +170,13 @@ class _Builder:
         }
         if metric not in shares or not 0 < shares[metric] < 1:
             return None
-        ratio = self.loss.expression / -math.log1p(-shares[metric])
-        return ratio <= 1 if (sense == "<=") != (metric == "availability") else ratio >= 1
+        is_ceiling = (sense == "<=") != (metric == "availability")
+        # An availability near 1 is rounded, and so meets its limit a little before L does.
+        rounding = _ROUNDING * (1 if metric == "availability" else shares[metric])
+        if not 0 < (share := shares[metric] + (rounding if is_ceiling else -rounding)) < 1:
+            return None
+        ratio = self.loss.expression / -math.log1p(-share)
+        return ratio <= 1 if is_ceiling else ratio >= 1
 
     def read(self) -> ramopt.Decision:
         return {name: max(x, key=lambda value: x[value].value or 0) for name, x in self.chosen.items()}
@@ -193,9 +219,10 @@ class _Builder:
 def formulate(
     plant: Plant, variables: Mapping[str, ramopt.Variable], wanted: Collection[str]
 ) -> ramopt.Formulation:
-    builder = _Builder(plant, variables)
+    wants_downtime = bool({"availability", "unavailability", "downtime"} & set(wanted))
+    builder = _Builder(plant, variables, is_fine=wants_downtime)
     metrics = builder.costs()
-    if {"availability", "unavailability", "downtime"} & set(wanted):
+    if wants_downtime:
         down = builder.slices.unavailability()
         metrics |= {"availability": 1 - down, "unavailability": down, "downtime": plant.horizon * down}
     if "stops" in wanted:

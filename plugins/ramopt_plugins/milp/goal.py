@@ -5,6 +5,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 import ramopt
+from ramopt_plugins.milp.linear import ROUNDING
+
+_EQUAL = 1e-9
 
 
 def formulate(problem: ramopt.Problem) -> ramopt.Formulation | str:
@@ -30,10 +33,10 @@ def add_goal(formulation: ramopt.Formulation, problem: ramopt.Problem) -> ramopt
             )
             if exact is None or isinstance(exact, bool):
                 scale = abs(constraint.limit) or 1.0
-                excess = (
-                    formulation.metrics[constraint.metric] - constraint.limit
-                ) / scale + program.ramopt_zero
-                exact = excess <= 0 if sense == "<=" else excess >= 0
+                excess = (formulation.metrics[constraint.metric] - constraint.limit) / scale
+                # Core lets a limit be missed in its last digit, and an equation by a billionth.
+                allowed = bool(constraint.limit) * ROUNDING + (constraint.sense == "==") * _EQUAL
+                exact = (excess if sense == "<=" else -excess) + program.ramopt_zero <= allowed
             program.ramopt_limits.add(exact)
     return formulation
 

@@ -10,19 +10,25 @@ import ramopt
 from ramopt import Bounds, Finding, Positive, field
 
 MOST_TABULATED = 2_000_000
+_SMALL = 20_000  # candidates that are usually tabulated sooner than a formulation is solved
+_SECONDS_IF_SMALL = 10
+_CANDIDATES_PER_ROUND = 10_000  # about as many are tabulated in the time of one solve
 
 
 @attrs.frozen(kw_only=True)
 class Milp(ramopt.Optimizer):
     """Solves the model's own formulation, or a table of all candidates, and proves how good the answer is."""
 
-    solver: str = field('"cbc", "highs", or any other solver that Pyomo knows.', default="cbc")
+    solver: str = field(
+        '"cbc" or "highs"; or, if installed, cplex, cuopt, glpk, gurobi, mosek, scip or xpress.',
+        default="cbc",
+    )
     gap: Annotated[float, Bounds(at_least=0, below=1)] = field(
         "The answer is optimal once no other can be better by more than this share.", default=1e-4
     )
     solve_time_limit: Positive | None = field("Seconds for each call of the solver.", default=None)
     route: Literal["auto", "formulation", "table"] = field(
-        "With auto, the formulation where there is one, and the table if that leaves a gap.", default="auto"
+        "With auto, the table for a small problem or where the formulation leaves a gap.", default="auto"
     )
     write: Path | None = field("Save the last program that was solved in this .lp file.", default=None)
 
@@ -31,9 +37,11 @@ class Milp(ramopt.Optimizer):
             yield Finding("write", f'"{self.write.name}" does not end in .lp. Rename it.')
 
     def misfit(self, problem: ramopt.Problem) -> str | None:
-        from ramopt_plugins.milp import goal, solvers, steps
+        from ramopt_plugins.milp import engines, goal, lp_file, steps
 
-        if reason := problem.why_not_one_objective() or solvers.why_missing(self.solver):
+        if self.write is not None:
+            lp_file.require_free(self.write)
+        if reason := problem.why_not_one_objective() or engines.why_missing(self.solver):
             return reason
         if self.route != "table" and problem.why_not_in_steps() is None:
             return steps.why_not_linear(problem)
@@ -54,8 +62,16 @@ class Milp(ramopt.Optimizer):
         can_tabulate = self.route != "formulation" and not search.problem.why_not_listable(MOST_TABULATED)
         if self.route != "table":
             search.evaluate(search.problem.start())  # something to show, however soon time runs out
+            # Whoever asks for the program wants the model's own.
+            if can_tabulate and search.problem.size <= _SMALL and self.write is None:
+                table.solve(search, solver, _SECONDS_IF_SMALL)
+                if search.is_proved:
+                    return
             search.report("Formulating")
+            rounds = relaxation.MOST_ROUNDS
+            if can_tabulate and search.problem.size > _SMALL:
+                rounds = min(rounds, int(search.problem.size // _CANDIDATES_PER_ROUND) + 1)
             if isinstance(formulation := goal.formulate(search.problem), ramopt.Formulation):
-                relaxation.solve(search, formulation, solver, self.gap)
+                relaxation.solve(search, formulation, solver, self.gap, rounds)
         if can_tabulate and not search.is_proved and not solver.ran_out_of_time:
             table.solve(search, solver)

@@ -2,42 +2,71 @@
 
 import math
 
+import attrs
+
 import ramopt
+from ramopt_plugins.milp import scaling
 from ramopt_plugins.milp.solvers import Outcome, Solver
 
-_MOST_ROUNDS = 60
+MOST_ROUNDS = 60
 _ROUNDS_JUDGED = 2
 _MOST_ROUNDS_AHEAD = 25
 _TOLERANCE = 1e-5
 
 
-def solve(search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver, gap: float) -> None:
+def solve(
+    search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver, gap: float, most_rounds: int
+) -> None:
     rounds: list[dict[str, float | None]] = []
     search.add_table("solves", rounds)
-    gaps, solver_gap = [], gap / 2
-    for number in range(1, _MOST_ROUNDS + 1):
+    gaps: list[float] = []
+    solver_gap, best_cut_off = gap / 2, math.inf
+    for number in range(1, most_rounds + 1):
         search.report(f"Solve {number}")
-        outcome = solver.solve(formulation.program, solver_gap)
+        before = _incumbent(search)
+        outcome = scaling.solve(formulation.program, solver, solver_gap, before + 2 * _noise(before))
         if outcome.objective is not None:
-            candidate = formulation.read()
-            _check_is_relaxation(search.submit(candidate), outcome.bound)
-        search.prove_bound(outcome.bound, gap=gap)
-        if (outcome.objective is not None or outcome.bound == math.inf) and search.seconds_left > 0:
-            _polish(search)  # where nothing is feasible, that finds a close miss to show
+            answer = search.submit(candidate := formulation.read())
+            _check_is_relaxation(answer, outcome.bound)
+        try:
+            if outcome.objective is not None or outcome.bound == math.inf:
+                _polish(search)  # where nothing is feasible, that finds a close miss to show
+        finally:  # the bound is paid for, even if the run ends here
+            outcome = _prove(search, outcome, gap, best_cut_off)
+        best = _incumbent(search)
         rounds.append({"solve": number, "gap": search.gap, "seconds": round(outcome.seconds, 3)})
         _explain_an_early_end(search, solver, outcome)
         if search.is_proved or outcome.objective is None or solver.ran_out_of_time:
             return
         if formulation.exclude is None:
-            if solver_gap == 0:
+            if solver_gap == 0 and best == before:  # a better incumbent would give a finer scale
                 return
             solver_gap = 0
             continue
         formulation.exclude(candidate)
+        best_cut_off = min(best_cut_off, answer.objectives[0] if answer.feasible else math.inf)
         if search.gap is not None:
-            gaps.append(search.gap)
+            gaps = [*gaps, search.gap] if abs(best) > abs(before) / 2 else [search.gap]
             if _has_stalled(gaps, gap):
                 return
+
+
+def _prove(search: ramopt.Search, outcome: Outcome, gap: float, best_cut_off: float) -> Outcome:
+    """An incumbent that is still in the program is a test of the bound."""
+    best = _incumbent(search)
+    if best < best_cut_off and best != 0 and outcome.bound > best + _noise(best):
+        outcome = attrs.evolve(outcome, bound=-math.inf, trouble="a known candidate beats its bound")
+    search.prove_bound(outcome.bound, gap=gap)
+    return outcome
+
+
+def _incumbent(search: ramopt.Search) -> float:
+    return search.best.objectives[0] if search.best and search.best.feasible else math.inf
+
+
+def _noise(objective: float) -> float:
+    """How far a formulation's account of an objective may differ from the model's."""
+    return _TOLERANCE * abs(objective)
 
 
 def _explain_an_early_end(search: ramopt.Search, solver: Solver, outcome: Outcome) -> None:
@@ -48,7 +77,8 @@ def _explain_an_early_end(search: ramopt.Search, solver: Solver, outcome: Outcom
 
 
 def _check_is_relaxation(evaluation: ramopt.Evaluation, bound: float) -> None:
-    if evaluation.feasible and bound > (true := evaluation.objectives[0]) + _TOLERANCE * max(abs(true), 1):
+    # At 0 there is no scale by which to tell a fault from rounding.
+    if evaluation.feasible and (true := evaluation.objectives[0]) and bound > true + _noise(true):
         raise RuntimeError(
             f"The model's formulate is no relaxation: its bound {bound} is above its answer's {true}."
         )
@@ -61,6 +91,8 @@ def _polish(search: ramopt.Search) -> None:
     while (best := search.best) is not None and best is not before:
         before = best
         for path in paths:
+            if search.seconds_left <= 0:
+                return
             best = min([best, *search.evaluate_moves(best.solution, [path])], key=lambda each: each.rank)
 
 

@@ -2,8 +2,7 @@
 
 import logging
 import math
-import os
-import shutil
+import subprocess
 import time
 from pathlib import Path
 from typing import Any
@@ -15,7 +14,8 @@ from pyomo.common.log import LoggingIntercept
 from pyomo.repn import generate_standard_repn
 
 import ramopt
-from ramopt_plugins.milp.cbc import VARIABLE, Cbc, find_cbc
+from ramopt_plugins.milp import engines, lp_file
+from ramopt_plugins.milp.cbc import Cbc, find_cbc, why_not_starting
 
 _LARGEST_COEFFICIENT = 1e4
 _INFEASIBLE = ("infeasible", "provenInfeasible")
@@ -27,17 +27,6 @@ _STOPPED = (
     "noSolution",
     "feasible",
 )
-# For each family of solver, its names for the relative gap and the time limit.
-_OPTION_NAMES = {
-    "cbc": ("ratioGap", "sec"),
-    "highs": ("mip_rel_gap", "time_limit"),
-    "gurobi": ("MIPGap", "TimeLimit"),
-    "cplex": ("mip_tolerances_mipgap", "timelimit"),
-    "scip": ("limits/gap", "limits/time"),
-    "glpk": ("mipgap", "tmlim"),
-    "xpress": ("miprelstop", "maxtime"),
-}
-_GAP_OF_UNKNOWN_SOLVERS = 1e-4
 
 
 @attrs.frozen
@@ -52,31 +41,44 @@ class Outcome:
 
 class Solver:
     def __init__(self, name: str, search: ramopt.Search, seconds: float | None, write: Path | None) -> None:
-        if name == "cbc" and find_cbc() is None:
-            search.warn("CBC is not available on this machine, so HiGHS was used.")
-            name = "highs"
         self._name, self._search, self._seconds, self._write = name, search, seconds or math.inf, write
+        self._family, self._cbc = engines.family_of(name) or name, ""
         self.ran_out_of_time = False
+        if self._family == "cbc":
+            self._cbc = find_cbc() or ""
+            if not self._cbc:
+                self._use_highs("CBC is not available on this machine")
+            elif reason := why_not_starting(self._cbc):
+                self._use_highs(f'CBC, at "{self._cbc}", cannot start ({reason})')
 
     def solve(self, program: Any, gap: float, time_share: float = 1.0, warm_start: bool = False) -> Outcome:
         """Minimise `program.ramopt_objective`. If there is a solution, the variables hold it afterwards."""
+        self.save(program)
+        return self.run(program, gap, time_share, warm_start)
+
+    def save(self, program: Any) -> None:
+        if self._write is None or self._search.seconds_left <= 0:
+            return
+        if hasattr(program, "ramopt_scaled"):
+            program.del_component(program.ramopt_scaled)
+        program.ramopt_objective.activate()
+        lp_file.save(program, self._write)
+
+    def run(self, program: Any, gap: float, time_share: float = 1.0, warm_start: bool = False) -> Outcome:
+        """`solve` without saving the program. The bound is the solver's own, tolerances and all."""
         started, seconds = time.monotonic(), min(time_share * self._seconds, self._search.seconds_left)
         if seconds <= 0:
             self.ran_out_of_time = True
             return Outcome(None, -math.inf, 0.0)
-        self._save(program)
         offset, scale = _normalise(program)
-        engine, family = (
-            _engine(self._name),
-            next((name for name in _OPTION_NAMES if name in self._name), None),
-        )
-        options = _options(family, gap, seconds)
-        warm = {"warmstart": True} if warm_start and family in ("cbc", "highs") else {}
         with LoggingIntercept(None, "pyomo", logging.ERROR):
             try:
-                results = engine.solve(program, load_solutions=False, options=options, **warm)
+                results = self._call(program, gap, seconds, warm_start)
             except ApplicationError:  # CBC can crash when a warm start meets its time limit
                 return Outcome(None, -math.inf, time.monotonic() - started, trouble="it crashed")
+            except subprocess.TimeoutExpired:
+                self.ran_out_of_time = True
+                return Outcome(None, -math.inf, time.monotonic() - started)
             condition = results.solver.termination_condition.name
             found = condition not in _INFEASIBLE and _load(program, results)
         value, trouble = pyo.value(program.ramopt_scaled) if found else None, None
@@ -84,13 +86,29 @@ class Solver:
             bound = math.inf
         elif condition == "optimal" and value is not None:
             # A solver says "optimal" when it stops on the gap, too.
-            bound = value - (gap if family else _GAP_OF_UNKNOWN_SOLVERS) * abs(value)
+            bound = value - engines.gap_kept(self._family, gap) * abs(value)
         elif condition in (*_STOPPED, *_INFEASIBLE):
             bound = self._bound_when_stopped(results, value)
         else:
             bound, trouble = -math.inf, f'it ended with "{condition}"'
         objective = None if value is None else offset + value / scale
         return Outcome(objective, offset + bound / scale, time.monotonic() - started, trouble)
+
+    def _use_highs(self, reason: str) -> None:
+        self._search.warn(f"{reason}, so HiGHS was used.")
+        self._family = "highs"
+
+    def _call(self, program: Any, gap: float, seconds: float, warm_start: bool) -> Any:
+        if self._family == "cbc":
+            engine = Cbc(self._cbc, time.monotonic() + self._search.seconds_left)
+        elif self._family == "highs":
+            engine = engines.highs_holding(program)
+        else:
+            engine = engines.installed(self._name)
+        options = engines.options(self._family, gap, min(seconds, max(self._search.seconds_left, 0.01)))
+        warm = {"warmstart": True} if warm_start and self._family in ("cbc", "highs") else {}
+        with engines.passing_on_interrupts():
+            return engine.solve(program, load_solutions=False, options=options, **warm)
 
     def _bound_when_stopped(self, results: Any, value: float | None) -> float:
         self.ran_out_of_time = True
@@ -103,54 +121,12 @@ class Solver:
             return -math.inf
         return reported - 1e-3 - 1e-6 * abs(reported)  # CBC's log rounds it
 
-    def _save(self, program: Any) -> None:
-        if self._write is None:
-            return
-        if hasattr(program, "ramopt_scaled"):
-            program.del_component(program.ramopt_scaled)
-        program.ramopt_objective.activate()
-        try:
-            self._write.parent.mkdir(parents=True, exist_ok=True)
-            program.write(str(self._write), io_options={"symbolic_solver_labels": False})
-        except OSError as error:
-            message = f'cannot write "{self._write}": {error.strerror}. Choose another file.'
-            raise ramopt.InputError(ramopt.Finding("optimizer.write", message)) from None
-
-
-def why_missing(name: str) -> str | None:
-    if name == "cbc" and (configured := os.environ.get(VARIABLE)) and not shutil.which(configured):
-        return f'{VARIABLE} names "{configured}", which is not a program. Correct or unset it'
-    if name in ("cbc", "highs"):
-        return None
-    # Pyomo would run an unknown name as a program, and a study file must never run code.
-    if name not in pyo.SolverFactory or name.startswith("_"):
-        return f'Pyomo knows no solver "{name}". The solvers "cbc" and "highs" come with ramopt'
-    with LoggingIntercept(None, "pyomo", logging.CRITICAL):
-        available = _engine(name).available(exception_flag=False)
-    return None if available else f'the solver "{name}" is not installed. Install it, or use "cbc" or "highs"'
-
-
-def _engine(name: str) -> Any:
-    if name == "cbc":
-        return Cbc(executable=find_cbc())
-    return pyo.SolverFactory("appsi_highs" if name == "highs" else name)  # only this one takes warm starts
-
-
-def _options(family: str | None, gap: float, seconds: float) -> dict[str, Any]:
-    if family is None:
-        return {}
-    gap_name, time_name = _OPTION_NAMES[family]
-    options: dict[str, Any] = {gap_name: gap}
-    if math.isfinite(seconds):
-        options[time_name] = math.ceil(seconds) if family in ("glpk", "xpress") else seconds
-    return options | ({"timeMode": "elapsed", "increment": 1e-9} if family == "cbc" else {})
-
 
 def _normalise(program: Any) -> tuple[float, float]:
     """Swap in an objective with no constant and no tiny scale, which a solver's tolerances would swallow."""
     linear = generate_standard_repn(program.ramopt_objective.expr)
     largest = max(map(abs, linear.linear_coefs), default=0.0)
-    scale = max(_LARGEST_COEFFICIENT / largest, 1.0) if largest else 1.0
+    scale = max(_LARGEST_COEFFICIENT / largest, 1.0) if largest > 1e-300 else 1.0
     terms = zip(linear.linear_coefs, linear.linear_vars, strict=True)
     if hasattr(program, "ramopt_scaled"):
         program.del_component(program.ramopt_scaled)

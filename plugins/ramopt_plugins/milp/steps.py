@@ -38,6 +38,11 @@ class _Steps:
         self._rows: list[dict[str, Any]] = []
         search.add_table("solves", self._rows)
 
+    @property
+    def seconds_left(self) -> float:
+        """With none left, a model can spare itself the building of programs."""
+        return 0.0 if self.interrupted else self._search.seconds_left
+
     def solve(
         self,
         program: Any,
@@ -48,7 +53,7 @@ class _Steps:
         gap_share: float = 1.0,
         warm_start: bool = False,
     ) -> ramopt.Solved | None:
-        if self.interrupted or self._search.seconds_left <= 0:
+        if self.seconds_left <= 0:
             return None
         (objective,) = self._search.problem.objectives
         if hasattr(program, "ramopt_objective"):
@@ -56,6 +61,8 @@ class _Steps:
         priced = self._search.problem.price(metrics)
         program.ramopt_objective = pyo.Objective(expr=objective.sign * priced[objective.metric])
         outcome = self._solver.solve(program, gap_share * self._gap, time_share, warm_start)
+        if outcome.trouble and not warm_start:  # with one, the model has a solution to fall back on
+            self.warn(f"A call of the solver failed: {outcome.trouble}. Try another optimizer.solver.")
         value, bound = outcome.objective, outcome.bound
         gap = None if value is None or not math.isfinite(bound) else (value - bound) / (abs(value) or 1)
         row = {"step": self._step, "solve": name, "objective": value, "gap": gap}
@@ -75,7 +82,7 @@ class _Steps:
                 raise
             self.interrupted = True  # from here on no solver runs, and the model finishes without
             return work()
-        if not self.interrupted and self._search.seconds_left > 0:
+        if self.seconds_left > 0:
             self._search.remember(name, {"outcome": outcome, "solves": self._rows[done:]})
         return outcome
 

@@ -2,6 +2,8 @@
 
 import heapq
 import math
+import time
+from collections.abc import Iterator
 
 import pyomo.environ as pyo
 
@@ -10,12 +12,20 @@ from ramopt_plugins.milp.solvers import Solver
 
 # Rows past these cannot win, and would only slow the solver down.
 _ROWS_KEPT = 500
+_SECONDS_TO_JUDGE = 1.0
 
 
-def solve(search: ramopt.Search, solver: Solver) -> None:
+class _TooSlowError(Exception):
+    pass
+
+
+def solve(search: ramopt.Search, solver: Solver, patience: float = math.inf) -> None:
+    """It gives up, having proved nothing, once the table looks like taking over `patience` seconds."""
     search.report(f"Tabulating {ramopt.format_number(search.problem.size)} candidates")
-    feasible = (evaluation for evaluation in search.scan(search.problem.candidates()) if evaluation.feasible)
-    rows = heapq.nsmallest(_ROWS_KEPT, feasible, key=lambda evaluation: evaluation.rank)
+    try:
+        rows = heapq.nsmallest(_ROWS_KEPT, _feasible(search, patience), key=lambda each: each.rank)
+    except _TooSlowError:
+        return
     # The finished table is the proof; it does not hang on a solver's tolerances.
     search.prove_bound(math.inf)
     if not rows or not math.isfinite(rows[-1].objectives[0]):
@@ -28,3 +38,13 @@ def solve(search: ramopt.Search, solver: Solver) -> None:
     )
     if solver.solve(program, 0).objective is not None:
         search.submit(rows[max(program.row, key=lambda index: program.row[index].value or 0)].solution)
+
+
+def _feasible(search: ramopt.Search, patience: float) -> Iterator[ramopt.Evaluation]:
+    size, started = search.problem.size, time.monotonic()
+    for done, evaluation in enumerate(search.scan(search.problem.candidates()), 1):
+        seconds = time.monotonic() - started
+        if seconds > _SECONDS_TO_JUDGE and seconds * (size - done) / done > patience:
+            raise _TooSlowError
+        if evaluation.feasible:
+            yield evaluation
