@@ -83,8 +83,8 @@ def test_a_limit_holds_throughout_the_set(optimizer):
     assert 2 - 1e-12 <= result.objective <= 2.02
 
 
-def test_a_worst_case_inside_the_set_gets_a_warning():
-    assert "understated" in robust({"use": "box"}, {"minimize": "hump"}).evaluate().warnings[0]
+def test_a_worst_case_inside_the_set_is_found():
+    assert robust({"use": "box"}, {"minimize": "hump"}).evaluate().objective == 0
 
 
 @pytest.mark.parametrize(

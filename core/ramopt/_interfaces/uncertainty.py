@@ -37,6 +37,13 @@ class UncertaintySet(Settings, abc.ABC):
         """Values of `paths` among which the worst case lies, given their values in the study."""
         return [nominal]
 
+    def continuous_ranges(self, nominal: Mapping[str, float]) -> Mapping[str, tuple[float, float]] | None:
+        """Each path's least and greatest value if all between belong to the set, as far as `polytope` allows.
+
+        Core then seeks the worst case between the `scenarios` too. With None there are only those.
+        """
+        return None
+
     def tail_probability(self) -> float | None:
         """The chance that a random quantity lies above its interval, or None if the set gives it none."""
         return None

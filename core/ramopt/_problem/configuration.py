@@ -1,5 +1,6 @@
 """A model with its costs and uncertainty set: the way from a decision to all its metrics."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -15,11 +16,13 @@ from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.protocols import EvaluatesBatches, HasRandomQuantities
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Decision
+from ramopt._problem.region import Place, Region
 from ramopt._settings import paths
 from ramopt._settings.reading import Reading
 
 DECISION = "decision."
 _ROOTS = ("model.", "cost.", "uncertainty.", DECISION)
+_MOST_KEPT = 48
 
 Metrics = Mapping[str, float]
 
@@ -85,6 +88,49 @@ class Configuration:
             raise InputError(
                 *(Finding("uncertainty", f"in this set, {each}") for each in error.findings)
             ) from None
+
+    @functools.cached_property
+    def region(self) -> Region | None:
+        """All that lies between the scenarios, if the set says that it is continuous."""
+        if self.uncertainty is None or not self.uncertainty.paths():
+            return None
+        found = {path: paths.find(self, path) for path in self.uncertainty.paths()}
+        nominal = {path: value for path, (_, value) in found.items()}
+        if (ranges := self.uncertainty.continuous_ranges(nominal)) is None:
+            return None
+        if ranges.keys() != nominal.keys():
+            raise broken(self.uncertainty, "must give, from continuous_ranges, a range for each of its paths")
+        whole = [path for path, (shape, x) in found.items() if getattr(shape.narrow(x), "whole", False)]
+        return Region(ranges, nominal, self.uncertainty.polytope(len(ranges)), whole)
+
+    def scenarios_with(self, places: Sequence[Place]) -> list[tuple[Mapping[str, float], "Configuration"]]:
+        """The set's own scenarios, and those at some places of its region."""
+        if not places or self.region is None:
+            return self.scenarios
+        found = list(self.scenarios)
+        for place in places:
+            if (key := tuple(place.items())) not in self._values_at:
+                self._values_at[key] = self.region.values(self.region.at(place))
+            with contextlib.suppress(InputError):  # it was found for another candidate
+                found.append((self._values_at[key], self.in_scenario(self._values_at[key], keep=True)))
+        return found
+
+    def in_scenario(self, values: Mapping[str, float], keep: bool = False) -> "Configuration":
+        """The first ones are kept, with what their models have cached: every survey begins alike."""
+        if (key := tuple(values.items())) in self._kept:
+            return self._kept[key]
+        changed = self.with_values(values)
+        if keep or len(self._kept) < _MOST_KEPT:
+            self._kept[key] = changed
+        return changed
+
+    @functools.cached_property
+    def _values_at(self) -> dict[Any, Mapping[str, float]]:
+        return {}
+
+    @functools.cached_property
+    def _kept(self) -> dict[Any, "Configuration"]:
+        return {}
 
     def model_metrics_behind(self, names: Collection[str]) -> set[str]:
         """The model's metrics that are needed to apply the costs and to know `names`."""

@@ -3,12 +3,13 @@
 import math
 import re
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 import attrs
 
 from ramopt import _units as units
 from ramopt._errors import Finding, InputError
+from ramopt._interfaces.metrics import Metric
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import field
 
@@ -82,6 +83,14 @@ class Goal(Settings):
 
     def constraints(self, time_unit: str) -> tuple[Constraint, ...]:
         return tuple(_read_constraint(text, time_unit) for text in _listed(self.subject_to))
+
+
+def exact_at_zero(limit: Constraint, declared: Callable[[], Mapping[str, Metric]]) -> Constraint:
+    """A probability of 1e-12 is not 0. Only a metric with a sign, such as a balance, needs room to round."""
+    if limit.sense != "==" or limit.limit:
+        return limit
+    has_no_sign = declared().get(limit.metric, Metric()).kind in ("probability", "count", "duration")
+    return attrs.evolve(limit, sense="<=") if has_no_sign else limit
 
 
 def as_float(value: float) -> float:

@@ -14,7 +14,8 @@ from ramopt._interfaces.variables import Choice, Rows
 from ramopt._problem.configuration import DECISION
 from ramopt._problem.evaluation import Candidate, Evaluation, InnerSearch, from_entry, rejected
 from ramopt._problem.journal import Journal
-from ramopt._problem.problem import Problem, admit_decision
+from ramopt._problem.judging import admit_decision
+from ramopt._problem.problem import Problem
 from ramopt._problem.search import Search
 from ramopt._settings.rows import read_table
 from ramopt._settings.writing import to_plain
@@ -50,6 +51,7 @@ class NestedProblem(Problem):
             constraints=self.constraints,
             configuration=configuration,
             decision=admit_decision(own, fixed),
+            places=self._places,
         )
 
     def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:

@@ -21,7 +21,9 @@ from ramopt._interfaces.protocols import (
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._problem.configuration import DECISION, Configuration
 from ramopt._problem.evaluation import Candidate, Evaluation, from_entry, rejected
-from ramopt._problem.goal import Constraint, Objective, as_float
+from ramopt._problem.goal import Constraint, Objective
+from ramopt._problem.judging import admit_decision, split_candidate, worst_of
+from ramopt._problem.region import Place
 from ramopt._problem.space import can_sample
 from ramopt._text import format_number
 
@@ -35,6 +37,7 @@ class Problem:
     constraints: Sequence[Constraint]
     _configuration: Configuration
     _decision: Decision
+    _places: Sequence[Place] = ()  # worst cases that were found between the set's scenarios
 
     @property
     def size(self) -> float:
@@ -206,58 +209,18 @@ class Problem:
     def _judge(
         self, configuration: Configuration, candidates: Sequence[Candidate], decisions: Sequence[Decision]
     ) -> list[Evaluation]:
-        scenarios = configuration.scenarios
+        scenarios = configuration.scenarios_with(self._places)
         outcomes = zip(*(case.measure_many(decisions) for _, case in scenarios), strict=True)
         values = [values for values, _ in scenarios]
         return [
-            self._worst(candidate, each, values) for candidate, each in zip(candidates, outcomes, strict=True)
+            worst_of(candidate, each, values, self.objectives, self.constraints)
+            for candidate, each in zip(candidates, outcomes, strict=True)
         ]
 
-    def _worst(
-        self,
-        candidate: Candidate,
-        outcomes: Sequence[Mapping[str, float] | InputError],
-        scenarios: Sequence[Mapping[str, float]],
-    ) -> Evaluation:
-        evaluations = []
-        for metrics, scenario in zip(outcomes, scenarios, strict=True):
-            if isinstance(metrics, InputError):
-                return rejected(candidate, len(self.objectives), str(metrics))
-            objectives = tuple([term.sign * as_float(metrics[term.metric]) for term in self.objectives])
-            violation = sum([constraint.violation(metrics) for constraint in self.constraints])
-            excesses = tuple([constraint.excess(metrics) for constraint in self.constraints])
-            evaluations.append(
-                Evaluation(candidate, metrics, objectives, violation, excesses, scenario or None)
-            )
-        if len(evaluations) == 1:
-            return evaluations[0]
-        worst = max(evaluations, key=lambda each: (each.rank, max(each.excesses, default=0)))
-        objectives = tuple(map(max, *(evaluation.objectives for evaluation in evaluations)))
-        excesses = tuple(map(max, *(evaluation.excesses for evaluation in evaluations)))
-        return attrs.evolve(worst, objectives=objectives, excesses=excesses)
-
     def _split(self, candidate: Candidate) -> tuple[dict[str, Any], dict[str, Any]]:
-        """A candidate's study values and its whole decision."""
-        values, decision = {}, dict(self._decision)
-        for path, value in candidate.items():
-            if path.startswith(DECISION):
-                decision[path[len(DECISION) :]] = value
-            else:
-                values[path] = value
-        return values, decision
+        return split_candidate(candidate, self._decision)
 
     def _today(self, path: str) -> Any:
         if path.startswith(DECISION):
             return self._decision[path.removeprefix(DECISION)]
         return self._configuration.value_at(path)
-
-
-def admit_decision(variables: Mapping[str, Variable], given: Decision) -> dict[str, Any]:
-    """A value for each variable: the given one, checked, or else its default."""
-    decision = {}
-    for name, variable in variables.items():
-        try:
-            decision[name] = variable.admit(given[name]) if name in given else variable.default_value()
-        except InputError as error:
-            raise error.under(DECISION + name) from None
-    return decision

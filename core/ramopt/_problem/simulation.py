@@ -1,7 +1,7 @@
 """Means and 95 % intervals from a model's own Monte Carlo runs."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -12,10 +12,13 @@ from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.configuration import Configuration
 from ramopt._problem.workers import Workers
+from ramopt._text import format_number
 
 MOST_RUNS = 10_000_000
 _RUNS_PER_BATCH = 2000
 _FEWEST_TELLING_RUNS = 20
+_WELL_OUTSIDE = 1.8  # half-widths of the 95 % interval; chance goes that far once in 2,400 times
+_ROUNDING = 1e-12
 
 
 @attrs.frozen
@@ -81,6 +84,24 @@ def estimate(
             kind = configuration.metrics[name].kind
             estimates[name] = _interval(float(centres[name]), half_width, kind, name not in rare)
     return estimates
+
+
+def disagreements(
+    computed: Mapping[str, float], estimates: Mapping[str, Estimate], runs: int
+) -> Iterator[str]:
+    """A warning for the metrics whose computed value lies further from the interval than chance explains."""
+    apart = []
+    for name, found in estimates.items():
+        half_width = max(found.high - found.mean, found.mean - found.low)
+        if abs(computed[name] - found.mean) > _WELL_OUTSIDE * half_width + _ROUNDING * abs(found.mean):
+            interval = f"{format_number(found.low)} to {format_number(found.high)}"
+            apart.append(f"{name} ({format_number(computed[name])} against {interval})")
+    if apart:
+        yield (
+            f"The computed value lies well outside the simulated interval for {', '.join(apart)}. "
+            f"Either the {runs} runs missed a rare event that matters, or the computed value is off. "
+            "Run more, and trust neither until they agree."
+        )
 
 
 def _telling_runs(values: NDArray[Any]) -> int:

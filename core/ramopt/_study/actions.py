@@ -1,8 +1,10 @@
 """Evaluating, simulating and running a study, each to a Result."""
 
+import hashlib
+import json
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import attrs
@@ -17,15 +19,17 @@ from ramopt._problem.configuration import DECISION
 from ramopt._problem.evaluation import Evaluation
 from ramopt._problem.journal import Journal
 from ramopt._problem.nested import NestedProblem
-from ramopt._problem.probing import spell
 from ramopt._problem.problem import Problem
-from ramopt._problem.record import NOISE, Record
+from ramopt._problem.record import Record
+from ramopt._problem.region import Place
+from ramopt._problem.repeats import check_repeats
+from ramopt._problem.rounds import Round, Rounds
 from ramopt._problem.search import Progress, Search
 from ramopt._problem.workers import Workers
+from ramopt._problem.worst_case import Verdict, spell
 from ramopt._result.result import Result
 from ramopt._settings.writing import to_plain
-from ramopt._study.describing import blank, describe
-from ramopt._text import format_number
+from ramopt._study.describing import blank, describe, worst_cases
 
 if TYPE_CHECKING:
     from ramopt._study.study import Study
@@ -67,6 +71,7 @@ def simulate(study: "Study", solution: Mapping[str, Any], runs: int, workers: Wo
         warnings.append(
             f"Too few of the {runs} runs differ for a sure interval on {', '.join(rare)}. Run more."
         )
+    warnings += simulation.disagreements(result.metrics, estimates, runs)
     result = attrs.evolve(
         result,
         intervals={name: [estimate.low, estimate.high] for name, estimate in estimates.items()},
@@ -87,35 +92,52 @@ def run(
     if time_limit is not None and not time_limit > 0:
         raise InputError(Finding("time limit", f"{time_limit:g} is not a positive number of seconds."))
     optimizer, problem = study._searcher(time.time() + (time_limit or math.inf))
-    journal, rng = open_journal(), np.random.default_rng(study.seed)
-    if isinstance(problem, NestedProblem):
-        problem = attrs.evolve(problem, journal=journal)
-    search = Search(
-        problem, rng, time_limit=time_limit, on_progress=on_progress, workers=workers, journal=journal
-    )
-    interrupted = False
-    try:
-        search._conduct(optimizer)
-    except KeyboardInterrupt:
-        interrupted = True
-    record = search._record
+    journal, deadline = open_journal(), time.monotonic() + (time_limit or math.inf)
+
+    def search_with(places: Sequence[Place]) -> Round:
+        # What was judged on other scenarios is not this round's work.
+        kept = journal.within(hashlib.sha256(json.dumps(places).encode()).hexdigest()) if places else journal
+        posed = attrs.evolve(problem, places=places)
+        if isinstance(posed, NestedProblem):
+            posed = attrs.evolve(posed, journal=kept)
+        rng, seconds = np.random.default_rng(study.seed), deadline - time.monotonic()
+        search = Search(
+            posed, rng, time_limit=seconds, on_progress=on_progress, workers=workers, journal=kept
+        )
+        interrupted = False
+        try:
+            search._conduct(optimizer)
+        except KeyboardInterrupt:
+            interrupted = True
+        return Round(search._record, interrupted)
+
+    cases, verdict = worst_cases(study), None
+    if cases.configuration.region is None:
+        record, interrupted = attrs.astuple(search_with(()), recurse=False)
+        today = cases.judge({}, search=False)
+    else:
+        today = cases.judge({})
+        rounds = Rounds(cases, search_with, deadline, list(today.places))
+        record, interrupted = rounds.run(), rounds.interrupted
+        verdict = rounds.verdict(record.best.solution) if record.best else None
     record.warnings += journal.warnings
     if interrupted:
         record.warnings.append("The search was interrupted before it had finished.")
-    elif search.seconds_left <= 0 and record.status() in ("feasible", "unknown"):
+    elif time.monotonic() >= deadline and record.status() in ("feasible", "unknown"):
         record.warnings.append(f"The time limit of {time_limit:g} s ended the search.")
-    return finish(attrs.evolve(_conclude(study, record), interrupted=interrupted), started)
+    result = _conclude(study, record, today.evaluation, verdict)
+    return finish(attrs.evolve(result, interrupted=interrupted), started)
 
 
-def _conclude(study: "Study", record: Record) -> Result:
+def _conclude(study: "Study", record: Record, today: Evaluation, verdict: Verdict | None) -> Result:
     problem = study._problem()
-    (today,) = problem.evaluate([{}])
     # An empty schedule is nobody's present practice, and a gain over it would mean nothing.
     is_blank = any(isinstance(each, Rows) for each in problem.variables.values()) and not study.decision
     baseline = None if today.rejection or is_blank else dict(today.metrics)
-    result = describe(study, record.best.solution, baseline) if record.best else blank(study)
+    result = describe(study, record.best.solution, baseline, verdict=verdict) if record.best else blank(study)
     sign, is_single = problem.objectives[0].sign, len(problem.objectives) == 1
-    _check_repeats(problem, record, result)
+    if verdict is None:  # each round has checked its own winner
+        check_repeats(record, problem.goal_metrics, result.metrics)
     bound, warnings = record.proved_bound(), [*result.warnings, *record.warnings]
     inner = record.best.inner if record.best else None
     warnings += inner.warnings if inner else ()
@@ -160,20 +182,6 @@ def _conclude(study: "Study", record: Record) -> Result:
         evaluations=record.evaluations,
         warnings=list(dict.fromkeys(warnings)),
     )
-
-
-def _check_repeats(problem: Problem, record: Record, result: Result) -> None:
-    """A proof rests on the search's values, which a faulty batch or cost would make differ from these."""
-    if record.best is None:
-        return
-    for name in problem.goal_metrics:
-        seen, again = record.best.metrics[name], result.metrics[name]
-        if not math.isclose(seen, again, rel_tol=NOISE, abs_tol=1e-12):
-            record.withdraw_proof(
-                f"The search saw {name} {format_number(seen)}, "
-                f"but the answer alone gives {format_number(again)}."
-            )
-            return
 
 
 def _with_worst_objectives(problem: Problem, found: Evaluation) -> dict[str, float]:

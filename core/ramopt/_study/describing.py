@@ -15,7 +15,8 @@ from ramopt._interfaces.metrics import Metric, Table
 from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import Configuration
 from ramopt._problem.evaluation import Evaluation
-from ramopt._problem.probing import other_worst_cases, probe_interior
+from ramopt._problem.judging import split_candidate
+from ramopt._problem.worst_case import Verdict, WorstCases
 from ramopt._result.result import Result
 from ramopt._settings import paths
 from ramopt._settings.writing import to_plain
@@ -26,19 +27,26 @@ if TYPE_CHECKING:
     from ramopt._study.study import Study
 
 
+def worst_cases(study: "Study") -> WorstCases:
+    problem = study._problem()
+    return WorstCases(problem._configuration, problem._decision, problem.objectives, problem.constraints)
+
+
 def describe(
     study: "Study",
     solution: Mapping[str, Any],
     baseline: Mapping[str, float] | None = None,
     with_tables: bool = True,
+    verdict: Verdict | None = None,
 ) -> Result:
-    """The result of one solution, evaluated afresh."""
-    problem = study._problem()
-    (evaluation,) = problem.evaluate([solution])
+    """The result of one solution, evaluated afresh unless its `verdict` is given."""
+    cases = worst_cases(study)
+    verdict = verdict or cases.judge(solution)
+    evaluation = verdict.evaluation
     if evaluation.rejection is not None:
         raise study._source.locate(InputError(evaluation.rejection))
-    values, decision = problem._split(solution)
-    configuration = problem._configuration.with_values(values).with_values(evaluation.worst_case or {})
+    values, decision = split_candidate(solution, cases.today)
+    configuration = cases.configuration.with_values(values).with_values(evaluation.worst_case or {})
     model, empty = configuration.planning_model, blank(study)
     decision = {name: decision.get(name, own.default_value()) for name, own in model.variables().items()}
     tables = {"costs": _costs_by_part(configuration.metrics, evaluation, baseline)}
@@ -46,13 +54,19 @@ def describe(
     remarks = model.result_warnings(decision, evaluation.metrics)
     missed = [
         f'The goal "{limit.text}" is not met: it is {format_number(evaluation.metrics[limit.metric])}.'
-        for limit in problem.constraints
+        for limit in cases.constraints
         if limit.violation(evaluation.metrics)
     ]
-    is_single = len(problem.objectives) == 1
+    missed += [
+        f'The goal "{limit.text}" counts as met within a billionth: it is {format_number(value)}.'
+        for limit in cases.constraints
+        if limit.sense == "==" and not limit.limit and not limit.violation(evaluation.metrics)
+        if (value := evaluation.metrics[limit.metric])
+    ]
+    is_single = len(cases.objectives) == 1
     return attrs.evolve(
         empty,
-        objective=problem.objectives[0].sign * evaluation.objectives[0] if is_single else None,
+        objective=cases.objectives[0].sign * evaluation.objectives[0] if is_single else None,
         solution=to_plain(solution),
         metrics=dict(evaluation.metrics),
         worst_case=to_plain(evaluation.worst_case),
@@ -64,8 +78,7 @@ def describe(
             *([remarks] if isinstance(remarks, str) else remarks),
             *troubles,
             *missed,
-            *other_worst_cases(problem, evaluation),
-            *probe_interior(problem, evaluation),
+            *verdict.warnings,
         ],
     )
 

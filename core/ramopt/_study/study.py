@@ -13,9 +13,11 @@ from ramopt._errors import Finding, InputError, refuse
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import DECISION, Configuration
+from ramopt._problem.goal import exact_at_zero
 from ramopt._problem.journal import Journal
+from ramopt._problem.judging import admit_decision
 from ramopt._problem.nested import NestedProblem
-from ramopt._problem.problem import Problem, admit_decision
+from ramopt._problem.problem import Problem
 from ramopt._problem.search import Progress
 from ramopt._problem.workers import Workers
 from ramopt._result.result import Result
@@ -176,10 +178,11 @@ class Study(Sections):
     def _problem(self) -> Problem:
         configuration = self._configuration()
         own = configuration.planning_model.variables()
+        limits = self.goal.constraints(self.time_unit) if self.goal else ()
         return Problem(
             variables={DECISION + name: variable for name, variable in own.items()} | dict(self.variables),
             objectives=self.goal.objectives if self.goal else (),
-            constraints=self.goal.constraints(self.time_unit) if self.goal else (),
+            constraints=tuple(exact_at_zero(limit, lambda: configuration.metrics) for limit in limits),
             configuration=configuration,
             decision=admit_decision(own, self.decision),
         )

@@ -13,7 +13,7 @@ from ramopt._interfaces import protocols
 from ramopt._interfaces.figures import Figure
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision
-from ramopt._problem.problem import admit_decision
+from ramopt._problem.judging import admit_decision
 from ramopt._problem.space import Space, can_sample
 from ramopt._settings.writing import to_plain
 from ramopt.testing._component import ComponentContract, require, require_same, unchanged

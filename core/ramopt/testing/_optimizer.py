@@ -11,7 +11,7 @@ from ramopt._errors import InputError
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Subset, Variable
 from ramopt._problem.goal import Goal
-from ramopt._problem.problem import admit_decision
+from ramopt._problem.judging import admit_decision
 from ramopt._problem.search import Search, SearchEnded
 from ramopt._study.study import Study
 from ramopt.testing._component import ComponentContract, require, unchanged

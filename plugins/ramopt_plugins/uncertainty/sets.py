@@ -4,7 +4,7 @@ import abc
 import itertools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -38,6 +38,8 @@ class Interval(ramopt.Settings):
 
 @attrs.frozen(kw_only=True)
 class _Intervals(ramopt.UncertaintySet, abc.ABC):
+    results_revision: ClassVar[int] = 1
+
     alpha: Annotated[float, Bounds(above=0, at_most=0.5)] | None = field(
         "A model's own random quantities lie between their α and 1 − α quantiles; 0.5 is nominal.",
         default=None,
@@ -51,6 +53,11 @@ class _Intervals(ramopt.UncertaintySet, abc.ABC):
 
     def tail_probability(self) -> float | None:
         return self.alpha
+
+    def continuous_ranges(self, nominal: Mapping[str, float]) -> dict[str, tuple[float, float]] | None:
+        if type(self).scenarios is not _Intervals.scenarios:
+            return None  # a subclass that lists its own scenarios is another set
+        return {path: interval.ends(nominal[path]) for path, interval in self.parameters.items()}
 
     def scenarios(self, nominal: Mapping[str, float]) -> list[dict[str, float]]:
         ends = {path: interval.ends(nominal[path]) for path, interval in self.parameters.items()}
