@@ -1,6 +1,7 @@
 """Where things go: the answer to standard output and files, all else to standard error."""
 
 import contextlib
+import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -74,6 +75,8 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
         raise InputError(
             Finding("--scheduler", f"no cluster answers at {address}: {error}. Check it.")
         ) from None
+    # The result's warning tells of a lost scheduler; Dask would add a page of traceback.
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     with client:
         if not client.nthreads():
             complain(f"Waiting for a worker to join {address}.")

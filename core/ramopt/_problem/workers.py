@@ -15,6 +15,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from ramopt._errors import Finding, InputError
+from ramopt._problem.clusters import ClusterWatch
+from ramopt._problem.threads import ONE_THREAD, one_thread
 
 Task = Callable[[Sequence[Any]], Sequence[Any]]  # from a chunk of items to one result for each
 Pending = deque[tuple[Sequence[Any], "concurrent.futures.Future[Any]"]]
@@ -26,7 +28,7 @@ _LANES_OF_AN_EXECUTOR = 32  # it does not say how many workers it has
 _LEAST_SECONDS_PER_ITEM = 1e-3
 _LEAST_SECONDS_PER_CALL = 0.02
 _SECONDS_BEFORE_STARTING = 0.5
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
+_SECONDS_BETWEEN_CHECKS = 1.0
 
 
 class Workers:
@@ -41,12 +43,14 @@ class Workers:
         self._lanes = _LANES_OF_AN_EXECUTOR if self._is_borrowed else count
         self._packed: tuple[Task, tuple[str, bytes]] | None = None
         self._chunk, self._seconds_spent = 1, 0.0
+        self._watch, self._has_sent = ClusterWatch(executor), False
         self.seconds_per_item: float | None = None
+        self.warnings: list[str] = []
 
     @contextlib.contextmanager
     def working(self) -> Iterator["Workers"]:
         try:
-            with _one_thread():
+            with one_thread():
                 yield self
         finally:
             if self._executor is not None and not self._is_borrowed:
@@ -70,7 +74,7 @@ class Workers:
                     before_each()
                     pending.append((chunk, self._submit(task, chunk)))
                 if pending:
-                    yield from self._collect(task, *pending.popleft())
+                    yield from self._collect(task, *pending.popleft(), before_each)
                 elif chunk := list(itertools.islice(waiting, size)):
                     before_each()
                     yield from self._here_then_there(task, chunk, waiting, pending)
@@ -109,12 +113,35 @@ class Workers:
             timer.cancel()
             timer.join()
 
-    def _collect(self, task: Task, chunk: Sequence[Any], future: "concurrent.futures.Future[Any]") -> Any:
+    def _collect(
+        self,
+        task: Task,
+        chunk: Sequence[Any],
+        future: "concurrent.futures.Future[Any]",
+        while_idle: Callable[[], None],
+    ) -> Any:
         try:
-            return self._learn(*future.result())
-        except concurrent.futures.BrokenExecutor:
-            self._lanes = 1  # a worker was killed; nothing is lost by going on here
-            return self._learn(*_timed(task, chunk))
+            while not self.warnings and not _is_done_within(future, _SECONDS_BETWEEN_CHECKS):
+                if not self._watch.has_workers():
+                    while_idle()
+            if future.done():
+                return self._learn(*future.result())
+        except Exception as error:
+            if hasattr(error, "modules_of_worker"):
+                raise  # the task's own
+            self._give_up(error)
+        finally:
+            future.cancel()
+        while_idle()
+        return self._learn(*_timed(task, chunk))
+
+    def _give_up(self, error: Exception) -> None:
+        """Nothing is lost by going on here."""
+        self._lanes = 1
+        reason = self._watch.explain(error)
+        self.warnings = self.warnings or [
+            f"The workers were lost: {reason}. The rest was done in this process."
+        ]
 
     def _learn(self, results: Sequence[Any], seconds: float) -> Sequence[Any]:
         self._seconds_spent += seconds
@@ -131,11 +158,16 @@ class Workers:
             import loky
 
             self._executor = loky.ProcessPoolExecutor(
-                self._lanes, initializer=_serve_only, initargs=(os.getpid(),), env=_ONE_THREAD
+                self._lanes, initializer=_serve_only, initargs=(os.getpid(),), env=ONE_THREAD
             )
+        packed = *self._pack(task), cloudpickle.dumps(chunk)
         try:
-            return self._executor.submit(_work, *self._pack(task), cloudpickle.dumps(chunk))
-        except concurrent.futures.BrokenExecutor as error:
+            if not self._has_sent:
+                self._has_sent = True
+                self._watch.has_workers()  # so that one which dies at once is known to have been there
+            return self._executor.submit(_work, *packed)
+        except Exception as error:  # each executor has errors of its own for being out of order
+            self._lanes = 1
             failed: concurrent.futures.Future[Any] = concurrent.futures.Future()
             failed.set_exception(error)
             return failed
@@ -149,6 +181,10 @@ class Workers:
         return self._packed[1]
 
 
+def _is_done_within(future: "concurrent.futures.Future[Any]", seconds: float) -> bool:
+    return future.done() or bool(concurrent.futures.wait([future], seconds).done)
+
+
 def _timed(task: Task, chunk: Sequence[Any]) -> tuple[Sequence[Any], float]:
     started = time.monotonic()
     return task(chunk), time.monotonic() - started
@@ -158,7 +194,7 @@ def _work(token: str, task: bytes, chunk: bytes) -> tuple[Sequence[Any], float]:
     import cloudpickle
 
     try:
-        with _one_thread():
+        with one_thread():
             return _timed(_unpack(token, task, threading.get_ident()), cloudpickle.loads(chunk))
     except Exception as error:
         # A traceback does not cross processes, and the plugin at fault must still be named.
@@ -173,18 +209,6 @@ def _unpack(token: str, task: bytes, thread: int) -> Any:
     import cloudpickle
 
     return cloudpickle.loads(task)
-
-
-def _one_thread() -> Any:
-    """Threads in BLAS move last digits with their number, and fight the workers for cores."""
-    return _thread_pools().limit(limits=1)
-
-
-@functools.cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
 
 
 def _serve_only(parent: int) -> None:

@@ -86,7 +86,7 @@ class Study(Sections):
     ) -> Result:
         """The same as `evaluate`, with 95 % intervals from Monte Carlo runs."""
         with Workers(workers, executor).working() as pool:
-            return illustrated(actions.simulate(self, solution or {}, runs, pool), self)
+            return _delivered(actions.simulate(self, solution or {}, runs, pool), self, pool)
 
     def run(
         self,
@@ -107,7 +107,7 @@ class Study(Sections):
             result = actions.run(
                 self, time_limit, on_progress, pool, lambda: self._journal(journal, resume, "run")
             )
-        return illustrated(result, self)
+        return _delivered(result, self, pool)
 
     def sweep(
         self,
@@ -128,7 +128,7 @@ class Study(Sections):
         with Workers(workers, executor).working() as pool:
             kept = self._journal(journal, resume, "sweep of runs" if optimize else "sweep")
             result = exploring.sweep(exploring.Judge(self, optimize, pool, kept, on_progress), points)
-        return illustrated(result, self)
+        return _delivered(result, self, pool)
 
     def sensitivity(
         self,
@@ -150,7 +150,7 @@ class Study(Sections):
             result = exploring.sensitivity(
                 judge, [inputs] if isinstance(inputs, str) else inputs, by, metric, solution or {}
             )
-        return illustrated(result, self)
+        return _delivered(result, self, pool)
 
     def to_dict(self) -> dict[str, Any]:
         """The study as plain data, with its tables inside. `load` reads it if its plugins are installed."""
@@ -261,6 +261,10 @@ def load(
 def load_example(name: str, values: Mapping[str, Any] | None = None) -> Study:
     """Read a study that comes with a plugin, such as "air-separation"."""
     return load(installed().find("example", name), values)
+
+
+def _delivered(result: Result, study: Study, pool: Workers) -> Result:
+    return illustrated(attrs.evolve(result, warnings=[*result.warnings, *pool.warnings]), study)
 
 
 def _restated(old: str, warnings: list[str]) -> bool:
