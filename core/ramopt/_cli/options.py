@@ -9,6 +9,7 @@ import typer
 from ramopt._errors import Finding, InputError
 from ramopt._plugins.registry import installed
 from ramopt._result.result import Result
+from ramopt._settings.long_numbers import TOO_LONG
 from ramopt._study.documents import read_document
 from ramopt._study.study import Study, load
 
@@ -63,7 +64,7 @@ def read_sets(sets: list[str] | None) -> dict[str, Any]:
         path, equals, value = text.partition("=")
         if not equals or not all(path.strip().split(".")):
             raise InputError(Finding("--set", f'"{text}" is not PATH=VALUE, as in model.horizon="5 y".'))
-        values[path.strip()] = read_value(value)
+        values[path.strip()] = read_value(value, f"--set, {path.strip()}")
     return values
 
 
@@ -76,16 +77,19 @@ def read_grid(vary: list[str]) -> dict[str | tuple[str, ...], list[Any]]:
             raise InputError(
                 Finding("--vary", f'"{text}" is not a new PATH=A,B,C, as in model.horizon="1 y,2 y".')
             )
-        as_toml = read_value(f"[{listed}]")
-        grid[key] = as_toml if isinstance(as_toml, list) else [read_value(item) for item in listed.split(",")]
+        at = f"--vary, {paths}"
+        as_toml = read_value(f"[{listed}]", at)
+        grid[key] = as_toml if isinstance(as_toml, list) else [read_value(x, at) for x in listed.split(",")]
     return grid
 
 
-def read_value(text: str) -> Any:
+def read_value(text: str, at: str) -> Any:
     try:
         document = tomllib.loads(f"value = {text}")
     except (tomllib.TOMLDecodeError, RecursionError):
         return text.strip()
+    except ValueError:  # only a number beyond Python's limit of digits
+        raise InputError(Finding(at, TOO_LONG)) from None
     return document["value"] if len(document) == 1 else text
 
 

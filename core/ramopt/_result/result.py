@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from ramopt._errors import Finding, InputError
+from ramopt._settings.long_numbers import TOO_LONG, is_digit_limit
 
 FORMAT = 1
 
@@ -75,7 +76,8 @@ class Result:
         except OSError as error:
             raise InputError(Finding(str(file), f"cannot be read: {error.strerror}.")) from None
         except (ValueError, RecursionError) as error:
-            raise InputError(Finding(str(file), f"not valid JSON: {error}.")) from None
+            reason = TOO_LONG if is_digit_limit(error) else f"not valid JSON: {error}."
+            raise InputError(Finding(str(file), reason)) from None
         if problem := _why_not_a_result(data):
             raise InputError(Finding(str(file), problem))
         return cls(**{key: value for key, value in data.items() if key != "format"})

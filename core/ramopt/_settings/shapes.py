@@ -53,7 +53,7 @@ class ListOf(Container):
 
     def convert(self, value: Any, at: str, reading: Reading) -> tuple[Any, ...]:
         if isinstance(value, str | os.PathLike):
-            value = self._rows_of_file(reading.origin(at).folder / value, at, reading)
+            value = self.rows_of_file(reading.origin(at).folder / value, at, reading)
         items, errors = [], Collector()
         for index, item in enumerate(value):
             if isinstance(item, dict) and isinstance(item.get("name"), str):
@@ -82,7 +82,7 @@ class ListOf(Container):
     def _holds_rows(self) -> bool:
         return isinstance(self.item, Record | MapOf)
 
-    def _rows_of_file(self, path: Path, at: str, reading: Reading) -> list[Any]:
+    def rows_of_file(self, path: Path, at: str, reading: Reading) -> list[Any]:
         columns = (
             {key: spec.column for key, spec in self.item.fields.items()}
             if isinstance(self.item, Record)

@@ -8,7 +8,8 @@ from typing import Any
 
 import attrs
 
-from ramopt._errors import Finding, InputError, join_path
+from ramopt._errors import Finding, InputError, join_path, refuse
+from ramopt._settings.long_numbers import TOO_LONG, is_digit_limit, long_numbers
 from ramopt._settings.reading import Origin
 from ramopt._tables.decoding import read_text
 from ramopt._text import quote
@@ -116,7 +117,9 @@ def check_format(version: object, at: str) -> None:
     if not isinstance(version, int) or isinstance(version, bool) or version < 1:
         raise InputError(Finding(at, f"{quote(version)} is not a format number. Write format = {FORMAT}."))
     if version > FORMAT:
-        message = f"format {version} is newer than this ramopt, which reads format {FORMAT}. Upgrade ramopt."
+        message = (
+            f"format {quote(version)} is newer than this ramopt, which reads format {FORMAT}. Upgrade ramopt."
+        )
         raise InputError(Finding(at, message))
 
 
@@ -166,10 +169,16 @@ def _parse(path: Path) -> tuple[dict[str, Any], str | None]:
         raise InputError(
             Finding(path.name, f"not valid TOML: {reason}.{_toml_hint(text, str(reason))}")
         ) from None
+    except ValueError as error:
+        if not is_digit_limit(error):
+            raise
+        line = next((n for n, each in enumerate(text.splitlines(), 1) if re.search(r"[\d_]{640}", each)), 1)
+        raise InputError(Finding(f"{path.name}, line {line}", TOO_LONG)) from None
     if _depth(data) > _DEEPEST_TABLES:
         raise InputError(
             Finding(path.name, f"its tables are nested more than {_DEEPEST_TABLES} deep. Flatten them.")
         )
+    refuse(Finding(f"{path.name}, {each.at}", each.message) for each in long_numbers(data))
     check_format(data.pop("format", FORMAT), f"{path.name}, format")
     return data, warning
 

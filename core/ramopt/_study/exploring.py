@@ -18,6 +18,7 @@ from ramopt._problem.search import Progress
 from ramopt._problem.workers import Workers
 from ramopt._result.result import Result
 from ramopt._settings import paths
+from ramopt._settings.long_numbers import long_numbers
 from ramopt._settings.shapes import Record
 from ramopt._settings.writing import to_plain
 from ramopt._study import actions, describing, fit
@@ -91,6 +92,7 @@ def grid(vary: Mapping[str | tuple[str, ...], Sequence[Any]]) -> list[dict[str, 
         if isinstance(each, str) or not isinstance(each, Iterable)
     )
     groups = {(key,) if isinstance(key, str) else key: list(values) for key, values in vary.items()}
+    refuse(Finding("vary", each.message) for each in long_numbers(list(groups.values())))
     varied = [path for group in groups for path in group]
     if not 0 < (count := math.prod(map(len, groups.values()))) <= MOST_POINTS or not groups:
         raise InputError(Finding("vary", f"the grid has {count:,} points. Give from 1 to {MOST_POINTS:,}."))

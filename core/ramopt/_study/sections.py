@@ -14,9 +14,10 @@ from ramopt._interfaces.variables import Variable
 from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import Configuration
 from ramopt._problem.goal import Goal
-from ramopt._settings import paths
 from ramopt._settings.dimensions import upside_down
 from ramopt._settings.fields import Bounds, field
+from ramopt._settings.long_numbers import long_numbers
+from ramopt._settings.mending import read_with
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.shapes import fields_of
 from ramopt._study import fit
@@ -49,6 +50,7 @@ class Sections:
 def read_sections(document: Document) -> tuple[dict[str, Any], list[str]]:
     """The checked sections and the warnings about them. Raises one InputError for all that is wrong."""
     reading = Reading(find_component=installed().find, origins=document.origins)
+    refuse(map(reading.locate, [*long_numbers(document.data), *long_numbers(document.later)]))
     errors = Collector()
     sections = _read_each(document, reading, errors)
     for finding, is_certain in upside_down(reading):
@@ -79,9 +81,8 @@ def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[
             sections[key] = absent
             continue
         with errors:
-            section = specs[key].shape.read(value, key, reading)
             later = {path: new for path, new in document.later.items() if path.startswith(f"{key}.")}
-            sections[key] = paths.replace_below(specs[key].shape, section, key, later, reading)
+            sections[key] = read_with(specs[key].shape, value, key, later, reading)
     return sections | {"time_unit": reading.time_unit}
 
 

@@ -6,7 +6,6 @@ import html
 import io
 import re
 import unicodedata
-import zipfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -14,8 +13,9 @@ from typing import Any
 import attrs
 
 from ramopt._errors import InputError, suggest
+from ramopt._tables.archive import parts_of
 from ramopt._tables.cells import Cell, Line
-from ramopt._tables.decoding import MOST_BYTES, read_bytes, read_text
+from ramopt._tables.decoding import read_bytes, read_text
 from ramopt._units import is_unit
 
 MOST_ROWS = 200_000
@@ -89,7 +89,7 @@ def _cell(value: Any) -> Cell:
 
 
 def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
-    from python_calamine import CalamineError, CalamineWorkbook
+    from python_calamine import CalamineWorkbook
 
     content = read_bytes(path)
     try:
@@ -102,9 +102,12 @@ def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
         rows = {
             name: sheet.to_python(skip_empty_area=False) for name, sheet in sheets.items() if sheet.height
         }
-    except (CalamineError, zipfile.BadZipFile, OSError) as error:
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # damage has a dozen classes of error, and a panic in Rust is no Exception
+        reason = str(error).rstrip(".") or "it is damaged"
         raise InputError(
-            f'cannot read "{path.name}" as a workbook: {error}. Save it again as xlsx.'
+            f'cannot read "{path.name}" as a workbook: {reason}. Save it again as xlsx, or use another copy.'
         ) from None
     tidy = {
         name: [[unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in row] for row in each]
@@ -114,18 +117,13 @@ def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
 
 
 def _check_workbook(content: bytes, name: str) -> list[str]:
-    """The library would unpack any size, and sees only cells' values. Returns warnings of what it misses."""
+    """The library sees only cells' values. Returns warnings of what it misses."""
     doubts: list[str] = []
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if (size := sum(entry.file_size for entry in archive.infolist())) > 4 * MOST_BYTES:
-            raise InputError(
-                f'"{name}" unpacks to {size:,} bytes; the limit is {4 * MOST_BYTES:,}. Cut it down.'
-            )
-        for entry in archive.namelist():
-            if "worksheets/" in entry and entry.endswith(".xml"):
-                doubts += _check_sheet(archive.read(entry), name)
-        if "xl/styles.xml" in archive.namelist():
-            doubts += _units_in_formats(archive.read("xl/styles.xml"), name)
+    for entry, part in parts_of(content, name):
+        if "worksheets/" in entry and entry.endswith(".xml"):
+            doubts += _check_sheet(part, name)
+        elif entry == "xl/styles.xml":
+            doubts += _units_in_formats(part, name)
     return doubts
 
 
@@ -133,7 +131,10 @@ def _check_sheet(sheet: bytes, name: str) -> Iterator[str]:
     """The library would fill the whole rectangle, and read an error or an unsaved formula as empty."""
     rows, columns = 0, b"A"
     for cell in _FILLED_CELL.finditer(sheet):
-        rows, columns = max(rows, int(cell[2])), max(columns, cell[1], key=lambda each: (len(each), each))
+        rows, columns = (
+            max(rows, int(cell[2][:12])),
+            max(columns, cell[1][:12], key=lambda each: (len(each), each)),
+        )
     _check_size(name, rows, rows * sum((letter - 64) * 26**at for at, letter in enumerate(columns[::-1])))
     if error := _ERROR_CELL.search(sheet):
         raise InputError(
