@@ -22,6 +22,7 @@ class Variable(Settings, abc.ABC):
 
     default: Any = field("The value where a study gives none.", default=None)
     is_duration: bool = field("Whether users may write its values with a time unit.", default=False)
+    default_warning: str = field("What users are told if a study gives no value.", default="")
 
     @property
     def size(self) -> float:
@@ -126,7 +127,7 @@ class Choice(Variable):
 
 @attrs.frozen(kw_only=True)
 class Subset(Variable):
-    """Some of `items`, as a tuple in their order."""
+    """Some of `items`, as a tuple in their order. The bare word "all" stands for all of them."""
 
     items: Sequence[Any] = field("The things to choose among.")
     min_size: Annotated[int, Bounds(at_least=0)] = field("The fewest to choose.", default=0)
@@ -153,6 +154,8 @@ class Subset(Variable):
         return itertools.chain.from_iterable(itertools.combinations(self.items, n) for n in self.sizes)
 
     def admit(self, value: Any) -> tuple[Any, ...]:
+        if isinstance(value, str) and value == "all":
+            value = list(self.items)
         if not isinstance(value, list | tuple | set | frozenset):
             raise InputError(f"{quote(value)} is not a list. Write it in square brackets.")
         positions = sorted(_position(item, self.items) for item in value)

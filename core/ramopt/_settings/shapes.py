@@ -2,6 +2,7 @@
 
 import abc
 import functools
+import math
 import os
 import types
 import typing
@@ -22,6 +23,7 @@ from ramopt._tables.reader import read_sheet
 from ramopt._units import Dimension
 
 _POSITIVE_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(above=0))
+_ANY_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(at_least=0))
 
 
 class Container(Shape):
@@ -211,7 +213,7 @@ class Record(Container):
                 if other in spec.column.reciprocals:
                     rate, given[key] = given[key], 1.0
                     with errors:
-                        given[key] = 1 / _POSITIVE_RATE.read(rate, join_path(at, other), reading)
+                        given[key] = _mean_time(rate, spec.shape, join_path(at, other), reading)
         return given
 
     def _build(self, arguments: dict[Any, Any], at: str) -> Any:
@@ -252,6 +254,14 @@ class Plugged(Shape):
 
     def narrow(self, value: Any) -> Shape:
         return Record(type(value)) if isinstance(value, self.interface) else self
+
+
+def _mean_time(rate: Any, shape: Shape, at: str, reading: Reading) -> float:
+    """The reciprocal of a rate. That may be 0 where the duration may be infinite."""
+    duration = shape.narrow(1.0)
+    may_be_zero = isinstance(duration, Number) and math.inf in duration.bounds
+    number = (_ANY_RATE if may_be_zero else _POSITIVE_RATE).read(rate, at, reading)
+    return 1 / number if number else math.inf
 
 
 @functools.cache

@@ -7,6 +7,7 @@ from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.protocols import HasRandomQuantities
+from ramopt._interfaces.variables import Variable
 from ramopt._plugins.registry import installed
 from ramopt._problem.configuration import DECISION, Configuration, is_path
 from ramopt._problem.goal import Goal
@@ -127,6 +128,17 @@ def input_warnings(configuration: Configuration) -> Iterator[Finding]:
                 at, f'its "{name}" replaces that of an earlier cost. To add them up, end with a formula.'
             )
         available.update(cost.metrics())
+
+
+def left_out(own: Mapping[str, Variable], given: Collection[str]) -> Iterator[Finding]:
+    """The decisions whose defaults may mislead, with one warning for all that have the same reason."""
+    by_reason: dict[str, list[str]] = {}
+    for name, variable in own.items():
+        if variable.default_warning and name not in given:
+            by_reason.setdefault(variable.default_warning, []).append(name)
+    for reason, names in by_reason.items():
+        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
+        yield Finding("decision", f"none is given for {', '.join(names[:3])}{more}. {reason}")
 
 
 def nesting_misfits(inner: Optimizer, flat: Problem, outer_paths: Collection[str]) -> Iterator[Finding]:

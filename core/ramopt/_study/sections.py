@@ -143,6 +143,7 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         reading.warnings += (
             each.under("variables") for each in fit.overruled(configuration, sections["variables"])
         )
+        reading.warnings += fit.left_out(own, sections["decision"])
         for warning in fit.input_warnings(configuration):
             # A key that --set adds and nothing uses is a typo, and the value was meant to count.
             (
