@@ -1,5 +1,6 @@
 """What a study says of units, stages and tanks."""
 
+import math
 import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Annotated
@@ -7,6 +8,16 @@ from typing import Annotated
 import attrs
 
 from ramopt import Bounds, Count, Duration, Finding, NonNegative, Probability, Rate, Settings, field
+
+
+class _MeanTime(Bounds):
+    """It lets 0 through to `validate`, which knows whether the row ever fails."""
+
+    def describe(self, noun: str) -> str:
+        return f"a positive {noun}"
+
+
+MeanTime = Annotated[Duration, _MeanTime(at_least=0, at_most=math.inf)]
 
 
 @attrs.frozen(kw_only=True)
@@ -19,10 +30,31 @@ class FailureMode(Settings):
         "What the whole unit costs to buy, the same on each of its rows.", fills_down_within=["stage", "unit"]
     )
     mode: str = field("The failure mode, if the unit has several.", default="", aliases=["failure_mode"])
-    mtbf: Duration = field(
-        "Mean running time between failures of this mode (1/λ).", aliases=["mttf"], reciprocal="failure_rate"
+    mtbf: MeanTime = field(
+        "Mean running time between failures of this mode (1/λ); inf if it never fails.",
+        aliases=["mttf"],
+        reciprocal="failure_rate",
     )
-    mttr: Duration = field("Mean time to repair it (1/μ).", reciprocal="repair_rate")
+    mttr: MeanTime | None = field(
+        "Mean time to repair it (1/μ). Required, unless it never fails.",
+        default=None,
+        reciprocal="repair_rate",
+    )
+
+    def validate(self) -> Iterator[Finding]:
+        if not self.mtbf:
+            never = "If it never fails, write inf, or give a failure_rate of 0."
+            yield Finding("mtbf", f"0 is not a positive duration. {never}")
+        elif self.mtbf == math.inf:
+            return
+        elif self.mttr is None:
+            yield Finding("mttr", "missing. Give a positive duration, the mean time to repair.")
+        elif not self.mttr:
+            yield Finding("mttr", "0 is not a positive duration. Only what never fails needs no repair time.")
+        elif self.mttr == math.inf:
+            yield Finding(
+                "mttr", "it is never repaired, so in the long run it is always down. Give a repair time."
+            )
 
 
 @attrs.frozen(kw_only=True)
@@ -77,7 +109,7 @@ def likely_slips(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
     # P-101 is likely to be P101, but 1.1 is not 11.
     yield from _names_spelt_twice(equipment, lambda name: re.sub(r"(?<!\d)[\s._-]|[\s._-](?!\d)", "", name))
     for index, row in enumerate(equipment):
-        if row.mttr > row.mtbf:
+        if row.mttr and row.mttr > row.mtbf:
             message = "the repair takes longer than the time between failures. Are the units mixed up?"
             yield Finding(f"equipment.{index}.mttr", message)
 

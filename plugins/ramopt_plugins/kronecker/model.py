@@ -5,7 +5,7 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -14,6 +14,7 @@ import ramopt
 from ramopt import Decision, Duration, Finding, Metric, Positive, field, format_number
 from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker import simulation
+from ramopt_plugins.kronecker.accuracy import outage_doubt
 from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions, likely_slips
 from ramopt_plugins.kronecker.figures import figures
 from ramopt_plugins.kronecker.plant import Plant
@@ -28,6 +29,8 @@ _MOST_STARTS = 200
 class KroneckerCTMC(ramopt.StateSpaceModel):
     """Stages in series, each with a choice of spare units, and tanks that bridge a stop."""
 
+    results_revision: ClassVar[int] = 1
+
     horizon: Duration = field("The time over which stops, downtime and outages are counted.")
     equipment: Sequence[FailureMode] = field("The candidate units, with a row for each failure mode.")
     stages: Mapping[str, StageRules] = field("Rules for the stages that differ from the default.", default={})
@@ -37,6 +40,10 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
     )
     failure_rate_scale: Positive = field("Multiplies every failure rate.", default=1.0)
     repair_time_scale: Positive = field("Multiplies every repair time.", default=1.0)
+    installed: Literal["all", "needed"] | None = field(
+        "The units that a stage has where the decision names none. Default: the needed ones, with a warning.",
+        default=None,
+    )
 
     def validate(self) -> Iterator[Finding]:
         if not self.equipment:
@@ -92,6 +99,11 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
 
     def input_warnings(self) -> Iterator[Finding]:
         return likely_slips(self.equipment)
+
+    def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
+        for name in self.tanks if self.outage == "whole" else ():
+            if doubt := outage_doubt(self._plant, decision, name, metrics[f"outages.{name}"]):
+                yield doubt
 
     def teams(self) -> dict[str, list[str]]:
         return {name: [f"units.{name}", *(f"tank.{tank}" for tank in self.tanks)] for name in self._stages}
@@ -157,7 +169,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
 
     @functools.cached_property
     def _variables(self) -> dict[str, ramopt.Variable]:
-        units = {f"units.{name}": stage.choices() for name, stage in self._stages.items()}
+        units = {f"units.{name}": stage.choices(self.installed) for name, stage in self._stages.items()}
         tanks = {
             f"tank.{name}": ramopt.Choice(
                 choices=[int(size) if size.is_integer() else size for size in tank.sizes]
@@ -171,10 +183,11 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         return Plant(self._stages, self.tanks, self.horizon, self.outage)
 
     def _unit(self, modes: Sequence[FailureMode]) -> Unit:
+        failing = [(mode.mtbf, mode.mttr) for mode in modes if mode.mttr and mode.mtbf < math.inf]
         return Unit(
             cost=modes[0].cost,
-            failure_rates=tuple(self.failure_rate_scale / mode.mtbf for mode in modes),
-            repair_rates=tuple(1 / (self.repair_time_scale * mode.mttr) for mode in modes),
+            failure_rates=tuple(self.failure_rate_scale / mtbf for mtbf, _ in failing),
+            repair_rates=tuple(1 / (self.repair_time_scale * mttr) for _, mttr in failing),
         )
 
 

@@ -57,10 +57,10 @@ class WholeStops:
     log time: the error does not depend on how stiff the data are, and each tenfold adds 15 points.
     """
 
-    def __init__(self, cover_times: Sequence[float], fastest_rate: float) -> None:
+    def __init__(self, cover_times: Sequence[float], fastest_rate: float, damping: float = _DAMPING) -> None:
         self._cover_times = np.array(cover_times)
         positive = np.where(self._cover_times > 0, self._cover_times, 1 / fastest_rate)
-        points = (_DAMPING / 2 + 1j * math.pi * np.arange(_PLAIN_TERMS + _AVERAGED_TERMS + 1))[
+        points = (damping / 2 + 1j * math.pi * np.arange(_PLAIN_TERMS + _AVERAGED_TERMS + 1))[
             :, None
         ] / positive
         first, last = 1e-7 / (fastest_rate + np.abs(points).max()), 5 * positive.max()
@@ -68,9 +68,7 @@ class WholeStops:
         widths = _LOG_STEP * self._ray
         widths[0] /= -math.expm1(-_LOG_STEP)  # it stands for all the earlier points too
         self._transform = widths[:, None] * np.exp(-np.outer(self._ray, points.T))
-        self._inverse = np.outer(
-            (self._cover_times > 0) * math.exp(_DAMPING / 2) / positive, _euler_weights()
-        )
+        self._inverse = np.outer((self._cover_times > 0) * math.exp(damping / 2) / positive, _euler_weights())
         self._times = np.concatenate([self._cover_times, self._ray])
 
     def terms(self, chain: Chain) -> Terms:

@@ -69,9 +69,9 @@ class Plant:
         log_availability, stop_rate, unit_cost, log_states = sums.T
         metrics = {
             "availability": np.exp(log_availability),
-            "unavailability": -np.expm1(log_availability),
+            "unavailability": np.abs(np.expm1(log_availability)),
             "stops": self.horizon * np.exp(log_availability) * stop_rate,
-            "downtime": -self.horizon * np.expm1(log_availability),
+            "downtime": self.horizon * np.abs(np.expm1(log_availability)),
         }
         tank_cost = np.zeros(len(decisions))
         for name, tank in self.tanks.items():
@@ -94,8 +94,13 @@ class Plant:
             sums += np.array([each.sums for each in solved])[rows]
         if not self.tanks:
             return sums, np.empty((len(designs), 0))
+        if len(self.stages) == 1 and self._outage == "whole":  # no stops overlap, so nothing needs inverting
+            (stage,) = self.stages.values()
+            own_stops = [stage.chain(units).long_stops(self.cover_times) for (units,) in designs]
+            return sums, np.exp(sums[:, :1]) * np.array(own_stops)
         for solved, rows in columns:
             slowest = np.minimum(slowest, np.array([each.slowest_decay for each in solved])[rows])
+        slowest[np.isinf(slowest)] = 0  # such a design never stops
         terms = (np.array([each.terms for each in solved])[rows] for solved, rows in columns)
         rates = self.formula.rates(terms, np.exp(sums[:, 0]), slowest)
         return sums, np.broadcast_to(rates, (len(designs), len(self.cover_times)))
@@ -112,11 +117,14 @@ class Plant:
             chain = stage.chain(units)
             starting, _ = chain.stop_kinds
             sums = [chain.log_availability, starting.sum(), stage.cost(units), np.log(len(chain.probability))]
-            for_outages = (chain.fading[1][0], self.formula.terms(chain)) if self.tanks else ()
+            for_outages = (
+                (chain.fading[1].min(initial=np.inf), self.formula.terms(chain)) if self.tanks else ()
+            )
             self._solved[name, units] = _Solved(np.array(sums), *for_outages)
         return self._solved[name, units]
 
     def _fastest_rate(self) -> float:
         """No state of the plant's merged chain is left faster than this."""
         units = [unit for stage in self.stages.values() for unit in stage.units.values()]
-        return sum(sum(unit.failure_rates) + max(unit.repair_rates) for unit in units)
+        fastest = sum(sum(unit.failure_rates) + max(unit.repair_rates, default=0) for unit in units)
+        return fastest or 1 / self.horizon

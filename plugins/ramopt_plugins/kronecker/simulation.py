@@ -70,7 +70,7 @@ def _stage_stops(
     units: Sequence[Unit], rules: StageRules, end: float, runs: int, rng: np.random.Generator
 ) -> Iterator[tuple[Any, Array, Array]]:
     """Each unit carries the running time left to its next failure, or the work left in its repair."""
-    modes = max(len(unit.failure_rates) for unit in units)
+    modes = max(1, *(len(unit.failure_rates) for unit in units))
     lives, repairs = np.full((2, len(units), modes), np.inf)
     for index, unit in enumerate(units):
         lives[index, : len(unit.failure_rates)] = np.reciprocal(unit.failure_rates)
@@ -84,7 +84,7 @@ def _stage_stops(
         load = np.where(healthy.cumsum(axis=1) <= rules.need, 1.0, rules.standby) * is_up[:, None]
         pace = np.where(healthy, load, (~healthy).cumsum(axis=1) <= (rules.crews or len(units)))
         waits = np.divide(left, pace, out=np.full(left.shape, np.inf), where=pace > 0)
-        unit_at, wait = waits.argmin(axis=1), waits.min(axis=1)
+        unit_at, wait = waits.argmin(axis=1), np.minimum(waits.min(axis=1), end)
         yield run[~is_up], now[~is_up], np.minimum(now + wait, end)[~is_up]
         now, left = now + wait, np.maximum(left - pace * wait[:, None], 0)
         at = (np.arange(len(run)), unit_at)
@@ -98,7 +98,7 @@ def _stage_stops(
 
 def _longest_backlog(units: Sequence[Unit], rules: StageRules) -> float:
     return (
-        max(1 / min(unit.repair_rates) for unit in units)
+        max(1 / min(unit.repair_rates, default=np.inf) for unit in units)
         * len(units)
         / min(rules.crews or len(units), len(units))
     )

@@ -16,6 +16,11 @@ Array = NDArray[np.float64]
 Units = tuple[str, ...]
 State = tuple[int, ...]  # for each unit, 0 if it is healthy or else its failure mode, counted from 1
 
+_NO_SPARES = (
+    "So today's design, which a run is compared with too, has only the first units that a stage needs, "
+    "and none of the listed spares."
+)
+
 
 @attrs.frozen(cache_hash=True)
 class Unit:
@@ -29,8 +34,20 @@ class Stage:
     units: Mapping[str, Unit]
     rules: StageRules
 
-    def choices(self) -> Subset:
-        return Subset(items=list(self.units), min_size=self.rules.need, max_size=self.rules.max_units)
+    def choices(self, installed: str | None = None) -> Subset:
+        """`installed` sets the default: "all", "needed", or None if the study does not say."""
+        names, need, most = list(self.units), self.rules.need, self.rules.max_units
+        choices = Subset(items=names, min_size=need, max_size=most)
+        if installed == "needed" or len(names) == need:
+            return choices
+        if len(names) not in choices.sizes:
+            return attrs.evolve(
+                choices, default_warning=f"{_NO_SPARES} Name the installed units in [decision]."
+            )
+        if installed == "all":
+            return attrs.evolve(choices, default=tuple(names))
+        mend = 'Write installed = "all" beside equipment, or give a stage "all" or its units in [decision].'
+        return attrs.evolve(choices, default_warning=f"{_NO_SPARES} {mend}")
 
     def cost(self, chosen: Units) -> float:
         return sum(self.units[name].cost for name in chosen)
@@ -110,7 +127,8 @@ def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
                 codes.append(moved)
                 states.append((*state[:position], mode, *state[position + 1 :]))
             moves += source, target, rate
-    sources, targets, rates = np.array(moves[::3]), np.array(moves[1::3]), np.array(moves[2::3])
+    sources, targets = np.array(moves[::3], np.intp), np.array(moves[1::3], np.intp)
+    rates = np.array(moves[2::3])
     matrix = np.zeros((len(states), len(states)))
     matrix[sources, targets] = rates
     is_down = np.array([state.count(0) < rules.need for state in states])
