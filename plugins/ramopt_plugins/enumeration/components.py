@@ -9,14 +9,30 @@ import attrs
 from ramopt import Bounds, Duration, Finding, Positive, Settings, field
 
 
+class _MeanTime(Bounds):
+    """It lets 0 through to `validate`, which knows whether the row ever fails."""
+
+    def describe(self, noun: str) -> str:
+        return f"a positive {noun}"
+
+
+MeanTime = Annotated[Duration, _MeanTime(at_least=0, at_most=math.inf)]
+
+
 @attrs.frozen(kw_only=True)
 class Component(Settings):
     """Something that is either up or down."""
 
     name: str = field("Its name in expressions, where it stands for the number of copies that work.")
-    mtbf: Duration = field("Mean time between failures (1/λ).", aliases=["mttf"], reciprocal="failure_rate")
-    mttr: Annotated[Duration, Bounds(above=0, at_most=math.inf)] = field(
-        "Mean time to repair (1/μ), at the reference budget.", reciprocal="repair_rate"
+    mtbf: MeanTime = field(
+        "Mean time between failures (1/λ); inf if it never fails.",
+        aliases=["mttf"],
+        reciprocal="failure_rate",
+    )
+    mttr: MeanTime | None = field(
+        "Mean time to repair (1/μ), at the reference budget. Required, unless it never fails.",
+        default=None,
+        reciprocal="repair_rate",
     )
     count: Annotated[int, Bounds(at_least=1, at_most=100_000)] = field("Identical copies.", default=1)
     repair_gain: Positive = field(
@@ -24,7 +40,16 @@ class Component(Settings):
     )
 
     def validate(self) -> Iterator[Finding]:
-        if self.mttr == math.inf:
+        if not self.mtbf:
+            never = "If it never fails, write inf, or give a failure_rate of 0."
+            yield Finding("mtbf", f"0 is not a positive duration. {never}")
+        elif self.mtbf == math.inf:
+            return
+        elif self.mttr is None:
+            yield Finding("mttr", "missing. Give a positive duration, the mean time to repair.")
+        elif not self.mttr:
+            yield Finding("mttr", "0 is not a positive duration. Only what never fails needs no repair time.")
+        elif self.mttr == math.inf:
             message = f'"{self.name}" is never repaired, so in the long run it is always down.'
             yield Finding("mttr", f"{message} Give a repair time, or use a model over time.")
 

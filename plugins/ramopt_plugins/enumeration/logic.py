@@ -16,13 +16,16 @@ Named = tuple[tuple[str, Expression], ...]
 
 @attrs.frozen
 class Logic:
+    """`components` are those that can fail. `steady` has the name and count of each of the others."""
+
     components: tuple[str, ...]
     sections: Named
     statuses: Named
     outputs: Named
+    steady: tuple[tuple[str, int], ...] = ()
 
     def naming_errors(self) -> Iterator[Finding]:
-        known = dict.fromkeys(self.components)
+        known = dict.fromkeys([*self.components, *dict(self.steady)])
         for name, expression in self.sections:
             if name in known:
                 yield Finding(f"sections.{name}", "a component has this name too. Rename one of them.")
@@ -36,28 +39,45 @@ class Logic:
 
     def apply(self, working: Mapping[str, Any]) -> dict[str, Any]:
         """Each output and status, by its metric's name, given how many copies of each component work."""
-        values = dict(working)
+        values = {**dict(self.steady), **working}
         for name, expression in self.sections:
             values[name] = expression.evaluate(values)
         statuses = {f"status.{name}": np.not_equal(test.evaluate(values), 0) for name, test in self.statuses}
         return {name: expression.evaluate(values | statuses) for name, expression in self.outputs} | statuses
 
+    def behind(self, metric: str) -> "Logic":
+        """Only the components and expressions on which one output or status depends."""
+        outputs = tuple(each for each in self.outputs if each[0] == metric)
+        used = {name for _, expression in outputs for name in expression.names} if outputs else {metric}
+        statuses = tuple(each for each in self.statuses if f"status.{each[0]}" in used)
+        used.update(name for _, test in statuses for name in test.names)
+        for name, expression in reversed(self.sections):
+            if name in used:
+                used.update(expression.names)
+        sections = tuple(each for each in self.sections if each[0] in used)
+        components = tuple(name for name in self.components if name in used)
+        return Logic(components, sections, statuses, outputs, self.steady)
+
 
 @functools.lru_cache(maxsize=1)
 def values_in_modes(logic: Logic, modes: Modes) -> dict[str, Array]:
     """Raises InputError for an output that is not a number, or statuses that overlap or leave a gap."""
+    values = unchecked_values(logic, modes)
+    if findings := [*_undefined_outputs(logic, modes, values), *_status_errors(logic, modes, values)]:
+        raise InputError(*findings)
+    return values
+
+
+def unchecked_values(logic: Logic, modes: Modes) -> dict[str, Array]:
     working = {
         name: Column(modes.size, float(count), (where, count - failed.astype(float)))
         for name, count, (where, failed) in zip(logic.components, modes.counts, modes.down, strict=True)
     }
     with np.errstate(all="ignore"):
-        values = {
+        return {
             name: value.dense() if isinstance(value, Column) else np.full(modes.size, float(value))
             for name, value in logic.apply(working).items()
         }
-    if findings := [*_undefined_outputs(logic, modes, values), *_status_errors(logic, modes, values)]:
-        raise InputError(*findings)
-    return values
 
 
 def _undefined_outputs(logic: Logic, modes: Modes, values: Mapping[str, Array]) -> Iterator[Finding]:

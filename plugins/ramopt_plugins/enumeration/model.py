@@ -1,9 +1,10 @@
 """The model `state-enumeration`."""
 
 import functools
+import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -13,13 +14,14 @@ from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells, MarkovChain, stationary_distribution
 from ramopt_plugins.enumeration import independent, links
 from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
+from ramopt_plugins.enumeration.cut import Cut
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES, size_findings
 from ramopt_plugins.enumeration.logic import Logic, values_in_modes
 from ramopt_plugins.enumeration.modes import Array, Modes, modes_of
 from ramopt_plugins.enumeration.simulation import Process
 
 _SIGNIFICANT = 1e-4
-_WORRYING_TRUNCATION = 1e-3
+_EFFECTS_LISTED = 12
 _MODES_LISTED = 10
 _OUTPUTS_DRAWN = 2
 _OWN_METRICS = {
@@ -35,6 +37,8 @@ _OWN_METRICS = {
 @attrs.frozen(kw_only=True)
 class StateEnumeration(ramopt.StateSpaceModel):
     """The long-run output of a plant, from every combination of failed components up to a limit."""
+
+    results_revision: ClassVar[int] = 1
 
     components: Sequence[Component] = field("The things that fail.")
     max_failed: Annotated[int, Bounds(at_least=0)] | None = field(
@@ -119,7 +123,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
                     f"no expression uses it, so its failures cost nothing. Use it, as `{component.name}`."
                 )
                 yield Finding(f"components.{index}.name", message)
-            if component.mttr > component.mtbf:
+            if component.mttr and component.mttr > component.mtbf:
                 message = "the repair takes longer than the time between failures. Are the units mixed up?"
                 yield Finding(f"components.{index}.mttr", message)
             if funds is None and component.repair_gain != 1:
@@ -128,12 +132,16 @@ class StateEnumeration(ramopt.StateSpaceModel):
                 )
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
-        if (left_out := metrics["truncated_probability"]) > _WORRYING_TRUNCATION:
+        if self._max_failed == sum(self._counts):
+            return
+        cut = Cut(self._logic, self._modes, self._probabilities, self._process)
+        if effects := list(cut.effects()):
+            more = f"; and {len(effects) - _EFFECTS_LISTED} more" if len(effects) > _EFFECTS_LISTED else ""
             yield (
-                f"max_failed = {self.max_failed} leaves out {100 * left_out:.2g} % of the probability "
-                "(truncated_probability), so the outputs look better than they are. Raise it."
+                f"max_failed = {self.max_failed} leaves out modes that matter: "
+                f"{'; '.join(effects[:_EFFECTS_LISTED])}{more}. Raise it."
             )
-        if self.max_events > 1 and left_out:
+        if self.max_events > 1:
             yield "With coupled failures (max_events above 1), truncated_probability understates the cut."
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
@@ -152,6 +160,8 @@ class StateEnumeration(ramopt.StateSpaceModel):
             )
 
         def unavailability(times: Array) -> Array:
+            if self._modes.size == 1:
+                return np.full(len(times), 1 - up[0])
             rates = links.rate_matrix(
                 self._modes, self.max_events, self._failure_rates, self._repair_rates
             ).tocoo()
@@ -172,8 +182,13 @@ class StateEnumeration(ramopt.StateSpaceModel):
         return DownSpells.from_pieces(runs, pieces)
 
     @functools.cached_property
+    def _failing(self) -> list[Component]:
+        """The others are constants in the logic, and add no modes."""
+        return [component for component in self.components if component.mtbf < math.inf]
+
+    @functools.cached_property
     def _counts(self) -> tuple[int, ...]:
-        return tuple(component.count for component in self.components)
+        return tuple(component.count for component in self._failing)
 
     @property
     def _max_failed(self) -> int:
@@ -185,19 +200,22 @@ class StateEnumeration(ramopt.StateSpaceModel):
 
     @functools.cached_property
     def _logic(self) -> Logic:
-        named = (tuple(group.items()) for group in (self.sections, self.statuses, self.outputs))
-        return Logic(tuple(component.name for component in self.components), *named)
+        sections, statuses, outputs = (
+            tuple(group.items()) for group in (self.sections, self.statuses, self.outputs)
+        )
+        steady = tuple((each.name, each.count) for each in self.components if each.mtbf == math.inf)
+        return Logic(tuple(each.name for each in self._failing), sections, statuses, outputs, steady)
 
     @property
     def _failure_rates(self) -> Array:
-        return np.array([1 / component.mtbf for component in self.components])
+        return np.array([1 / component.mtbf for component in self._failing])
 
     @property
     def _repair_rates(self) -> Array:
         funds = self.maintenance
-        return np.array(
-            [(funds.speed_up(each.repair_gain) if funds else 1) / each.mttr for each in self.components]
-        )
+        speeds = np.array([funds.speed_up(each.repair_gain) if funds else 1.0 for each in self._failing])
+        rates: Array = speeds / np.array([each.mttr for each in self._failing], float)
+        return rates
 
     @property
     def _process(self) -> Process:
@@ -245,7 +263,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
         """What repairing one copy gives back, on average over the modes where it is down."""
         values = values_in_modes(self._logic, self._modes)
         for index, (component, (where, failed)) in enumerate(
-            zip(self.components, self._modes.down, strict=True)
+            zip(self._failing, self._modes.down, strict=True)
         ):
             weights = self._probabilities[where] * failed / component.count
             if down := weights.sum():

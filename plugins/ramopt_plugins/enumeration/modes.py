@@ -40,6 +40,8 @@ class Modes:
     @functools.cached_property
     def down(self) -> list[tuple[NDArray[np.int32], NDArray[np.int32]]]:
         """For each component, the modes in which it is down, and how many of its copies are."""
+        if not self.counts:
+            return []
         modes = ancestors = np.arange(1, self.size, dtype=np.int32)
         generations = [(modes, ancestors)]
         while len(ancestors):

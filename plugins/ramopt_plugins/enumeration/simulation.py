@@ -27,7 +27,7 @@ class Process:
 
     def long_run(self, logic: Logic, runs: int, rng: np.random.Generator) -> dict[str, Array]:
         """Each run's average over time of every output and status."""
-        memory = float(1 / (self.failure_rates + self.repair_rates).min())
+        memory = float(max(1 / (self.failure_rates + self.repair_rates), default=1))
         start, end = _WARM_UP * memory, (_WARM_UP + _WATCHED) * memory
         averages: dict[str, Array] = {}
         for working, began, ended in self.spells(end, runs, rng):
@@ -43,6 +43,9 @@ class Process:
         counts, every_run = np.array(self.counts), np.arange(runs)
         companions = [math.comb(len(counts) - 1, size) for size in range(min(self.max_events, len(counts)))]
         working, now = np.tile(counts, (runs, 1)), np.zeros(runs)
+        if not self.counts:
+            yield working, now, now + end
+            return
         for _ in range(_MOST_EVENTS):
             # A change of several components has the sum of their rates. So let each of them lead it at its
             # own rate, take the others at random, and drop the changes that would pass max_failed.
