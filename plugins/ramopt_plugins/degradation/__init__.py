@@ -6,8 +6,9 @@ from pathlib import Path
 import ramopt
 from ramopt_plugins.degradation.cost import ProductionCost
 from ramopt_plugins.degradation.estimate import Estimate, estimate_accuracy
-from ramopt_plugins.degradation.fitting import Reading, WearFit, fit_wear
+from ramopt_plugins.degradation.fitting import WearFit, fit_wear
 from ramopt_plugins.degradation.model import DegradingNetwork
+from ramopt_plugins.degradation.readings import Reading
 from ramopt_plugins.degradation.recipe import Job, Material, Operation, Task, Unit
 
 __all__ = [

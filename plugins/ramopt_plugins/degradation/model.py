@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 import attrs
 import numpy as np
@@ -26,6 +26,8 @@ MOST_PERIODS = 1000
 @attrs.frozen(kw_only=True)
 class DegradingNetwork(ramopt.StateSpaceModel):
     """A batch plant whose units wear at random, and the schedule of its production and maintenance."""
+
+    results_revision: ClassVar[int] = 1
 
     step: Duration = field("Everything starts on this grid.")
     period: Duration = field("Demand is due at the end of each. A whole number of steps.")

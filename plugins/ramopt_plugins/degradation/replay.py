@@ -9,6 +9,7 @@ from ramopt_plugins.degradation.recipe import MAINTENANCE, Job
 from ramopt_plugins.degradation.wear import WearPlan, Worn
 
 _WEAR_TOLERANCE = 1e-6
+_LARGEST_CRUMB = 1e-4  # as a share of the amount that it is a crumb of
 
 
 class Plant:
@@ -24,6 +25,7 @@ class Plant:
         self.maintenances = dict.fromkeys(network.units, 0)
         self.stock_held = dict.fromkeys(network.stocked, 0.0)
         self.shortfall = self.overflow = 0.0
+        self._most_held = dict(self.stock)
 
     def available(self, job: Job) -> float:
         """The largest batch of the job's task that the stock allows."""
@@ -38,12 +40,15 @@ class Plant:
             return f"{job.unit} is busy until {self.free_at[job.unit] * network.step:g}. Start it later."
         if (operation := network.operation_of(job)) is None:
             return None
-        if not unit.batch_min - network.crumb <= job.batch <= unit.batch_max + network.crumb:
+        least, most = unit.batch_min, unit.batch_max
+        if not least - self._crumb(least) <= job.batch <= most + self._crumb(most):
             return (
                 f"the batch of {job.batch:g} is not from {unit.batch_min:g} to {unit.batch_max:g}. Resize it."
             )
         for name, share in network.tasks[job.task].inputs.items():
-            if share * job.batch > self.stock.get(name, float("inf")) + network.crumb:
+            if name in self.stock and share * job.batch > self.stock[name] + self._crumb(
+                self._most_held[name]
+            ):
                 return f"it takes {share * job.batch:g} of {name}, but the stock is {self.stock[name]:g}."
         wear = self.wear.planned(job.unit, self.worn[job.unit].after(operation))
         if wear > unit.wear_limit * (1 + _WEAR_TOLERANCE):
@@ -70,16 +75,21 @@ class Plant:
         for name, amount in self.arrivals.pop(self.now, Counter()).items():
             if name in self.stock:
                 self.stock[name] += amount
+                self._most_held[name] = max(self._most_held[name], self.stock[name])
         if self.now % self.network.steps_per_period == 0:
             for name, stock in self.stock.items():
                 missing = demand.get(name, 0) - stock
-                self.shortfall += missing if missing > self.network.crumb else 0
-                self.stock[name] = -missing if -missing > self.network.crumb / 1000 else 0.0
+                self.shortfall += missing if missing > self._crumb(demand.get(name, 0)) else 0
+                self.stock[name] = -missing if -missing > self._crumb(self._most_held[name]) / 1000 else 0.0
                 self.stock_held[name] += self.stock[name]
 
     def overflow_now(self) -> float:
-        excesses = (stock - self.network.materials[name].capacity for name, stock in self.stock.items())
-        return sum(excess for excess in excesses if excess > self.network.crumb)
+        excesses = {name: stock - self.network.materials[name].capacity for name, stock in self.stock.items()}
+        return sum(
+            excess
+            for name, excess in excesses.items()
+            if excess > 0 and excess > self._crumb(self._most_held[name])
+        )
 
     def metrics(self) -> dict[str, float]:
         units = self.network.units
@@ -90,6 +100,10 @@ class Plant:
             "shortfall": self.shortfall,
             "overflow": self.overflow + self.overflow_now(),
         }
+
+    def _crumb(self, amount: float) -> float:
+        """What counts as nothing beside this amount. A large unit must not hide a scarce material."""
+        return min(self.network.crumb, _LARGEST_CRUMB * amount)
 
 
 def replay(network: Network, wear: WearPlan, demands: Sequence[Demand], schedule: Sequence[Job]) -> Plant:
