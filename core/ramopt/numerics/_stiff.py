@@ -7,7 +7,6 @@ probability drifts one way the series can diverge; that shows in its last terms,
 
 import functools
 import math
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,11 +15,12 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-_TERMS = 64
-_BAND = 4  # one factorisation serves times from 8 γ to 32 γ
+_TERMS = 48  # later coefficients are only rounding
+BAND = 4  # one factorisation serves times from 8 γ to 32 γ
 _LONGEST = 32.0
 _ENTRIES_KEPT = 20_000_000
 _TOLERANCE = 1e-11
+_ROUNDING = 2e-16
 _NODES = chebyshev.chebpts1(_TERMS)
 _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1))
 _DECAYS = 2 / (_NODES + 1) - 1  # −γ times the eigenvalue of Q for which 2 Z − 1 has each node
@@ -36,34 +36,33 @@ class Resolvent:
         return Resolvent, (self._generator, self._horizon, self._entries)
 
     def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
-        if (found := self._series(start, np.array([duration]), True, _ending, _staying)) is not None:
-            return found[0][0], duration * found[1][0]
+        if (found := self.in_one_step(start, np.array([duration]), True, with_mean=True)) is not None:
+            end, mean = found[0]
+            return end, duration * mean
         spent = np.zeros_like(start)
-        for _ in range(_BAND):
-            start, more = self.advance(start, duration / _BAND)
+        for _ in range(BAND):
+            start, more = self.advance(start, duration / BAND)
             spent += more
         return start, spent
 
     def sample(self, vector: Array, times: Array, forward: bool) -> Array:
         rows = np.tile(vector, (len(times), 1))
-        bands = np.array([self._band_end(time) if time > 0 else 0 for time in times.tolist()])
+        bands = np.array([self.band_end(time) if time > 0 else 0 for time in times.tolist()])
         for band_end in np.unique(bands[bands > 0]).tolist():
-            found = self._series(vector, due := times[bands == band_end], forward, _ending)
+            found = self.in_one_step(vector, due := times[bands == band_end], forward)
             rows[bands == band_end] = self._in_steps(vector, due, forward) if found is None else found[0]
         return rows
 
     def _in_steps(self, vector: Array, times: Array, forward: bool) -> Array:
-        rows, step = np.empty((len(times), len(vector))), float(times.max()) / _BAND
-        steps = np.minimum(times // step, _BAND - 1)
-        for number in range(_BAND):
+        rows, step = np.empty((len(times), len(vector))), float(times.max()) / BAND
+        steps = np.minimum(times // step, BAND - 1)
+        for number in range(BAND):
             found = self.sample(vector, np.append(times[steps == number] - number * step, step), forward)
             rows[steps == number], vector = found[:-1], found[-1]
         return rows
 
-    def _band_end(self, time: float) -> float:
-        return float(
-            self._horizon / float(_BAND) ** math.floor(math.log(self._horizon / time, _BAND) + 1e-12)
-        )
+    def band_end(self, time: float) -> float:
+        return float(self._horizon / float(BAND) ** math.floor(math.log(self._horizon / time, BAND) + 1e-12))
 
     def _factorise(self, band_end: float) -> Any:
         from scipy import sparse
@@ -72,23 +71,29 @@ class Resolvent:
         matrix = sparse.eye(self._generator.shape[0], format="csc") - band_end / _LONGEST * self._generator
         return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
 
-    def _series(
-        self, vector: Array, times: Array, forward: bool, *functions: Callable[[Array], Array]
-    ) -> list[Array] | None:
-        """Each function of each time, all in one band, times the vector. None if the band is too long."""
-        band_end = self._band_end(float(times.min()))
+    def in_one_step(
+        self, vector: Array, times: Array, forward: bool, with_mean: bool = False
+    ) -> tuple[Array, Array] | None:
+        """A row for each time, all in one band, and the rows' errors. None if the band is too long.
+
+        `with_mean` adds a row for the mean up to each time.
+        """
+        band_end = self.band_end(float(times.min()))
         factors, terms = self._factors(band_end), [vector]
         for count in range(1, _TERMS):
             product = 2 * factors.solve(terms[-1], "T" if forward else "N") - terms[-1]
             terms.append(product if count == 1 else 2 * product - terms[-2])
         basis, exponents = np.array(terms), np.outer(times / (band_end / _LONGEST), _DECAYS)
-        weights = [function(exponents) @ _FIT.T for function in functions]
-        sizes = np.abs(basis).sum(axis=1) if forward else np.abs(basis).max(axis=1)
-        if not max(float((np.abs(each) * sizes)[:, -4:].max()) for each in weights) <= _TOLERANCE * sizes[0]:
+        functions = [_ending, _staying] if with_mean else [_ending]
+        weights = np.vstack([function(exponents) for function in functions]) @ _FIT.T
+        magnitudes, last_weights = np.abs(basis), np.abs(weights[:, -4:])
+        sizes = magnitudes.sum(axis=1) if forward else magnitudes.max(axis=1)
+        if not float((last_weights * sizes[-4:]).max()) <= _TOLERANCE * sizes[0]:
             return None
-        rows = [np.maximum(each @ basis, 0) for each in weights]
-        # Rounding in the factors drains or adds a little probability at every solve.
-        return [each * (vector.sum() / each.sum(axis=1, keepdims=True)) for each in rows] if forward else rows
+        rows = np.maximum(weights @ basis, 0)
+        if forward:  # rounding in the factors drains or adds a little probability at every solve
+            rows *= vector.sum() / rows.sum(axis=1, keepdims=True)
+        return rows, last_weights @ magnitudes[-4:] + _ROUNDING * magnitudes.sum(axis=0)
 
 
 def _ending(exponents: Array) -> Array:

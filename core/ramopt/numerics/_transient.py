@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ramopt._errors import InputError
 from ramopt.numerics._stiff import Resolvent, factor_size
+from ramopt.numerics._uniformisation import Uniformisation
+from ramopt.numerics._watching import Watched
 
 Array = NDArray[np.float64]
 
@@ -18,17 +19,21 @@ _LARGEST_DENSE = 600
 _QUICK_WORK = 1e9  # in multiplications
 _MOST_WORK = 1e11
 _LARGEST_FACTORS = 1e7
-_TERMS = 13
+_TERMS = 18  # more jumps than this in one step have a chance below 1e-32
 _COUNTS = np.arange(_TERMS)
 _FACTORIALS = np.maximum(_COUNTS, 1.0).cumprod()
 _LEAST_SQUARINGS = 8
+_USUAL_ERROR = 1e-8
+_ROUNDING = 2e-16  # of an exit rate, which acts as a leak
 
 
 class MarkovChain:
     """A continuous-time chain of `size` states, given as transitions, to be followed for at most `horizon`.
 
-    Up to 600 states, and for larger chains that are not stiff, nothing is ever subtracted, so a tiny
-    probability keeps its digits whatever the rates. A large stiff chain is right to about 1e-8.
+    Up to 600 states, and for larger chains that are not stiff, nothing is ever subtracted, so a probability
+    above 1e-20 keeps its digits whatever the rates. In a large stiff chain that holds for the sums that are
+    `watched`, each given as a row of weights of at least 0; the rest is right to about 1e-8 in absolute
+    terms.
     """
 
     def __init__(
@@ -38,7 +43,7 @@ class MarkovChain:
         exit_rates = np.bincount(sources, rates, size).astype(float)
         fastest = max(float(exit_rates.max()), 1 / horizon)
         work = fastest * horizon * (len(rates) + size + 10_000)
-        self._method: _Squaring | _Uniformisation | Resolvent
+        self._method: _Squaring | Uniformisation | Watched
         if size <= _ALWAYS_DENSE or (size <= _LARGEST_DENSE and work > size**3):
             jumps = np.diag(1 - exit_rates / fastest)
             np.add.at(jumps, (sources, targets), rates / fastest)
@@ -47,27 +52,46 @@ class MarkovChain:
         from scipy import sparse
 
         moves = sparse.csr_array((rates, (sources, targets)), shape=(size, size))
+        by_jumps = Uniformisation(moves / fastest + sparse.diags(1 - exit_rates / fastest), fastest)
         if work > _QUICK_WORK and (entries := factor_size(moves)) <= _LARGEST_FACTORS:
-            self._method = Resolvent(moves - sparse.diags(exit_rates), horizon, entries)
+            resolvent = Resolvent(moves - sparse.diags(exit_rates), horizon, entries)
+            self._method = Watched(resolvent, by_jumps, _ROUNDING * fastest * horizon)
         elif work <= _MOST_WORK:
-            self._method = _Uniformisation(moves / fastest + sparse.diags(1 - exit_rates / fastest), fastest)
+            self._method = by_jumps
         else:
             raise InputError(
                 f"a tangled chain of {size:,} states whose fastest rate is {fastest:.3g} would take too long "
                 "to follow. Merge the states that are left fastest, or shorten the horizon."
             )
 
-    def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
+    @property
+    def error(self) -> float:
+        """The share of its size by which a watched sum that was given so far may be off."""
+        return self._method.error if isinstance(self._method, Watched) else _USUAL_ERROR
+
+    def advance(self, start: Array, duration: float, *, watched: Array | None = None) -> tuple[Array, Array]:
         """The distribution after a duration, and the expected time spent in each state."""
+        if isinstance(self._method, Watched):
+            return self._method.advance(
+                start, duration, np.ones((1, len(start))) if watched is None else watched
+            )
         return self._method.advance(start, duration)
 
     def distributions(self, start: Array, times: ArrayLike) -> Array:
         """A row for each time, with each state's probability."""
-        return self._method.sample(start, np.asarray(times, float), forward=True)
+        return self._sample(start, times, True, np.ones((1, len(start))))
 
-    def expectations(self, values: Array, times: ArrayLike) -> Array:
-        """A row for each time, with the expected value of the state then, from each starting state."""
-        return self._method.sample(values, np.asarray(times, float), forward=False)
+    def expectations(self, values: Array, times: ArrayLike, *, watched: Array | None = None) -> Array:
+        """A row for each time, with the expected value of the state then, from each starting state.
+
+        Here the rows of `watched` are starting distributions. By default the first state is watched.
+        """
+        return self._sample(values, times, False, np.eye(1, len(values)) if watched is None else watched)
+
+    def _sample(self, vector: Array, times: ArrayLike, forward: bool, watched: Array) -> Array:
+        if isinstance(self._method, Watched):
+            return self._method.sample(vector, np.asarray(times, float), forward, watched)
+        return self._method.sample(vector, np.asarray(times, float), forward)
 
 
 class _Squaring:
@@ -103,7 +127,8 @@ class _Squaring:
         rows: Array = self._chances(rest[:, None]) @ (
             vector @ self._jumps if forward else self._jumps @ vector
         )
-        digits = whole[:, None] // 2.0 ** np.arange(len(self._powers)) % 2 == 1
+        halves = np.floor(whole[:, None] * 0.5 ** np.arange(len(self._powers) + 1))
+        digits = halves[:, :-1] != 2 * halves[:, 1:]
         for level, power in enumerate(self._powers):
             rows = np.where(digits[:, level, None], rows @ (power if forward else power.T), rows)
         return rows
@@ -114,41 +139,3 @@ class _Squaring:
 
     def _time_spent(self, start: Array, time: float) -> Any:
         return self._chances(time)[:0:-1].cumsum()[::-1] @ (start @ self._jumps[:-1]) / self._fastest
-
-
-class _Uniformisation:
-    """Jumps at the fastest rate, most of which stay put, weighted by the Poisson law."""
-
-    def __init__(self, jumps: Any, fastest: float) -> None:
-        self._jumps, self._fastest = {False: jumps.tocsr(), True: jumps.T.tocsr()}, fastest
-
-    def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
-        return self._uniformise(start, duration, self._jumps[True])
-
-    def sample(self, vector: Array, times: Array, forward: bool) -> Array:
-        distinct, places = np.unique(times, return_inverse=True)
-        rows = []
-        for duration in np.diff(distinct, prepend=0).tolist():
-            rows.append(vector := self._uniformise(vector, duration, self._jumps[forward])[0])
-        return np.array(rows)[places]
-
-    def _uniformise(self, vector: Array, duration: float, jumps: Any) -> tuple[Array, Array]:
-        if not (mean := self._fastest * duration):
-            return vector, np.zeros_like(vector)
-        end, spent = np.zeros_like(vector), np.zeros_like(vector)
-        for exactly, later in _poisson(mean, math.ceil(mean + 12 * math.sqrt(mean) + 30)):
-            if exactly:
-                end += exactly * vector
-            spent += later * vector
-            vector = jumps @ vector
-            vector[vector < 1e-280] = 0  # denormal numbers are a hundred times slower
-        return end, spent / self._fastest
-
-
-def _poisson(mean: float, terms: int) -> Iterator[tuple[float, float]]:
-    """The chance of exactly 0, 1, 2 ... events, and of more than that."""
-    mode, counts = int(mean), np.arange(1, terms + 1)
-    ratios = mean / counts
-    weights = np.concatenate([np.cumprod(1 / ratios[:mode][::-1])[::-1], [1.0], np.cumprod(ratios[mode:])])
-    weights /= weights.sum()
-    return zip(weights.tolist(), weights[::-1].cumsum()[-2::-1].tolist(), strict=False)

@@ -9,9 +9,11 @@ import attrs
 
 import ramopt
 from ramopt_plugins.blocks.curve import Curve
+from ramopt_plugins.blocks.fitting import fit
 
 _PARTS_KEPT = 200
 _DECISIONS_KEPT = 5000
+_PIECES_KEPT = 1_000_000  # of one part, which take about 100 MB
 
 
 @attrs.frozen(eq=False)
@@ -24,12 +26,14 @@ class KnownPart:
     def __init__(self, model: Any, horizon: float) -> None:
         self.model, self.horizon = model, horizon
         self._solved: dict[str, Solved] = {}
+        self._pieces = 0
 
     def solve(self, decision: ramopt.Decision) -> Solved:
         if (solved := self._solved.get(key := repr(sorted(decision.items())))) is None:
-            curve = Curve.of(self.model.timeline(decision, self.horizon), self.horizon)
-            if len(self._solved) >= _DECISIONS_KEPT:
-                self._solved = {}
+            curve = fit(self.model.timeline(decision, self.horizon), self.horizon)
+            if len(self._solved) >= _DECISIONS_KEPT or self._pieces > _PIECES_KEPT:
+                self._solved, self._pieces = {}, 0
+            self._pieces += len(curve.errors)
             solved = self._solved[key] = Solved(self.model.evaluate(decision), curve)
         return solved
 

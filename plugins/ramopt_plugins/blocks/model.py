@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -11,16 +11,21 @@ import numpy as np
 import ramopt
 from ramopt import Decision, Duration, Expression, Finding, InputError, Metric, field
 from ramopt.numerics import DownSpells
-from ramopt_plugins.blocks.curve import Array, grid, join_times
 from ramopt_plugins.blocks.memory import KnownPart, Solved, recall
+from ramopt_plugins.blocks.pieces import SAME_TIME, Array, join_times
 from ramopt_plugins.blocks.structure import MOST_PARTS, structure_of
+from ramopt_plugins.blocks.whole import Whole
 
 _CURVE_POINTS = 300
+_TOLERANCE = 1e-6  # as a share of a metric, or of its complement if that is smaller
+_SMALLEST = 1e-12  # below this, a chance is only promised to be so small
 
 
 @attrs.frozen(kw_only=True)
 class BlockDiagram(ramopt.StateSpaceModel):
     """Independent parts, each a whole model of its own, and the logic by which they keep the plant up."""
+
+    results_revision: ClassVar[int] = 1
 
     horizon: Duration = field("The time that is studied. A part that has a horizon must have this one.")
     up: Expression = field("When the plant is up, as an expression over the names of the parts.")
@@ -63,41 +68,35 @@ class BlockDiagram(ramopt.StateSpaceModel):
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         solved = self._solve(decision)
-        times, weights = self._grid(solved)
-        down = structure_of(self.up).unavailability(self._parts_down(solved, times))
-        mean = float(down @ weights)
+        chances = self._whole(solved).chances
+        availability, unavailability = chances["availability"]
         return {
-            "availability": 1 - mean,
-            "unavailability": mean,
-            "min_availability": 1 - float(down.max()),
-            "final_availability": 1 - float(down[-1]),
-            "downtime": mean * self.horizon,
+            "availability": availability,
+            "unavailability": unavailability,
+            "min_availability": chances["min_availability"][0],
+            "final_availability": chances["final_availability"][0],
+            "downtime": unavailability * self.horizon,
         } | {f"{name}.{key}": value for name, part in solved.items() for key, value in part.metrics.items()}
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         solved, chance_down = self._solve(decision), structure_of(self.up).unavailability
-        times, weights = self._grid(solved)
-        down = self._parts_down(solved, times)
+        whole = self._whole(solved)
+        down = whole.parts_down()
         importance: list[dict[str, Any]] = [
             {
                 "part": name,
-                "availability": 1 - float(own @ weights),
-                "importance": float(
-                    np.sum((chance_down(down | {name: 1.0}) - chance_down(down | {name: 0.0})) * weights)
+                "availability": 1 - whole.mean(own),
+                "importance": whole.mean(
+                    chance_down(down | {name: np.ones_like(own)})
+                    - chance_down(down | {name: np.zeros_like(own)})
                 ),
             }
             for name, own in down.items()
         ]
-        edges = join_times(
-            [np.linspace(0, self.horizon, _CURVE_POINTS), *(p.curve.jumps for p in solved.values())],
-            self.horizon,
-        )
-        jumps = join_times([part.curve.jumps for part in solved.values()], self.horizon)[1:-1]
-        times = np.sort(
-            np.concatenate(
-                [edges + 1e-12 * self.horizon * (edges < self.horizon), jumps - 1e-12 * self.horizon]
-            )
-        )
+        jumps = join_times([part.curve.jumps for part in solved.values()], self.horizon)
+        edges = join_times([np.linspace(0, self.horizon, _CURVE_POINTS), jumps], self.horizon)
+        just_after, just_before = edges[:-1] * (1 + 2 * SAME_TIME), jumps[1:-1] * (1 - 2 * SAME_TIME)
+        times = np.sort(np.concatenate([just_after, just_before, [self.horizon]]))
         down = self._parts_down(solved, times)
         columns = {"time": times.round(9), "availability": 1 - chance_down(down)}
         columns |= {f"part.{name}": 1 - own for name, own in down.items()}
@@ -129,23 +128,40 @@ class BlockDiagram(ramopt.StateSpaceModel):
                 yield Finding(f"parts.{name}", "up does not name it, so it cannot stop the plant.")
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
-        for name, solved in self._solve(decision).items():
-            for warning in self.parts[name].result_warnings(self._own(name, decision), solved.metrics):
+        solved = self._solve(decision)
+        for name, part in solved.items():
+            for warning in self.parts[name].result_warnings(self._own(name, decision), part.metrics):
                 yield f"{name}: {warning}"
+        whole = self._whole(solved)
+        for metric, error in whole.errors().items():
+            up, down = whole.chances[metric]
+            if error > _TOLERANCE * min(up, down) and min(up, down) + error >= _SMALLEST:
+                named = "availability and unavailability" if metric == "availability" else metric
+                side = "up" if up < down else "down"
+                yield (
+                    f"The diagram's {named} may be off by {error:.1e}, where the chance of being {side} "
+                    f"is {min(up, down):.3g}. A part's curve is no more exact than that. If the part states "
+                    "an error, lower it; if it is your own model, check that it names all its jumps."
+                )
 
     def teams(self) -> dict[str, list[str]]:
         return {name: [f"{name}.{key}" for key in own] for name, own in self._variables.items()}
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
         parts = [
-            known.model.timeline(self._own(name, decision), horizon) for name, known in self._known.items()
+            self._known[name].model.timeline(self._own(name, decision), horizon) for name in self.up.names
         ]
+
+        def unavailability(times: Array) -> Any:
+            down, structure = self._parts_down(self._solve(decision), times), structure_of(self.up)
+            chance = structure.unavailability(down)
+            return np.where(chance < 0.5, chance, 1 - structure.availability(down))
+
         return ramopt.Timeline(
-            lambda times: structure_of(self.up).unavailability(
-                self._parts_down(self._solve(decision), times)
-            ),
+            unavailability,
             jumps=[jump for part in parts for jump in part.jumps],
             error=sum(part.error for part in parts),
+            knots=lambda: np.sort(self._whole(self._solve(decision)).starts),
         )
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
@@ -203,8 +219,10 @@ class BlockDiagram(ramopt.StateSpaceModel):
                 raise error.under(f"parts.{name}") from None
         return solved
 
-    def _grid(self, solved: Mapping[str, Solved]) -> tuple[Array, Array]:
-        return grid(join_times([solved[name].curve.edges for name in self.up.names], self.horizon))
+    def _whole(self, solved: Mapping[str, Solved]) -> Whole:
+        return Whole(
+            structure_of(self.up), {name: solved[name].curve for name in self.up.names}, self.horizon
+        )
 
     def _parts_down(self, solved: Mapping[str, Solved], times: Array) -> dict[str, Any]:
         return {name: solved[name].curve.at(times) for name in self.up.names}

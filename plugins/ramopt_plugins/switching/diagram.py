@@ -29,9 +29,10 @@ class Move(Arrow):
 
 @attrs.frozen(kw_only=True)
 class Maintenance(Settings):
-    """Maintenance at every multiple of an interval before the horizon."""
+    """One kind of maintenance or test, repeated at an interval until the horizon."""
 
     interval: Duration = field("The time between maintenances.")
+    first: Duration | None = field("The time of the first one. Default: the interval.", default=None)
     moves: Sequence[Move] | None = field(
         "What it changes. Default: every state returns to initial.", default=None
     )

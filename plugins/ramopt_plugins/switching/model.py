@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 import numpy as np
@@ -11,13 +11,15 @@ import numpy as np
 import ramopt
 from ramopt import Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells
-from ramopt_plugins.switching import simulation
-from ramopt_plugins.switching.diagram import Maintenance, Move, Transition
-from ramopt_plugins.switching.process import Array, Arrows, Process
+from ramopt_plugins.switching import peaks, simulation
+from ramopt_plugins.switching.calendar import count_before
+from ramopt_plugins.switching.diagram import Maintenance, Transition
+from ramopt_plugins.switching.process import Array, Arrows, Kind, Process
 from ramopt_plugins.switching.solution import Solution
 
 MOST_MAINTENANCES = 100_000
 MOST_STATES_TIMES_MAINTENANCES = 5_000_000
+_TOLERANCE = 1e-6
 _CURVE_POINTS = 240
 _MOST_STRETCHES_DRAWN = 400
 
@@ -26,11 +28,16 @@ _MOST_STRETCHES_DRAWN = 400
 class SwitchingMarkov(ramopt.StateDiagramModel):
     """Any Markov chain over time, which a periodic maintenance or proof test switches at once."""
 
+    results_revision: ClassVar[int] = 1
+
     transitions: Sequence[Transition] = field("The changes of state and their rates.")
-    maintenance: Maintenance | None = field("The periodic maintenance, if there is one.", default=None)
+    maintenance: Maintenance | Sequence[Maintenance] | None = field(
+        "The periodic maintenance, if there is one, or a row for each of several kinds.", default=None
+    )
 
     def validate(self) -> Iterator[Finding]:
-        yield from self.diagram_errors(**{"transitions": self.transitions, "maintenance.moves": self._moves})
+        moves = {f"{at}.moves": kind.moves or () for at, kind in self._kinds.items()}
+        yield from self.diagram_errors(transitions=self.transitions, **moves)
         for index, transition in enumerate(self.transitions):
             if isinstance(rate := transition.rate, Expression):
                 at = f"transitions.{index}.rate"
@@ -42,9 +49,11 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
                         at, f"{message} A rate cannot be negative or endless; check the parameters."
                     )
         most = min(MOST_MAINTENANCES, MOST_STATES_TIMES_MAINTENANCES // max(len(self.states), 1))
-        if self.maintenance and (count := self.horizon / self.maintenance.interval) > most + 1:
+        counts = {at: self._count(kind) for at, kind in self._kinds.items()}
+        if (count := sum(counts.values())) > most:
             message = f"this makes {count:.0f} maintenances; with these states the limit is {most}."
-            yield Finding("maintenance.interval", f"{message} Check its unit, or shorten the horizon.")
+            commonest = max(counts, key=counts.__getitem__)
+            yield Finding(f"{commonest}.interval", f"{message} Check its unit, or shorten the horizon.")
 
     def metrics(self) -> dict[str, Metric]:
         return super().metrics() | {
@@ -55,21 +64,22 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         }
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
-        count = self._process.maintenances
-        work = count * self.maintenance.duration if self.maintenance else 0.0
-        return self._solution.metrics() | {"maintenances": count, "maintenance_time": work}
+        count = sum(int(self._count(kind)) for kind in self._kinds.values())
+        work = math.fsum(self._count(kind) * kind.duration for kind in self._kinds.values())
+        return self._solution.metrics | {"maintenances": count, "maintenance_time": work}
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         """Both sides of each switch are on the curve, for as many stretches as can be told apart."""
-        count, interval = self._process.maintenances + 1, min(self._process.interval, self.horizon)
-        drawn = np.unique(np.linspace(0, count - 1, min(count, _MOST_STRETCHES_DRAWN)).round())
+        calendar = self._process.calendar
+        count = len(calendar.starts)
+        drawn = np.unique(np.linspace(0, count - 1, min(count, _MOST_STRETCHES_DRAWN)).round().astype(int))
         shares = np.linspace(0, 1, max(_CURVE_POINTS // len(drawn), 4)) ** 2
         stretches = np.repeat(drawn, len(shares))
-        offsets = np.tile(shares, len(drawn)) * np.minimum(interval, self.horizon - stretches * interval)
+        offsets = np.tile(shares, len(drawn)) * calendar.lengths[stretches]
         probabilities = self._solution.probabilities(stretches, offsets)
-        return {
-            "curve": self.curve(stretches * interval + offsets, probabilities, probabilities @ self.is_up)
-        }
+        ends = np.append(calendar.starts[1:], self.horizon)
+        times = np.minimum(calendar.starts[stretches] + offsets, ends[stretches])
+        return {"curve": self.curve(times, probabilities, probabilities @ self.is_up)}
 
     def figures(
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
@@ -79,9 +89,22 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
     def input_warnings(self) -> Iterator[Finding]:
         rates = [each.rate for each in self.transitions if isinstance(each.rate, Expression)]
         used = {name for rate in rates for name in rate.names}
-        yield from self.diagram_warnings([*self.transitions, *self._moves], used)
-        if self.maintenance and self.maintenance.undetected and not self.maintenance.failure_probability:
-            yield Finding("maintenance.undetected", "it has no effect while failure_probability is 0.")
+        moves = [move for kind in self._kinds.values() for move in kind.moves or ()]
+        yield from self.diagram_warnings([*self.transitions, *moves], used)
+        can_fail = any(kind.failure_probability for kind in self._kinds.values())
+        for at, kind in self._kinds.items():
+            if kind.undetected and not can_fail:
+                yield Finding(f"{at}.undetected", "it has no effect while failure_probability is 0.")
+            if kind.first and not self._count(kind):
+                message = "it is not before the horizon, so this maintenance never happens."
+                yield Finding(f"{at}.first", f"{message} Check its unit.")
+
+    def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
+        if (error := self._solution.error) > _TOLERANCE:
+            yield (
+                f"The chain is so large and stiff that rounding may put a metric off by {error:.0e} of its "
+                "size. Merge the states that are left fastest."
+            )
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
         spells, unnoticed = simulation.simulate(self._process, runs, rng)
@@ -93,8 +116,11 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         }
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
-        jumps = [number * self._process.interval for number in range(1, self._process.maintenances + 1)]
-        return ramopt.Timeline(lambda times: self._solution.unavailability(times), jumps=jumps)
+        return ramopt.Timeline(
+            lambda times: self._solution.unavailability(times),
+            jumps=self._process.calendar.starts[1:].tolist(),
+            knots=lambda: peaks.knots(self._process),
+        )
 
     def simulate_timeline(
         self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
@@ -102,19 +128,38 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         return simulation.simulate(self._process, runs, rng)[0]
 
     @property
-    def _moves(self) -> Sequence[Move]:
-        return (self.maintenance.moves or ()) if self.maintenance else ()
+    def _kinds(self) -> dict[str, Maintenance]:
+        """Each kind of maintenance, by its path."""
+        if isinstance(self.maintenance, Maintenance):
+            return {"maintenance": self.maintenance}
+        return {f"maintenance.{index}": kind for index, kind in enumerate(self.maintenance or ())}
+
+    def _count(self, kind: Maintenance) -> float:
+        return count_before(self.horizon, kind.first or kind.interval, kind.interval)
 
     def _rate(self, transition: Transition) -> float:
         rate = transition.rate
         return float(rate.evaluate(self.parameters)) if isinstance(rate, Expression) else rate
 
+    def _as_arrays(self, kind: Maintenance) -> Kind:
+        numbers = self.state_numbers
+        if kind.moves is None:
+            moves = Arrows.of([(number, numbers[self.initial], 1.0) for number in numbers.values()])
+        else:
+            moves = Arrows.of([(numbers[m.source], numbers[m.target], m.probability) for m in kind.moves])
+        staying = 1 - moves.leaving(len(numbers))
+        return Kind(
+            first=kind.first or kind.interval,
+            interval=kind.interval,
+            moves=moves,
+            staying=np.where(staying < 3e-16, 0, staying),  # 0.7 + 0.2 + 0.1 leaves nothing behind
+            failure_probability=kind.failure_probability,
+            undetected=kind.undetected,
+        )
+
     @functools.cached_property
     def _process(self) -> Process:
-        numbers, maintenance = self.state_numbers, self.maintenance or Maintenance(interval=self.horizon)
-        moves = [(numbers[move.source], numbers[move.target], move.probability) for move in self._moves]
-        if maintenance.moves is None:
-            moves = [(number, numbers[self.initial], 1.0) for number in numbers.values()]
+        numbers = self.state_numbers
         transitions = [
             (numbers[each.source], numbers[each.target], self._rate(each)) for each in self.transitions
         ]
@@ -123,10 +168,7 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
             initial=numbers[self.initial],
             is_up=self.is_up,
             transitions=Arrows.of(transitions),
-            interval=maintenance.interval,
-            moves=Arrows.of(moves),
-            failure_probability=maintenance.failure_probability,
-            undetected=maintenance.undetected,
+            kinds=[self._as_arrays(kind) for kind in self._kinds.values()],
         )
 
     @functools.cached_property

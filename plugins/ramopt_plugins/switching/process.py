@@ -1,10 +1,13 @@
 """The diagram and its maintenance as arrays."""
 
-import math
+import functools
+from collections.abc import Sequence
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
+
+from ramopt_plugins.switching.calendar import Calendar
 
 Array = NDArray[np.float64]
 
@@ -27,21 +30,42 @@ class Arrows:
 
 
 @attrs.frozen(eq=False)
+class Kind:
+    """One kind of maintenance."""
+
+    first: float
+    interval: float
+    moves: Arrows
+    staying: Array  # each state's chance that no move is made
+    failure_probability: float
+    undetected: float
+
+    def applied_to(self, distribution: Array) -> Array:
+        moved = distribution[self.moves.sources] * self.moves.weights
+        return distribution * self.staying + np.bincount(self.moves.targets, moved, len(distribution))
+
+    def expected(self, values: Array) -> Array:
+        """From each state, the expected value of the state that it leads to."""
+        moved = values[self.moves.targets] * self.moves.weights
+        return values * self.staying + np.bincount(self.moves.sources, moved, len(values))
+
+
+@attrs.frozen(eq=False)
 class Process:
     horizon: float
     initial: int
     is_up: NDArray[np.bool_]
     transitions: Arrows
-    interval: float
-    moves: Arrows
-    failure_probability: float
-    undetected: float
+    kinds: Sequence[Kind]
 
     @property
     def size(self) -> int:
         return len(self.is_up)
 
-    @property
-    def maintenances(self) -> int:
-        """One that falls on the horizon, but for rounding, is not before it."""
-        return max(math.ceil(self.horizon / self.interval * (1 - 1e-12)) - 1, 0)
+    @functools.cached_property
+    def fastest_rate(self) -> float:
+        return float(self.transitions.leaving(self.size).max())
+
+    @functools.cached_property
+    def calendar(self) -> Calendar:
+        return Calendar.of([(kind.first, kind.interval) for kind in self.kinds], self.horizon)

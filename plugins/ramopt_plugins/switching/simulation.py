@@ -1,5 +1,6 @@
 """Jumps and maintenances as they happen, for many histories at once. No formula is used."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -31,24 +32,26 @@ class _Lottery:
 
 def simulate(process: Process, runs: int, rng: np.random.Generator) -> tuple[DownSpells, Array]:
     """The spells down, and for each run whether it ends with a failed maintenance that nobody noticed."""
-    jumps, moves = _Lottery(process.transitions, process.size), _Lottery(process.moves, process.size)
+    jumps = _Lottery(process.transitions, process.size)
+    moves = [_Lottery(kind.moves, process.size) for kind in process.kinds]
     pieces: list[tuple[Any, Any, Any]] = []
     state, steps = np.full(runs, process.initial), 0
     broken, unnoticed = np.zeros(runs, bool), np.zeros(runs, bool)
-    for number in range(process.maintenances + 1):
-        began = number * process.interval if number else 0.0
-        end = (number + 1) * process.interval if number < process.maintenances else process.horizon
-        if number:
-            fails = ~broken & (rng.random(runs) < process.failure_probability)
-            unnoticed = (unnoticed | fails) & (rng.random(runs) < process.undetected)
+    calendar = process.calendar
+    stretches = itertools.pairwise([*calendar.starts.tolist(), process.horizon])
+    for (began, end), due in zip(stretches, [(), *calendar.due], strict=True):
+        for number in due:
+            kind = process.kinds[number]
+            fails = ~broken & (rng.random(runs) < kind.failure_probability)
+            unnoticed = (unnoticed | fails) & (rng.random(runs) < kind.undetected)
             pieces.append((np.flatnonzero(fails), began, process.horizon))
             broken |= fails
-            moved = np.flatnonzero(rng.random(runs) < moves.total[state])
-            state[moved] = moves.draw(state[moved], rng)
+            moved = np.flatnonzero(rng.random(runs) < moves[number].total[state])
+            state[moved] = moves[number].draw(state[moved], rng)
         run = np.flatnonzero(~broken)
         now = np.full(len(run), began)
         while len(run):
-            if (steps := steps + 1) > _MOST_JUMPS + process.maintenances:
+            if (steps := steps + 1) > _MOST_JUMPS + len(calendar.due):
                 raise InputError(
                     f"one simulated run takes more than {_MOST_JUMPS:,} jumps. Shorten the horizon."
                 )

@@ -1,0 +1,45 @@
+"""When each kind of maintenance falls due."""
+
+from collections.abc import Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+_SAME_TIME = 1e-12  # as a share of the time
+
+
+def count_before(horizon: float, first: float, interval: float) -> float:
+    """One that falls on the horizon, but for rounding, is not before it."""
+    return max(float(np.ceil((horizon * (1 - _SAME_TIME) - first) / interval)), 0.0)
+
+
+@attrs.frozen(eq=False)
+class Calendar:
+    """The stretches between switches. `due` has the kinds that end each but the last, in their order."""
+
+    starts: Array
+    lengths: Array
+    due: Sequence[tuple[int, ...]]
+
+    @classmethod
+    def of(cls, kinds: Sequence[tuple[float, float]], horizon: float) -> "Calendar":
+        """From each kind's first time and interval."""
+        dates = sorted(
+            (first - interval + count * interval if count > 1 else first, number)
+            for number, (first, interval) in enumerate(kinds)
+            for count in range(1, int(count_before(horizon, first, interval)) + 1)
+        )
+        starts, lengths = [0.0], []
+        due: list[tuple[int, ...]] = []
+        for time, number in dates:
+            if due and time - starts[-1] <= _SAME_TIME * time:
+                due[-1] = tuple(sorted((*due[-1], number)))
+                continue
+            # Stretches of one interval get the very same length, so that they are solved once.
+            lengths.append(kinds[number][1] if due and number in due[-1] else time - starts[-1])
+            starts.append(time)
+            due.append((number,))
+        return cls(np.array(starts), np.array([*lengths, horizon - starts[-1]]), due)
