@@ -1,5 +1,7 @@
 """Putting a study's goal onto a formulation."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
@@ -26,6 +28,8 @@ def add_goal(formulation: ramopt.Formulation, problem: ramopt.Problem) -> ramopt
     program.ramopt_limits = pyo.ConstraintList()
     # A constant metric makes its limit true or false, which Pyomo refuses as a constraint.
     program.ramopt_zero = pyo.Var(bounds=(0, 0))
+    program.ramopt_leeway = pyo.Param(initialize=1.0, mutable=True)
+    program.ramopt_margin = pyo.Param(initialize=0.0, mutable=True)
     for constraint in problem.constraints:
         for sense in ("<=", ">=") if constraint.sense == "==" else (f"{constraint.sense[0]}=",):
             exact = (
@@ -35,10 +39,24 @@ def add_goal(formulation: ramopt.Formulation, problem: ramopt.Problem) -> ramopt
                 scale = abs(constraint.limit) or 1.0
                 excess = (formulation.metrics[constraint.metric] - constraint.limit) / scale
                 # Core lets a limit be missed in its last digit, and an equation by a billionth.
-                allowed = bool(constraint.limit) * ROUNDING + (constraint.sense == "==") * _EQUAL
+                if constraint.sense == "==":
+                    allowed = program.ramopt_leeway * _EQUAL
+                else:
+                    leeway = program.ramopt_leeway * (ROUNDING if constraint.limit else 0)
+                    allowed = leeway - program.ramopt_margin
                 exact = (excess if sense == "<=" else -excess) + program.ramopt_zero <= allowed
             program.ramopt_limits.add(exact)
     return formulation
+
+
+@contextlib.contextmanager
+def inside_the_limits(program: Any, margin: float) -> Iterator[None]:
+    """Keep a share of each limit clear. The program is then no relaxation: it gives answers, not bounds."""
+    program.ramopt_leeway, program.ramopt_margin = 0.0, margin
+    try:
+        yield
+    finally:
+        program.ramopt_leeway, program.ramopt_margin = 1.0, 0.0
 
 
 def is_linear(expression: Any) -> bool:

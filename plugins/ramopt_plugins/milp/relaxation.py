@@ -5,13 +5,14 @@ import math
 import attrs
 
 import ramopt
-from ramopt_plugins.milp import scaling
+from ramopt_plugins.milp import goal, scaling
 from ramopt_plugins.milp.solvers import Outcome, Solver
 
 MOST_ROUNDS = 60
 _ROUNDS_JUDGED = 2
 _MOST_ROUNDS_AHEAD = 25
 _TOLERANCE = 1e-5
+_MARGIN = 1e-5
 
 
 def solve(
@@ -24,10 +25,13 @@ def solve(
     for number in range(1, most_rounds + 1):
         search.report(f"Solve {number}")
         before = _incumbent(search)
+        solver.save(formulation.program)
         outcome = scaling.solve(formulation.program, solver, solver_gap, before + 2 * _noise(before))
         if outcome.objective is not None:
             answer = search.submit(candidate := formulation.read())
             _check_is_relaxation(answer, outcome.bound)
+            if search.problem.size == math.inf or (formulation.exclude is None and not answer.feasible):
+                _settle_on_the_limits(search, formulation, solver, solver_gap, outcome.objective)
         try:
             if outcome.objective is not None or outcome.bound == math.inf:
                 _polish(search)  # where nothing is feasible, that finds a close miss to show
@@ -49,6 +53,22 @@ def solve(
             gaps = [*gaps, search.gap] if abs(best) > abs(before) / 2 else [search.gap]
             if _has_stalled(gaps, gap):
                 return
+
+
+def _settle_on_the_limits(
+    search: ramopt.Search, formulation: ramopt.Formulation, solver: Solver, gap: float, reached: float
+) -> None:
+    """An answer on a limit may miss it by the scaling's rounding. So try unscaled, and then just inside."""
+    program = formulation.program
+    with goal.inside_the_limits(program, 0.0):
+        unscaled = solver.run(program, gap)
+    if unscaled.objective is not None:
+        answer = search.submit(formulation.read())
+        if answer.feasible and answer.objectives[0] <= reached + _noise(reached):
+            return
+    with goal.inside_the_limits(program, _MARGIN):
+        if scaling.solve(program, solver, gap, _incumbent(search)).objective is not None:
+            search.submit(formulation.read())
 
 
 def _prove(search: ramopt.Search, outcome: Outcome, gap: float, best_cut_off: float) -> Outcome:

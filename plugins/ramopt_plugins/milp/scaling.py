@@ -24,8 +24,7 @@ _OVERSIZED = 100
 
 
 def solve(program: Any, solver: Solver, gap: float, cutoff: float) -> Outcome:
-    """As `Solver.solve`, but points whose objective is above the cutoff may be left out."""
-    solver.save(program)
+    """As `Solver.run`, but points whose objective is above the cutoff may be left out."""
     if (linear := Linear.of(program)) is None:
         outcome = solver.run(program, gap)
         return attrs.evolve(outcome, bound=-math.inf, trouble="the formulation has rows that are not linear")
@@ -33,6 +32,11 @@ def solve(program: Any, solver: Solver, gap: float, cutoff: float) -> Outcome:
         return Outcome(None, cutoff, 0.0)
     copy = _Copy(narrowed)
     outcome = solver.run(copy.program, gap * copy.gap_share(cutoff))
+    if outcome.bound == math.inf and copy.may_be_unbounded:
+        # CBC says "infeasible" of an unbounded program too. With no objective it cannot be that.
+        copy.program.ramopt_objective.set_value(copy.program.zero)
+        if solver.run(copy.program, 0).bound < math.inf:
+            return attrs.evolve(outcome, bound=-math.inf, trouble="the formulation's objective has no bound")
     if outcome.objective is None:
         return attrs.evolve(outcome, bound=min(copy.bound(outcome.bound), cutoff))
     copy.hand_back(program)
@@ -69,6 +73,10 @@ class _Copy:
                     terms == scaled.upper if is_equation else (scaled.lower, terms, scaled.upper)
                 )
         self._add_objective()
+
+    @property
+    def may_be_unbounded(self) -> bool:
+        return self._least == -math.inf
 
     def gap_share(self, cutoff: float) -> float:
         """The solver's gap is a share of the objective without its constant."""

@@ -2,7 +2,9 @@
 
 import math
 
+import attrs
 import numpy as np
+import pyomo.environ as pyo
 import pytest
 
 import ramopt
@@ -61,12 +63,48 @@ def test_a_tiny_optimum_beside_huge_factors_is_found_and_proved(solver, has_tota
     assert (result.status, result.solution) == ("optimal", {"decision.g0": 2, "decision.g1": 1})
 
 
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_an_unbounded_formulation_is_not_taken_for_an_infeasible_one(solver):
+    goal = {"maximize": "outages.T", "subject_to": "capital_cost >= 3000"}
+    study = ramopt.load(CASES / "tight-limit.toml", {"goal": goal})
+    result = with_milp(study, solver=solver, route="formulation").run()
+    assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
+
+
 def test_a_small_problem_that_is_slow_to_tabulate_goes_by_its_formulation(monkeypatch):
     monkeypatch.setattr(table, "_SECONDS_TO_JUDGE", 0)
     monkeypatch.setattr("ramopt_plugins.milp.optimizer._SECONDS_IF_SMALL", 0)
     result = ramopt.load(CASES / "tight-limit.toml").run()
     assert (result.status, result.objective) == ("optimal", 1687)
     assert result.tables["solves"]
+
+
+@attrs.frozen(kw_only=True)
+class Blend(ramopt.StateSpaceModel):
+    scale: float
+
+    def variables(self):
+        return {name: ramopt.Real(low=0, high=10) for name in "xy"}
+
+    def evaluate(self, decision):
+        x, y = decision["x"], decision["y"]
+        return {"gain": self.scale * (3 * x + y), "use": self.scale * (x + y)}
+
+    def formulate(self, variables, metrics):
+        program = pyo.ConcreteModel()
+        program.x = pyo.Var(["x", "y"], bounds=(0, 10))
+        return ramopt.Formulation(
+            program=program, metrics=self.evaluate(program.x), read=program.x.extract_values
+        )
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(("scale", "sense", "error"), [(1, "<=", 0), (1, "==", 1e-9), (1e-12, "<", 1e-4)])
+def test_real_variables_reach_a_limit_without_passing_it(solver, scale, sense, error):
+    goal = {"maximize": "gain", "subject_to": f"use {sense} {3 * scale}"}
+    result = ramopt.Study(model=Blend(scale=scale), goal=goal, optimizer=Milp(solver=solver)).run()
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(9 * scale, rel=error, abs=0)
 
 
 def record_of(first, bound, then=None):
