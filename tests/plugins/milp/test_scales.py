@@ -71,6 +71,21 @@ def test_an_unbounded_formulation_is_not_taken_for_an_infeasible_one(solver):
     assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
 
 
+@pytest.mark.parametrize("outage", ["whole", "sojourn"])
+@pytest.mark.parametrize("perfect", [[0], [0, 3, 6], range(9)])
+def test_the_formulation_takes_designs_that_are_never_down(perfect, outage):
+    values = {f"model.equipment.{row}.mtbf": math.inf for row in perfect} | {"model.outage": outage}
+    plant = ramopt.load(CASES / "tight-limit.toml", values | {"optimizer": {"use": "exhaustive"}})
+    for solver, goal in (
+        ("cbc", {"minimize": "capital_cost", "subject_to": ["outages.T <= 1e-9", "unavailability <= 1e-6"]}),
+        ("highs", {"minimize": "unavailability", "subject_to": "capital_cost <= 1800"}),
+    ):
+        study = plant.with_values({"goal": goal})
+        result, best = with_milp(study, solver=solver, route="formulation").run(), study.run()
+        assert result.status == best.status
+        assert_is_sound(study, result, best)
+
+
 def test_a_small_problem_that_is_slow_to_tabulate_goes_by_its_formulation(monkeypatch):
     monkeypatch.setattr(table, "_SECONDS_TO_JUDGE", 0)
     monkeypatch.setattr("ramopt_plugins.milp.optimizer._SECONDS_IF_SMALL", 0)
