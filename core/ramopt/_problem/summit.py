@@ -22,7 +22,8 @@ def highest(region: Region, height: Height, corners: Sequence[Vector], hints: Se
         return corner
     if lattice := region.lattice(_SMALL_LATTICE):
         return max([corner, *lattice], key=height)
-    samples = region.spread(2 + 3 * len(region.axes))
+    count = len(region.axes)
+    samples = region.spread(min(max(3 * count**2 - 4, 8), 24 + 3 * count))  # there is more room to hide in
     terrain = _Terrain(region, height, [*corners, *samples])
     top = terrain.explore(corner) if terrain.shows_a_hump(corner, corners, samples) else corner
     if terrain.is_above(hint := max([top, *hints], key=height), top):
