@@ -6,12 +6,14 @@ computed time includes loading the study. The large chain is a grid of 100 by 10
 """
 
 import itertools
+import tomllib
 
 import numpy as np
 
 import ramopt
 from tests.benchmarks.measuring import Figure, python, seconds
 from tests.plugins.switching.test_switching import model_of
+from tests.support import CASES
 
 
 def figures():
@@ -34,9 +36,19 @@ def figures():
     result = study.with_values({"optimizer.use": "exhaustive"}).run()
     measured = f"{result.objective:.6f}, {result.status}, in {result.seconds:.1f} s"
     yield Figure("`exhaustive` on all 131,072", measured, "0.85647 or better", result.objective >= 0.85647)
+    few, many = (seconds(lambda count=count: ageing_chain(count).evaluate(), 2) for count in (5, 50))
+    measured = f"{many / few:.1f} × ({many:.1f} s)"
+    yield Figure("50 ageing states against 5, time", measured, "at most 10 ×", many <= 10 * few)
     large = python("-c", f"from {__name__} import large_chain; large_chain()")
     measured = f"{large.megabytes:.0f} MB ({large.seconds:.0f} s)"
     yield Figure("A stiff switching chain of 10,000 states", measured, "under 1 GB", large.megabytes < 1000)
+
+
+def ageing_chain(count):
+    written = tomllib.loads((CASES / "fifty-ageing-states.toml").read_text())
+    model, states = written["model"], written["model"]["states"][:count]
+    ways = [way for way in model["transitions"] if way["from"] in states and way["to"] in states]
+    return ramopt.load(written | {"model": model | {"states": states, "transitions": ways}})
 
 
 def large_chain():

@@ -1,5 +1,6 @@
 """What a study says of transitions and of maintenance."""
 
+import functools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Literal
 
@@ -24,6 +25,10 @@ class Transition(Arrow):
     shape: Positive | Expression | None = field("For weibull and gamma.", default=None)
     median: Duration | Expression | None = field("For lognormal.", default=None)
     sigma: Positive | Expression | None = field("For lognormal: the spread of the logarithm.", default=None)
+    clock: Literal["state", "age"] = field(
+        "What the law measures: the time in the state, or the system's age, as under minimal repair.",
+        default="state",
+    )
 
     def validate(self) -> Iterator[Finding]:
         wanted = LAWS[self.law].parameters
@@ -31,15 +36,22 @@ class Transition(Arrow):
             if (getattr(self, name) is None) == (name in wanted):
                 mend = "Add it" if name in wanted else "Remove it, or change the law"
                 yield Finding(name, f"the law {self.law} takes {' and '.join(wanted)}. {mend}.")
+        if self.clock == "age" and any("age" in each.names for each in self.expressions.values()):
+            message = "the law then runs on age itself, so its parameters cannot use age."
+            yield Finding(
+                "clock", f'{message} For a power of age, write law = "weibull" with scale and shape.'
+            )
 
-    @property
+    @functools.cached_property
     def expressions(self) -> dict[str, Expression]:
         given = {name: getattr(self, name) for name in LAWS[self.law].parameters}
         return {name: value for name, value in given.items() if isinstance(value, Expression)}
 
-    @property
+    @functools.cached_property
     def ages(self) -> bool:
-        return any("age" in expression.names for expression in self.expressions.values())
+        return self.clock == "age" or any(
+            "age" in expression.names for expression in self.expressions.values()
+        )
 
     def law_at(self, age: Any, parameters: Mapping[str, float]) -> dict[str, Any]:
         """The law's parameters for a state that is entered at this age."""

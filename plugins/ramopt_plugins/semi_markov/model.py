@@ -3,7 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -11,24 +11,36 @@ import numpy as np
 import ramopt
 from ramopt import Bounds, Decision, Finding, Metric, field
 from ramopt.numerics import DownSpells
-from ramopt_plugins.semi_markov import simulation
+from ramopt_plugins.semi_markov import curves, simulation
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
-from ramopt_plugins.semi_markov.process import Array, Policy, Process
+from ramopt_plugins.semi_markov.frozen import frozen_rates
+from ramopt_plugins.semi_markov.over_time import OverTime
+from ramopt_plugins.semi_markov.polynomials import Array
+from ramopt_plugins.semi_markov.process import Policy, Process
 from ramopt_plugins.semi_markov.solver import MOST_SLOTS, Solver
-from ramopt_plugins.semi_markov.stretches import DOWNTIME, FAILURES, FINAL, WORST
 
 MOST_STATES = 300
-_CURVE_POINTS = 240
+_METRICS_BY_COLUMN = {
+    curves.DOWNTIME: "availability",
+    curves.UPTIME: "availability",
+    curves.FAILURES: "failures",
+    curves.MOST_DOWN: "min_availability",
+    curves.MINUS_LEAST_UP: "min_availability",
+    curves.FINAL_DOWN: "final_availability",
+    curves.FINAL_UP: "final_availability",
+}
 
 
 @attrs.frozen(kw_only=True)
 class SemiMarkov(ramopt.StateDiagramModel):
     """Any state diagram whose times need not be exponential and may age, and when to maintain it."""
 
+    results_revision: ClassVar[int] = 1
+
     transitions: Sequence[Transition] = field("The changes of state and their laws.")
     maintenance: Maintenance | None = field("The maintenance that may be planned.", default=None)
     tolerance: Annotated[float, Bounds(at_least=1e-9, at_most=0.1)] = field(
-        "The error in the mean availability that is acceptable.", default=1e-4
+        "The error that each metric may have, as a share of it and of its complement.", default=1e-4
     )
 
     def validate(self) -> Iterator[Finding]:
@@ -44,6 +56,7 @@ class SemiMarkov(ramopt.StateDiagramModel):
             )
         if self.maintenance:
             yield from self.unknown_states("maintenance.restores", self.maintenance.restores or ())
+            yield from self._clock_errors(self.maintenance)
             if (slots := self.horizon / self.maintenance.slot) > MOST_SLOTS:
                 message = (
                     f"this makes {slots:.0f} slots; the limit is {MOST_SLOTS}. Check its unit, or widen it."
@@ -71,37 +84,29 @@ class SemiMarkov(ramopt.StateDiagramModel):
 
     def evaluate_batch(self, decisions: Sequence[Decision]) -> dict[str, Array]:
         policies = [self._policy(decision) for decision in decisions]
-        summaries, errors, _ = self._solver.solve(policies)
-        summaries = np.maximum(summaries, 0)
-        unavailability = np.minimum(summaries[:, DOWNTIME] / self.horizon, 1)
-        final = np.minimum(summaries[:, FINAL], 1)
+        solution = self._solver.solve(policies)
+        found, errors = solution.values.T, solution.errors.T
+        unavailability, availability = _chances(*found[[curves.DOWNTIME, curves.UPTIME]] / self.horizon)
+        final = _chances(found[curves.FINAL_DOWN], found[curves.FINAL_UP])[1]
+        least = _chances(found[curves.MOST_DOWN], -found[curves.MINUS_LEAST_UP])[1]
+        error = np.where(unavailability < availability, errors[curves.DOWNTIME], errors[curves.UPTIME])
+        # Comparing two orders does not show the error of the sums over lags, which both share.
+        shared_error = self.tolerance / 100 * np.minimum(unavailability, availability) + 2e-16 * availability
         count = np.array([len(policy) for policy in policies], float)
         return {
-            "availability": 1 - unavailability,
+            "availability": availability,
             "unavailability": unavailability,
-            "min_availability": 1
-            - np.minimum(np.maximum(np.maximum(summaries[:, WORST], final), unavailability), 1),
-            "final_availability": 1 - final,
+            "min_availability": np.minimum(np.minimum(least, final), availability) + 0.0,
+            "final_availability": final,
             "downtime": unavailability * self.horizon,
-            "failures": summaries[:, FAILURES],
+            "failures": np.maximum(found[curves.FAILURES], 0),
             "maintenances": count,
             "maintenance_time": count * self._process.maintenance.duration,
-            "availability_error": errors,
+            "availability_error": np.maximum(error / self.horizon, shared_error),
         }
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
-        rows: list[Mapping[str, float]] = []
-        stretches = self._solver.curves(policy := self._policy(decision))
-        for number, (nodes, probabilities) in enumerate(stretches):
-            end, stop = (nodes[-1], self._process.stop) if number < len(policy) else (self.horizon, 0.0)
-            for begin, finish, is_running in ((nodes[0], end - stop, True), (end - stop, end, False)):
-                if finish > begin:
-                    times = np.linspace(
-                        begin, finish, 2 + int(_CURVE_POINTS * (finish - begin) / self.horizon)
-                    )
-                    sampled = np.column_stack([np.interp(times, nodes, column) for column in probabilities.T])
-                    rows += self.curve(times, sampled, is_running * (sampled @ self.is_up))
-        return {"curve": rows}
+        return {"curve": self.curve(*self._over_time(decision).curve())}
 
     def figures(
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
@@ -116,15 +121,20 @@ class SemiMarkov(ramopt.StateDiagramModel):
             for name in formula.names
         }
         yield from self.diagram_warnings(self.transitions, used)
-        if self.maintenance and self.maintenance.rejuvenation and "age" not in used:
+        yield from frozen_rates(self._process, self.transitions, self.state_numbers)
+        if self.maintenance and self.maintenance.rejuvenation and not self._process.ages:
             yield Finding(
                 "maintenance.rejuvenation",
                 'it has no effect, as no law uses "age". A restored state starts afresh; put age in its law.',
             )
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
-        if (error := metrics["availability_error"]) > self.tolerance:
-            yield f"On the finest grid the availability may still be off by {error:.1g}, above the tolerance."
+        (is_off,) = self._solver.solve([self._policy(decision)]).is_off
+        if names := dict.fromkeys(name for column, name in _METRICS_BY_COLUMN.items() if is_off[column]):
+            yield (
+                f"The error of {', '.join(names)} may be above the tolerance of {self.tolerance:g}. "
+                "Check it with a simulation, or raise the tolerance."
+            )
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
         spells, failures = simulation.simulate(self._process, decision.get("maintain_at", ()), runs, rng)
@@ -132,16 +142,30 @@ class SemiMarkov(ramopt.StateDiagramModel):
         return spells.metrics(0, self.horizon) | {"final_availability": final, "failures": failures}
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
-        solved = functools.cache(lambda: self._solver.unavailability(self._policy(decision)))
+        solved = functools.cache(lambda: self._over_time(decision))
         jumps = {
             time - before for time in decision.get("maintain_at", ()) for before in (0, self._process.stop)
         }
-        return ramopt.Timeline(lambda times: solved()(times), jumps=sorted(jumps), error=self.tolerance / 10)
+        return ramopt.Timeline(
+            lambda times: solved().unavailability(times), jumps=sorted(jumps), knots=lambda: solved().knots()
+        )
 
     def simulate_timeline(
         self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
     ) -> DownSpells:
         return simulation.simulate(self._process, decision.get("maintain_at", ()), runs, rng)[0]
+
+    def _over_time(self, decision: Decision) -> OverTime:
+        policy = self._policy(decision)
+        return OverTime(self._process, policy, self._solver.stretches(policy))
+
+    def _clock_errors(self, maintenance: Maintenance) -> Iterator[Finding]:
+        if maintenance.restores is None or maintenance.rejuvenation == 1:
+            return
+        for index, transition in enumerate(self.transitions):
+            if transition.clock == "age" and transition.source not in maintenance.restores:
+                message = f'a maintenance would turn this clock back during a stay in "{transition.source}".'
+                yield Finding(f"transitions.{index}.clock", f"{message} Add that state to restores.")
 
     def _policy(self, decision: Decision) -> Policy:
         times, maintenance = decision.get("maintain_at", ()), self._process.maintenance
@@ -172,3 +196,9 @@ class SemiMarkov(ramopt.StateDiagramModel):
     @functools.cached_property
     def _solver(self) -> Solver:
         return Solver(self._process, self.tolerance)
+
+
+def _chances(down: Array, up: Array) -> tuple[Array, Array]:
+    """Two chances that add up to 1, both from the smaller, which has the digits."""
+    smaller = np.clip(np.minimum(down, up), 0, 1)
+    return np.where(down <= up, smaller, 1 - smaller), np.where(down <= up, 1 - smaller, smaller)

@@ -1,6 +1,8 @@
 """The diagram and its maintenance, by numbers."""
 
+import functools
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,13 +12,31 @@ from numpy.typing import NDArray
 
 from ramopt import InputError
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
+from ramopt_plugins.semi_markov.kinks import kinks
+from ramopt_plugins.semi_markov.laws import LAWS
+from ramopt_plugins.semi_markov.polynomials import Array
 
-Array = NDArray[np.floating[Any]]
 Policy = Sequence[int]  # the slots at whose ends a maintenance finishes, rising
+Numbers = NDArray[np.intp]
+
+_SHORT_FOR_ITS_AGE = 1e-6
+
+
+@attrs.frozen(cache_hash=True)
+class Stay:
+    """The laws that compete in a state, whatever they lead to. States that have the same share the work."""
+
+    exits: tuple[Transition, ...]
+
+    @functools.cached_property
+    def ages(self) -> bool:
+        return any(way.ages for way in self.exits)
 
 
 @attrs.frozen(eq=False)
 class Process:
+    """The outcomes of an entry are numbered state by state: each exit, and then staying."""
+
     horizon: float
     initial: int
     is_up: NDArray[np.bool_]
@@ -39,15 +59,98 @@ class Process:
         """The time down that each maintenance causes."""
         return self.maintenance.duration if self.maintenance.stops else 0.0
 
-    def ages(self, state: int | None = None) -> bool:
-        exits = self.exits if state is None else [self.exits[state]]
-        return any(transition.ages for each in exits for _, transition in each)
+    @functools.cached_property
+    def ages(self) -> bool:
+        return any(stay.ages for stay in self.stays)
+
+    @functools.cached_property
+    def stay_of(self) -> list[Stay]:
+        return [
+            Stay(tuple(attrs.evolve(way, source="", target="") for _, way in ways)) for ways in self.exits
+        ]
+
+    @functools.cached_property
+    def stays(self) -> dict[Stay, tuple[Numbers, Numbers]]:
+        """Each kind of stay with the states that have it, and their outcomes by state."""
+        members = defaultdict(list)
+        for state, stay in enumerate(self.stay_of):
+            members[stay].append(state)
+        return {
+            stay: (np.array(states), self.staying_outcomes[states, None] + np.arange(-len(stay.exits), 1))
+            for stay, states in members.items()
+        }
+
+    @functools.cached_property
+    def outcome_states(self) -> Numbers:
+        return np.repeat(np.arange(len(self.exits)), [len(ways) + 1 for ways in self.exits])
+
+    @functools.cached_property
+    def staying_outcomes(self) -> Numbers:
+        return np.flatnonzero(np.diff(self.outcome_states, append=-1))
+
+    @functools.cached_property
+    def exit_outcomes(self) -> Numbers:
+        return np.flatnonzero(np.diff(self.outcome_states, append=-1) == 0)
+
+    @functools.cached_property
+    def targets(self) -> Numbers:
+        return np.array([target for ways in self.exits for target, _ in ways], np.intp)
+
+    @functools.cached_property
+    def arrivals(self) -> Array:
+        """By state and exit, 1 where the exit leads there."""
+        matrix: Array = (np.arange(len(self.exits))[:, None] == self.targets).astype(float)
+        return matrix
+
+    @functools.cached_property
+    def failure_outcomes(self) -> Numbers:
+        exits = self.exit_outcomes
+        return exits[self.is_up[self.outcome_states[exits]] & ~self.is_up[self.targets]]
+
+    @functools.cached_property
+    def oldest(self) -> float:
+        """No policy passes the horizon, but a table over ages is smoother where the laws go on beyond it."""
+        beyond = np.linspace(self.horizon, 1.5 * self.horizon, 1001)
+        ways = (way for stay in self.stays for way in stay.exits if way.expressions)
+        is_valid = not any(list(way.invalid_values(beyond, self.parameters)) for way in ways)
+        return 1.25 * self.horizon if is_valid and self.maintenance.rejuvenation else self.horizon
+
+    @functools.cached_property
+    def kinks(self) -> Array:
+        """The ages at which some law's parameters are not smooth."""
+        formulas = {each for stay in self.stays for way in stay.exits for each in way.expressions.values()}
+        found = [
+            kinks(lambda ages, each=each: each.evaluate({**self.parameters, "age": ages}), self.oldest)  # type: ignore[misc]
+            for each in formulas
+            if "age" in each.names
+        ]
+        return np.unique(np.concatenate([[self.oldest], *found])) if self.ages else np.empty(0)
+
+    def probed_ages(self, count: int) -> Array:
+        """Evenly spread, and on both sides of each kink."""
+        sides = np.outer(self.kinks, [1 - 1e-9, 1 + 1e-9]).ravel()
+        return np.union1d(np.linspace(0, self.oldest, count), sides)
 
     def law(self, transition: Transition, ages: Any) -> dict[str, Any]:
-        ages = np.minimum(ages, self.horizon)
-        if transition.ages and (invalid := list(transition.invalid_values(ages, self.parameters))):
+        """The law's parameters for a state that is entered at these ages."""
+        ages = np.clip(ages, 0, self.oldest)
+        found = transition.law_at(ages, self.parameters)
+        is_doubtful = any(
+            not 0 < found[name].min() <= found[name].max() < math.inf for name in transition.expressions
+        )
+        if is_doubtful and (invalid := list(transition.invalid_values(ages, self.parameters))):
             raise InputError(*(finding.message for finding in invalid))
-        return transition.law_at(ages, self.parameters)
+        return found
+
+    def hazards(self, transition: Transition, ages: Array, lags: Array) -> tuple[Any, Any]:
+        """The hazard and the cumulative hazard, some time after an entry at some age."""
+        hazards = functools.partial(LAWS[transition.law].hazards, **self.law(transition, ages))
+        if transition.clock == "state":
+            return hazards(lags)
+        rate, cumulative = hazards(ages + lags)
+        first_rate, before = hazards(ages)
+        is_short = lags < _SHORT_FOR_ITS_AGE * ages  # the difference would lose its digits
+        return rate, np.where(is_short, (first_rate + rate) / 2 * lags, cumulative - before)
 
     def starting_ages(self, policy: Policy) -> list[float]:
         """The virtual age at the start of each stretch between maintenances (Kijima's second model)."""

@@ -7,8 +7,10 @@ import numpy as np
 
 from ramopt import InputError
 from ramopt.numerics import DownSpells
+from ramopt_plugins.semi_markov.diagram import Transition
 from ramopt_plugins.semi_markov.laws import LAWS
-from ramopt_plugins.semi_markov.process import Array, Process
+from ramopt_plugins.semi_markov.polynomials import Array
+from ramopt_plugins.semi_markov.process import Process
 
 _MOST_JUMPS = 100_000
 
@@ -36,14 +38,17 @@ class _Histories:
             if exits := self._process.exits[state]:
                 here, ages = run[states == state], age[states == state]
                 with np.errstate(divide="ignore"):
-                    waits = np.array(
-                        [
-                            LAWS[way.law].sample(self._rng, len(here), **self._process.law(way, ages))
-                            for _, way in exits
-                        ]
-                    )
+                    waits = np.array([self._wait(way, ages) for _, way in exits])
                 self.next_time[here] = self.since[here] + waits.min(axis=0)
                 self.next_state[here] = np.array([target for target, _ in exits])[waits.argmin(axis=0)]
+
+    def _wait(self, way: Transition, ages: Array) -> Any:
+        law, parameters = LAWS[way.law], self._process.law(way, ages)
+        if way.clock == "state":
+            return law.sample(self._rng, len(ages), **parameters)
+        with np.errstate(all="ignore"):
+            reached = law.hazards(ages, **parameters)[1] + self._rng.standard_exponential(len(ages))
+            return np.maximum(law.inverse(reached, **parameters) - ages, 0)
 
 
 def simulate(

@@ -1,104 +1,160 @@
-"""Halving the step until the answer stops moving."""
+"""Asking for more precision, stretch by stretch, until every metric of a policy is within the tolerance."""
 
-import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
+import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ramopt_plugins.semi_markov.equations import Grid
-from ramopt_plugins.semi_markov.process import Array, Policy, Process
-from ramopt_plugins.semi_markov.stretches import DOWNTIME, FAILURES, RenewalTable, Stretches, follow
+from ramopt_plugins.semi_markov.curves import (
+    DOWNTIME,
+    EXTREMES,
+    FINAL_DOWN,
+    FINAL_UP,
+    FINALS,
+    MINUS_LEAST_UP,
+    MOST_DOWN,
+    SUMS,
+    UPTIME,
+)
+from ramopt_plugins.semi_markov.march import Precision
+from ramopt_plugins.semi_markov.polynomials import Array
+from ramopt_plugins.semi_markov.process import Numbers, Policy, Process
+from ramopt_plugins.semi_markov.stretches import Stretch, Stretches, Table, follow
 
 MOST_SLOTS = 2000
-_MOST_CELLS = 20_000
-_MOST_CELLS_WITH_AGEING = 8000
-# The tolerance is on the mean availability. The other metrics get this much more, while that is cheap.
-_SLACK_FOR_OTHERS = 5
-_CHEAP_CELLS = 2000
-_ROUNDING = 1e-10
+NEGLIGIBLE = 1e-14  # a probability or a count below this needs no digits of its own
+_LEVELS = 3
+_ZOOM = 3  # a table of ages has this many closer ones
+_ONE_AGE = 5  # the depth at which a stretch is solved at its very age
+_TABLES_KEPT = 400
+_POLICIES_KEPT = 4
+_PARTNERS = np.arange(7)
+_PARTNERS[[DOWNTIME, UPTIME, MOST_DOWN, MINUS_LEAST_UP, FINAL_DOWN, FINAL_UP]] = (
+    UPTIME,
+    DOWNTIME,
+    MINUS_LEAST_UP,
+    MOST_DOWN,
+    FINAL_UP,
+    FINAL_DOWN,
+)
+
+
+@attrs.frozen(eq=False)
+class Solution:
+    """By policy: the summary, its errors, and which of them are too large."""
+
+    values: Array
+    errors: Array
+    is_off: NDArray[np.bool_]
 
 
 class Solver:
     def __init__(self, process: Process, tolerance: float) -> None:
         self._process, self._tolerance = process, tolerance
-        self._tables: dict[int, RenewalTable] = {}
-        self._renews = process.slots > 1 and bool(process.is_restored.all())
-        self._coarsest = Grid.at_level(process, 0).cells
-        self._most_cells = _MOST_CELLS_WITH_AGEING if process.ages() else _MOST_CELLS
+        self._renews = bool(process.is_restored.all())
+        self._oldest = process.maintenance.rejuvenation * (process.slots - 1) * process.slot
+        self._tables: dict[tuple[int, float, float], Table] = {}
+        self._followed: dict[tuple[int, ...], tuple[Solution, list[Stretch]]] = {}
+        self._negligible = np.full(7, NEGLIGIBLE)
+        self._negligible[[DOWNTIME, UPTIME]] *= process.horizon
 
-    def solve(self, policies: Sequence[Policy]) -> tuple[Array, Array, NDArray[np.intp]]:
-        """For each policy: its summary, the estimated error of its availability, and the level it took.
-
-        The error falls with the square of the step where the laws are smooth, and at least in proportion
-        to it where they are not. In both cases the last change bounds what is left after extrapolating.
-        """
-        summaries, errors = np.empty((len(policies), 4)), np.empty(len(policies))
-        levels, open_ = np.empty(len(policies), np.intp), np.ones(len(policies), bool)
-        stretches = Stretches(self._process, policies)
-        found = [self._at_level(level, policies, stretches, open_) for level in (0, 1)]
-        for level in itertools.count(2):
-            found.append(self._at_level(level, policies, stretches, open_))
-            change = found[-1] - found[-2]
-            error = np.maximum(np.abs(change), np.abs(found[-2] - found[-3]) / 3)
-            error[:, DOWNTIME] /= self._process.horizon
-            error[:, FAILURES] /= np.maximum(found[-1][:, FAILURES], 1)
-            summaries[open_], levels[open_] = (found[-1] + change / 3)[open_], level
-            errors[open_] = error[open_, DOWNTIME] + _ROUNDING
-            next_cells = self._coarsest << level + 1
-            others = (error.max(axis=1) > _SLACK_FOR_OTHERS * self._tolerance) & (next_cells <= _CHEAP_CELLS)
-            open_ &= ((errors > self._tolerance) | others) & (next_cells <= self._most_cells)
-            if not open_.any():
-                break
-        return summaries, errors, levels
-
-    def curves(self, policy: Policy) -> list[tuple[Array, Array]]:
-        """For each stretch, its times and each state's probability at them."""
-        process, level = self._process, int(self.solve([policy])[2][0])
-        grid = Grid.at_level(process, level - 1)
-        coarse, fine = (
-            follow(process, Grid.at_level(process, n), policy).probabilities for n in (level - 1, level)
-        )
-        curves: list[tuple[Array, Array]] = []
-        for first, rough, close in zip((0, *policy), coarse, fine, strict=True):
-            times = first * process.slot + grid.step * np.arange(len(rough))
-            curves.append((times, np.clip(close[::2] + (close[::2] - rough) / 3, 0, 1)))
-        return curves
-
-    def unavailability(self, policy: Policy) -> Callable[[Array], Array]:
-        """Over time: in each cell, the parabola that has the right ends and the right mean."""
-        process, level = self._process, int(self.solve([policy])[2][0])
-        coarse, fine = (
-            self._tables[n].down(policy)
-            if self._renews
-            else follow(process, Grid.at_level(process, n), policy).down
-            for n in (level - 1, level)
-        )
-        rough = np.hstack([[nodes[:-1], nodes[1:], cells] for nodes, cells in coarse])
-        close = np.hstack(
-            [[nodes[:-2:2], nodes[2::2], (cells[::2] + cells[1::2]) / 2] for nodes, cells in fine]
-        )
-        parabolas, step = close + (close - rough) / 3, Grid.at_level(process, level - 1).step
-        finishes = np.append(np.array(policy) * process.slot, np.inf)
-
-        def at(times: Array) -> Array:
-            cell = np.minimum((times / step).astype(int), parabolas.shape[1] - 1)
-            (left, right, mean), part = parabolas[:, cell], times / step - cell
-            down = left + (right - left) * part + (6 * mean - 3 * (left + right)) * part * (1 - part)
-            return np.where(
-                finishes[finishes.searchsorted(times)] - times < process.stop, 1.0, np.clip(down, 0, 1)
-            )
-
-        return at
-
-    def _at_level(
-        self, level: int, policies: Sequence[Policy], stretches: Stretches, wanted: NDArray[np.bool_]
-    ) -> Array:
+    def solve(self, policies: Sequence[Policy]) -> Solution:
         if self._renews:
-            if level not in self._tables:
-                self._tables[level] = RenewalTable(self._process, Grid.at_level(self._process, level))
-            return self._tables[level].summaries(stretches)
-        summaries, grid = np.zeros((len(policies), 4)), Grid.at_level(self._process, level)
-        for index in np.flatnonzero(wanted).tolist():
-            summaries[index] = follow(self._process, grid, policies[index]).summary
-        return summaries
+            return self._look_up(Stretches(self._process, policies))[0]
+        parts = [attrs.astuple(self._follow(policy)[0], recurse=False) for policy in policies]
+        return Solution(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def stretches(self, policy: Policy) -> list[Stretch]:
+        if not self._renews:
+            return self._follow(policy)[1]
+        stretches = Stretches(self._process, [policy])
+        _, levels, depths = self._look_up(stretches)
+        found = {
+            int(row): table.stretch(stretches.ages[row])
+            for table, rows in self._by_table(stretches.ages, levels, depths, np.arange(len(levels)))
+            for row in rows
+        }
+        return [found[row] for row in range(len(levels))]
+
+    def _follow(self, policy: Policy) -> tuple[Solution, list[Stretch]]:
+        if (known := self._followed.get(key := tuple(policy))) is None:
+            for level in range(_LEVELS):
+                found, values, errors = follow(
+                    self._process, Precision.at_level(self._tolerance, level), policy
+                )
+                is_resolved = np.array([each.curves.is_resolved for each in found])
+                solution, _ = self._judge(Stretches(self._process, [policy]), values, errors, is_resolved)
+                if not solution.is_off.any() or not is_resolved.all():
+                    break
+            _keep(self._followed, key, known := (solution, found), _POLICIES_KEPT)
+        return known
+
+    def _look_up(self, stretches: Stretches) -> tuple[Solution, Numbers, Numbers]:
+        """Also the level of precision that each stretch took, and the depth of its table."""
+        ages, kinds = stretches.ages, stretches.kinds
+        is_ever_old = np.logical_or.reduceat(ages > 0, stretches.firsts).repeat(stretches.counts)
+        levels, depths = np.zeros(len(ages), np.intp), np.where(is_ever_old, 0, _ONE_AGE)
+        values, of_solving, of_ages = np.empty((3, len(ages), 7))
+        is_resolved, open_ = np.empty(len(ages), bool), np.arange(len(ages))
+        while True:
+            for table, rows in self._by_table(ages, levels, depths, open_):
+                values[rows], of_solving[rows], of_ages[rows] = table.look_up(ages[rows], kinds[rows])
+                is_resolved[rows] = table.curves.is_resolved
+            solution, is_blamed = self._judge(stretches, values, of_solving + of_ages, is_resolved)
+            closer = (is_blamed & (of_ages > of_solving)).any(axis=1) | (~is_resolved & (depths < _ONE_AGE))
+            finer = is_blamed.any(axis=1) & ~closer & is_resolved & (levels + 1 < _LEVELS)
+            if not len(open_ := np.flatnonzero(closer | finer)):
+                return solution, levels, depths
+            levels, depths = levels + finer, np.where(is_resolved, depths + closer, _ONE_AGE)
+
+    def _by_table(
+        self, ages: Array, levels: Numbers, depths: Numbers, rows: Numbers
+    ) -> Iterator[tuple[Table, Any]]:
+        """Which table serves a stretch depends on nothing but its own policy."""
+        ages, depths, windows = ages[rows], depths[rows], float(_ZOOM) ** depths[rows]
+        spans = np.where(depths < _ONE_AGE, self._oldest / windows, 0.0)
+        window = np.minimum((ages / (self._oldest or 1) * windows) // 1, windows - 1)
+        youngest = np.where(depths < _ONE_AGE, window * spans, ages)
+        keys = youngest + 1j * (levels[rows] * (_ONE_AGE + 1) + depths)
+        waiting = np.ones(len(rows), bool)
+        while waiting.any():
+            first = int(waiting.argmax())
+            level, low, high = int(levels[rows[first]]), youngest[first], youngest[first] + spans[first]
+            if (table := self._tables.get((level, low, high))) is None:
+                table = Table(self._process, Precision.at_level(self._tolerance, level), low, high)
+                _keep(self._tables, (level, low, high), table, _TABLES_KEPT)
+            waiting &= ~(served := keys == keys[first])
+            yield table, rows[served]
+
+    def _judge(
+        self, stretches: Stretches, values: Array, errors: Array, is_resolved: NDArray[np.bool_]
+    ) -> tuple[Solution, NDArray[np.bool_]]:
+        """The policies' summaries from those of their stretches, and the errors that are to blame."""
+        firsts, counts = stretches.firsts, stretches.counts
+        totals, lasts = np.add.reduceat(values, firsts), firsts + counts - 1
+        totals[:, EXTREMES] = np.maximum.reduceat(values[:, EXTREMES], firsts)
+        totals[:, FINALS] = values[lasts, FINALS]
+        shares = np.zeros_like(errors)
+        shares[:, SUMS], shares[lasts, FINALS] = errors[:, SUMS], errors[lasts, FINALS]
+        at_least = np.maximum.reduceat((values - errors)[:, EXTREMES], firsts).repeat(counts, axis=0)
+        shares[:, EXTREMES] = (np.minimum((values + errors)[:, EXTREMES], (1, 0)) - at_least) / 2
+        doubts = np.add.reduceat(shares, firsts)
+        doubts[:, EXTREMES] = np.maximum.reduceat(shares[:, EXTREMES], firsts)
+        sizes = np.abs(totals)
+        # Of two chances that add up to 1, the smaller decides both.
+        allowed = np.where(
+            sizes <= sizes[:, _PARTNERS], self._tolerance * np.maximum(sizes, self._negligible), np.inf
+        )
+        is_off = doubts > allowed
+        fair = np.where(is_off, allowed, np.inf)
+        fair[:, SUMS] /= counts[:, None]
+        is_off |= ~np.logical_and.reduceat(is_resolved, firsts)[:, None]
+        return Solution(totals, doubts, is_off), shares > fair.repeat(counts, axis=0)
+
+
+def _keep(memory: dict[Any, Any], key: Any, value: Any, most: int) -> None:
+    memory[key] = value
+    for old in list(memory)[:-most]:
+        memory.pop(old, None)

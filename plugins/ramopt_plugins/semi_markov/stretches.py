@@ -1,122 +1,27 @@
-"""What happens in the stretches between maintenances, on one grid."""
+"""What happens in the stretches between maintenances: followed one by one, or looked up in a table."""
 
 import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
-from numpy.polynomial.polynomial import polyval
+from numpy.typing import NDArray
 
-from ramopt_plugins.semi_markov.equations import Equations, Grid
-from ramopt_plugins.semi_markov.process import Array, Policy, Process
+from ramopt_plugins.semi_markov.curves import EXTREMES, FAILURES, FINAL_UP, Curves
+from ramopt_plugins.semi_markov.march import March, Precision
+from ramopt_plugins.semi_markov.polynomials import Array
+from ramopt_plugins.semi_markov.process import Numbers, Policy, Process
 
-# The last axis of a summary.
-DOWNTIME, FAILURES, WORST, FINAL = range(4)
-
-_COARSEST_AGES = 12
-
-
-class Followed(NamedTuple):
-    summary: Array
-    probabilities: list[Array]  # for each stretch, by node and state
-    down: list[
-        tuple[Array, Array]
-    ]  # for each stretch, the chance of being down at the nodes and over the cells
-
-
-def follow(process: Process, grid: Grid, policy: Policy) -> Followed:
-    """Solve one policy from start to end."""
-    states, restored = len(process.is_up), process.is_restored
-    equations = Equations(process, grid, grid.cells, 1, np.arange(states))
-    edges = [slot * grid.cells_per_slot for slot in (0, *policy, process.slots)]
-    fresh = (np.arange(states) == process.initial).astype(float)
-    kept, restarted, curves = np.zeros(states), 1.0, []
-    for (first, last), age in zip(itertools.pairwise(edges), process.starting_ages(policy), strict=True):
-        equations.start(first, age, 0, restarted, last)
-        equations.solve(first, last, age, last)
-        curves.append(np.vstack([kept + restarted * fresh, equations.staying[:, first:last, 0].T]))
-        kept, restarted = curves[-1][-1] * ~restored, float(curves[-1][-1] @ restored)
-    summaries, down_share = [], equations.down_share
-    for (first, last), curve in zip(itertools.pairwise(edges), curves, strict=True):
-        is_last = last == grid.cells
-        length = (process.horizon if is_last else last * grid.step) - first * grid.step
-        arrays = (
-            curve[:, ~process.is_up].sum(axis=1)[None],
-            down_share[first:last].T,
-            equations.failures[first:last].T,
-        )
-        summaries.append(_summarise(process, grid, *arrays, np.array([length]), is_last)[0, 0])
-        if not is_last and not process.is_up[process.initial]:
-            summaries[-1][FAILURES] += curve[-1] @ (restored & process.is_up)
-    down = [curve[:, ~process.is_up].sum(axis=1) for curve in curves]
-    shares = [down_share[first:last, 0] for first, last in itertools.pairwise(edges)]
-    summary = _joined(np.array(summaries), np.array([0, len(summaries)]))[0]
-    return Followed(summary, curves, list(zip(down, shares, strict=True)))
-
-
-class RenewalTable:
-    """Where maintenance restores every state, a stretch depends only on its starting age and its length.
-
-    On a grid of ages, a start at each of a few of them is one more right-hand side of the same
-    equations. A policy is then a sum of entries of this table, interpolated in the age.
-    """
-
-    def __init__(self, process: Process, grid: Grid) -> None:
-        self._process = process
-        oldest = process.maintenance.rejuvenation * (grid.cells - grid.cells_per_slot) * process.ages()
-        spacing = max(round(oldest / (_COARSEST_AGES * 2 ** (grid.level / 2))), 1)
-        starts = spacing * np.arange(max(math.ceil(oldest / spacing) + 2, 4) if oldest else 1)
-        self._spacing, cells = spacing * grid.step, grid.cells + (3 * spacing if oldest else 0)
-        equations = Equations(process, grid, cells, len(starts), process.is_up.astype(np.intp))
-        for problem, cell in enumerate(starts.tolist()):
-            equations.start(cell, cell * grid.step, problem, 1.0, cells)
-        equations.solve(0, cells, 0.0, cells)
-        # No policy reaches the cells that this clips.
-        since_start = (
-            np.minimum(starts[:, None] + np.arange(grid.cells), cells - 1),
-            np.arange(len(starts))[:, None],
-        )
-        down = np.insert(equations.staying[0][since_start], 0, not process.is_up[process.initial], axis=1)
-        arrays = (down, equations.down_share[since_start], equations.failures[since_start])
-        self._down, self._cells_per_slot = arrays[:2], grid.cells_per_slot
-        slots = process.slot * np.arange(process.slots)
-        maintained = _summarise(process, grid, *arrays, slots, is_last=False)
-        if not process.is_up[process.initial]:
-            maintained[..., FAILURES] += 1 - maintained[..., FINAL]
-        self._table = np.concatenate(
-            [maintained, _summarise(process, grid, *arrays, process.horizon - slots, True)], 1
-        )
-
-    def summaries(self, stretches: "Stretches") -> Array:
-        rows, weights = self._nearby(stretches.ages)
-        return _joined(
-            (weights[..., None] * self._table[rows, stretches.kinds[:, None]]).sum(axis=1), stretches.edges
-        )
-
-    def down(self, policy: Policy) -> list[tuple[Array, Array]]:
-        """The same as `follow` gives."""
-        (at_nodes, over_cells), ages = self._down, np.array(self._process.starting_ages(policy))
-        cells = np.diff([0, *policy, self._process.slots]) * self._cells_per_slot
-        return [
-            (weights @ at_nodes[rows, : count + 1], weights @ over_cells[rows, :count])
-            for rows, weights, count in zip(*self._nearby(ages), cells, strict=True)
-        ]
-
-    def _nearby(self, ages: Array) -> tuple[Any, Any]:
-        """For each age, the rows of the table round it and their weights."""
-        if len(self._table) == 1:
-            return np.zeros((len(ages), 1), int), np.ones((len(ages), 1))
-        place = ages / self._spacing
-        first = np.minimum(np.maximum(place.astype(int) - 1, 0), len(self._table) - 4)
-        return first[:, None] + np.arange(4), polyval(place - first, _CUBIC).T
-
-
-_CUBIC = np.linalg.inv(np.vander(np.arange(4.0), increasing=True))
+_TABULATED_AGES = 25
+_STENCIL = np.arange(8)
+_LAST_STENCIL = _TABULATED_AGES - len(_STENCIL)
+_TO_POWERS = np.linalg.inv(np.vander(_STENCIL - 3.5, increasing=True))
+_LAST_DIFFERENCE = np.diff(np.eye(len(_STENCIL)), len(_STENCIL) - 1)[:, 0] / math.factorial(len(_STENCIL) - 1)
 
 
 class Stretches:
-    """The stretches of many policies, end to end. A kind is a column of the table."""
+    """The stretches of many policies, end to end. A kind says how long one is, and whether it is the last."""
 
     def __init__(self, process: Process, policies: Sequence[Policy]) -> None:
         ages, kinds, slots = [], [], process.slots
@@ -124,40 +29,94 @@ class Stretches:
             ages += process.starting_ages(policy)
             kinds += [finish - before for before, finish in zip((0, *policy), policy, strict=False)]
             kinds.append(slots + (policy[-1] if policy else 0))
-        self.ages, self.kinds = np.array(ages), np.array(kinds)
-        self.edges = np.cumsum([0, *(len(policy) + 1 for policy in policies)])
+        self.ages, self.kinds = np.array(ages) * process.ages, np.array(kinds)
+        self.counts = np.array([len(policy) + 1 for policy in policies])
+        self.firsts = self.counts.cumsum() - self.counts
 
 
-def _joined(stretches: Array, edges: Any) -> Array:
-    summaries: Array = np.add.reduceat(stretches, edges[:-1])
-    summaries[:, WORST] = np.maximum.reduceat(stretches[:, WORST], edges[:-1])
-    summaries[:, FINAL] = stretches[edges[1:] - 1, FINAL]
-    return summaries
+@attrs.frozen(eq=False)
+class Stretch:
+    """One stretch over time: a mixture of the problems in some curves."""
+
+    curves: Curves
+    problems: Numbers
+    weights: Array
+
+    def mixed(self, series: Array) -> Array:
+        return np.tensordot(self.weights, series[0, self.problems], 1)
 
 
-def _summarise(
-    process: Process,
-    grid: Grid,
-    down: Array,
-    down_share: Array,
-    failures: Array,
-    lengths: Array,
-    is_last: bool,
-) -> Array:
-    """By start and length. `down` is at the nodes; the others are by cell."""
+def follow(process: Process, precision: Precision, policy: Policy) -> tuple[list[Stretch], Array, Array]:
+    """One policy from start to end: its stretches, and their summaries with the errors."""
+    march, restarted, found = March(process, precision, 1), np.ones(2), []
+    ends = [*(slot * process.slot for slot in policy), process.horizon]
+    is_up, is_restored = process.is_up, process.is_restored
+    for (begin, end), age in zip(itertools.pairwise([0, *ends]), process.starting_ages(policy), strict=True):
+        length, is_maintained = np.array([end - begin]), end < process.horizon
+        curves = march.stretch(np.array([age]), length, restarted)
+        values, errors = (
+            each[0, 0] for each in curves.summaries(length, np.array([process.stop * is_maintained]))
+        )
+        at_end = curves.at(curves.states[:, 0], length)[..., 0]
+        if is_maintained and not is_up[process.initial]:
+            fine, coarse = at_end @ (is_restored & is_up)
+            values[FAILURES] += fine
+            errors[FAILURES] += abs(fine - coarse)
+        if not begin and not is_up[process.initial]:
+            values[EXTREMES], errors[EXTREMES] = (1, 0), 0
+        found.append((Stretch(curves, np.zeros(1, np.intp), np.ones(1)), values, errors))
+        # The smaller share is the better known, and taking the other as the rest keeps the whole at 1.
+        restored, kept = at_end @ is_restored, at_end @ ~is_restored
+        restarted = np.where(restored < kept, restored, 1 - kept)
+        march.maintain(end - begin)
+    stretches, summaries, doubts = zip(*found, strict=True)
+    return list(stretches), np.array(summaries), np.array(doubts)
 
-    def locate(times: Array) -> tuple[Any, Array]:
-        cell = np.minimum((times / grid.step).astype(int), down_share.shape[1] - 1)
-        return cell, times / grid.step - cell
 
-    def total(by_cell: Array, cell: Any, part: Array) -> Any:
-        return by_cell.cumsum(axis=1)[:, cell] - (1 - part) * by_cell[:, cell]
+class Table:
+    """Where maintenance restores every state, a stretch depends only on its starting age and its kind.
 
-    stop = 0.0 if is_last else np.minimum(process.stop, lengths)
-    cell, part = locate(lengths - stop)
-    bend = part * (part - 1) / 2 * np.diff(down)[:, cell]
-    downtime = grid.step * (total(down_share, cell, part) + bend) + stop
-    cell, part = locate(lengths)
-    final = down[:, cell] + part * np.diff(down)[:, cell]
-    worst = np.maximum(np.maximum.accumulate(down, axis=1)[:, cell], final)
-    return np.stack([downtime, total(failures, cell, part), np.where(stop, 1.0, worst), final], axis=-1)
+    The table holds every kind at evenly spaced ages from `youngest` to `oldest`, or at that one age.
+    """
+
+    def __init__(self, process: Process, precision: Precision, youngest: float, oldest: float) -> None:
+        ages = np.linspace(youngest, oldest, _TABULATED_AGES if oldest > youngest else 1)
+        self._youngest, self._spacing = youngest, (oldest - youngest) / (_TABULATED_AGES - 1)
+        # It takes time to grow old, which leaves less of the horizon.
+        youngest_served = ages[np.maximum(np.minimum(np.arange(len(ages)), _LAST_STENCIL + 7) - 4, 0)]
+        needed = process.horizon - youngest_served / (process.maintenance.rejuvenation or 1) * (1 - 1e-12)
+        self.curves = March(process, precision, len(ages)).stretch(ages, needed, np.ones(2))
+        slots = process.slot * np.arange(process.slots)
+        lengths, stops = np.append(slots, process.horizon - slots), np.repeat([process.stop, 0], len(slots))
+        values, errors = self.curves.summaries(lengths, stops)
+        if not process.is_up[process.initial]:
+            for each in (values, errors):
+                each[:, : len(slots), FAILURES] += each[:, : len(slots), FINAL_UP]
+            values[..., EXTREMES], errors[..., EXTREMES] = (1, 0), 0
+        self._values, self._errors = values.swapaxes(0, 1).copy(), errors.swapaxes(0, 1).copy()
+
+    def look_up(self, ages: Array, kinds: Numbers) -> tuple[Array, Array, Array | float]:
+        """The summaries, the errors of solving them, and the errors of interpolating in age."""
+        if not self._spacing:
+            return self._values[kinds, 0], self._errors[kinds, 0], 0.0
+        nearest, rows, weights = self._stencils(ages)
+        both = weights @ self._values[kinds[:, None], rows]
+        return both[:, 0], self._errors[kinds, nearest], np.abs(both[:, 1])
+
+    def stretch(self, age: float) -> Stretch:
+        if not self._spacing:
+            return Stretch(self.curves, np.zeros(1, np.intp), np.ones(1))
+        _, rows, weights = self._stencils(np.array([age]))
+        return Stretch(self.curves, rows[0], weights[0, 0])
+
+    def _stencils(self, ages: Array) -> tuple[NDArray[np.intp], NDArray[np.intp], Array]:
+        """The nearest row, the rows round each age, and their weights in the value and in its last term."""
+        place = (ages - self._youngest) / self._spacing
+        first = np.minimum(np.maximum(place.astype(np.intp) - 3, 0), _LAST_STENCIL)
+        distances = (place - first)[:, None] - _STENCIL
+        weights = np.empty((len(ages), 2, len(_STENCIL)))
+        # Row by row, so that a policy's last digits do not depend on which others share its batch.
+        weights[:, :1] = np.vander(place - first - 3.5, len(_STENCIL), increasing=True)[:, None] @ _TO_POWERS
+        farthest = np.maximum(distances[:, 0], -distances[:, -1])
+        weights[:, 1] = (distances.prod(axis=1) / farthest)[:, None] * _LAST_DIFFERENCE
+        return np.rint(place).astype(np.intp), first[:, None] + _STENCIL, weights

@@ -6,8 +6,9 @@ import pytest
 
 import ramopt
 from ramopt_plugins.semi_markov import SemiMarkov
-from ramopt_plugins.semi_markov.equations import Grid
-from ramopt_plugins.semi_markov.stretches import DOWNTIME, follow
+from ramopt_plugins.semi_markov.curves import DOWNTIME
+from ramopt_plugins.semi_markov.march import Precision
+from ramopt_plugins.semi_markov.stretches import follow
 from ramopt_plugins.switching import SwitchingMarkov
 from tests.support import assert_covers, refusal
 
@@ -118,9 +119,8 @@ def test_random_models_lie_within_the_simulations_interval_and_their_own_error(s
 def test_the_table_of_stretches_agrees_with_a_much_finer_direct_solution(seed):
     study = random_study(seed)
     model, metrics = study.model, study.model.evaluate(study.decision)
-    downtime = follow(
-        model._process, Grid.at_level(model._process, 5), model._policy(study.decision)
-    ).summary[DOWNTIME]
+    summaries = follow(model._process, Precision(1e-6, 1e-4), model._policy(study.decision))[1]
+    downtime = summaries[:, DOWNTIME].sum()
     assert abs(metrics["unavailability"] - downtime / model.horizon) <= metrics["availability_error"] <= 1e-4
 
 

@@ -1,0 +1,98 @@
+"""A solved stretch over time, and what it adds to the metrics."""
+
+import functools
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from ramopt_plugins.semi_markov import polynomials
+from ramopt_plugins.semi_markov.polynomials import Array
+
+# The last axis of a summary. The least chance of being up is negated, so that it too is a greatest value.
+DOWNTIME, UPTIME, FAILURES, MOST_DOWN, MINUS_LEAST_UP, FINAL_DOWN, FINAL_UP = range(7)
+SUMS, EXTREMES, FINALS = slice(0, 3), slice(3, 5), slice(5, 7)
+
+
+@attrs.frozen(eq=False)
+class Curves:
+    """Series by order of accuracy, problem, state, cell and term. `failures` is a rate, and has no states."""
+
+    edges: Array
+    states: Array
+    failures: Array
+    is_up: NDArray[np.bool_]
+    noise: float  # what a chance may be off by unseen, as a share of its greatest so far
+    is_resolved: bool
+
+    @property
+    def down(self) -> Array:
+        return self._down_and_up[0]
+
+    @property
+    def up(self) -> Array:
+        return self._down_and_up[1]
+
+    @functools.cached_property
+    def _down_and_up(self) -> tuple[Array, Array]:
+        """In each cell the smaller chance has the digits, and the other is the rest."""
+        down, up = (self.states[:, :, group].sum(axis=2) for group in (~self.is_up, self.is_up))
+        certain, is_mostly_up = np.eye(polynomials.TERMS)[0], down[0, ..., :1] <= up[0, ..., :1]
+        return np.where(is_mostly_up, down, certain - up), np.where(is_mostly_up, certain - down, up)
+
+    def locate(self, times: Array) -> tuple[NDArray[np.intp], Array]:
+        """Each time's cell, and its place there. A time on an edge belongs to the earlier cell."""
+        cell = np.clip(self.edges.searchsorted(times) - 1, 0, len(self.edges) - 2)
+        return cell, np.clip((times - self.edges[cell]) / np.diff(self.edges)[cell], 0, 1)
+
+    def at(self, series: Array, times: Array) -> Array:
+        cell, place = self.locate(times)
+        return polynomials.value(series[..., cell, :], place)
+
+    def summaries(self, lengths: Array, stops: Array) -> tuple[Array, Array]:
+        """By problem and length, for stretches that end in a stop of these durations; and their errors."""
+        running = np.maximum(lengths - stops, 0)
+        sums = [
+            self._integral(self.down, running) + (lengths - running),
+            self._integral(self.up, running),
+            self._integral(self.failures, lengths),
+        ]
+        extremes = [self._greatest(series, lengths) for series in (self.down, -self.up)]
+        ends = [self._end(series, lengths) for series in (self.down, self.up)]
+        pairs = [*((fine, np.abs(fine - coarse)) for fine, coarse in sums), *extremes, *ends]
+        values, errors = (np.stack(each, axis=-1) for each in zip(*pairs, strict=True))
+        values[:, stops > 0, EXTREMES], errors[:, stops > 0, EXTREMES] = (1, 0), 0
+        return values, errors
+
+    def _integral(self, series: Array, times: Array) -> Array:
+        cell, place = self.locate(times)
+        widths = np.diff(self.edges)
+        before = np.insert((series[..., 0] * widths).cumsum(axis=-1), 0, 0, axis=-1)
+        integrals: Array = before[..., cell] + widths[cell] * polynomials.integral(
+            series[..., cell, :], place
+        )
+        return integrals
+
+    def _unresolved(self, series: Array) -> Array:
+        smaller = np.minimum(np.abs(series[0, ..., 0]), np.abs(1 - np.abs(series[0, ..., 0])))
+        return np.maximum(
+            polynomials.unresolved(series[0]), self.noise * np.maximum.accumulate(smaller, axis=-1)
+        )
+
+    def _end(self, series: Array, times: Array) -> tuple[Array, Array]:
+        fine, coarse = self.at(series, times)
+        return fine, np.maximum(np.abs(fine - coarse), self._unresolved(series)[:, self.locate(times)[0]])
+
+    def _greatest(self, series: Array, times: Array) -> tuple[Array, Array]:
+        cell, place = self.locate(times)
+        doubt = np.maximum(self._unresolved(series), np.abs(series[0] - series[1]).max(axis=-1))
+        whole = polynomials.greatest(series[0], np.ones(len(self.edges) - 1))
+        last = polynomials.greatest(series[0][:, cell], place)
+
+        def running(margin: Array) -> Array:
+            before = np.insert(np.maximum.accumulate(whole + margin, axis=-1), 0, -np.inf, axis=-1)
+            found: Array = np.maximum(before[:, cell], last + margin[:, cell])
+            return found
+
+        greatest = running(0 * doubt)
+        return greatest, running(doubt) - greatest

@@ -1,0 +1,175 @@
+"""Stepping through a stretch between maintenances, in cells as wide as the solution allows."""
+
+import attrs
+import numpy as np
+
+from ramopt_plugins.semi_markov.curves import Curves
+from ramopt_plugins.semi_markov.equations import Cell, solve_cell
+from ramopt_plugins.semi_markov.history import History
+from ramopt_plugins.semi_markov.polynomials import NODES, NORMS, TERMS, WEIGHTS, Array, unresolved
+from ramopt_plugins.semi_markov.process import Process, Stay
+from ramopt_plugins.semi_markov.stays import Stays, Weighed
+
+MOST_CELLS = 3000
+_LAST_CELLS = 100  # in which a stretch that has had its most is brought to an end
+_FASTEST_GROWTH = 5.0
+_NARROWEST = 1e-12  # as a share of the time so far
+_NOTHING = 1e-24
+_SLACK_FOR_ENTRIES = 40  # they are no metric, and their moments are far better than their shape
+_SMOOTHING = 2 * TERMS  # by how much integrating shrinks the terms that a series leaves out
+
+
+@attrs.frozen
+class Precision:
+    """A cell's error is a `tolerance` of its values, or of a `floor` times their means so far."""
+
+    tolerance: float
+    floor: float
+
+    @classmethod
+    def at_level(cls, tolerance: float, level: int) -> "Precision":
+        return cls(tolerance / 4 / 5**level, (1e-3, 1e-8, 1e-15)[level])
+
+
+class March:
+    """The problems start at different ages, and share their cells."""
+
+    def __init__(self, process: Process, precision: Precision, problems: int) -> None:
+        self._process, self._precision = process, precision
+        self._stays = Stays(process, precision.tolerance, precision.floor)
+        self._history = History(problems, len(process.is_up))
+        self._groups = np.array([~process.is_up, process.is_up], float)
+
+    def maintain(self, length: float) -> None:
+        """End a stretch: what is in a restored state is gone from there."""
+        self._history.ends -= length
+        self._history.masses[:, :, self._process.is_restored] = 0
+
+    def stretch(self, ages: Array, lengths: Array, restarted: Array) -> Curves:
+        """`restarted` is the chance, by order, of entering the initial state. Longer problems come first."""
+        self._restart(ages, restarted)
+        length, now = float(lengths.max()), 0.0
+        stops = self._stops(ages, lengths)
+        first = min(self._process.slot, length)
+        # A single cell is enough to show each quantity's order of size.
+        expected = np.abs(self._watched(self._cell(ages, 0.0, first)[0])[..., 0])
+        so_far, cells, edges = np.zeros_like(expected), list[Cell](), [0.0]
+        width = min(self._stays.shortest, first)
+        while now < length:
+            active = int((lengths > now).sum())
+            ages, expected, so_far = ages[:active], expected[:active], so_far[:active]
+            self._history.keep_problems(active)
+            end = _next_edge(now, width, stops)
+            width, narrowest = end - now, self._narrowest(now, length, len(cells))
+            cell, weighed = self._cell(ages, now, width)
+            watched = self._watched(cell)
+            usual = np.maximum(expected, so_far + np.abs(watched[..., 0]))
+            errors = self._errors(watched, weighed, width)
+            excess = (errors / self._allowed(watched, usual, width / max(end, first))).max()
+            if excess > 1 and width > narrowest * 2:
+                shrink = 0.8 * excess ** (-1 / 6) if now else min(0.25, 1 / excess)
+                width = max(width * max(shrink, 0.1 if now else 1e-3), narrowest)
+                continue
+            self._history.add(end, width, ages[:, None] + now + width * NODES, cell.masses)
+            self._history.merge(end, self._stays.mesh, self._merged_share, self._may_merge)
+            so_far += np.abs(watched[..., 0])
+            cells.append(cell)
+            edges.append(now := end)
+            growth = min(0.85 * max(excess, 1e-30) ** (-1 / TERMS), _FASTEST_GROWTH)
+            width = max(width * max(growth, 0.8), self._narrowest(now, length, len(cells)))
+        scale = NORMS / np.diff(edges)[:, None]
+        return Curves(
+            edges=np.array(edges),
+            states=_by_cell([cell.staying for cell in cells]) * scale,
+            failures=_by_cell([cell.failures for cell in cells]) * scale,
+            is_up=self._process.is_up,
+            noise=self._precision.tolerance * self._precision.floor / 10,
+            is_resolved=len(cells) <= MOST_CELLS and self._stays.is_resolved,
+        )
+
+    def _restart(self, ages: Array, restarted: Array) -> None:
+        process, at_nodes = self._process, np.tile(ages[:, None], TERMS)
+        total = self._stays.weigh(at_nodes)[process.stay_of[process.initial]].total
+        masses = np.zeros((2, len(ages), len(process.is_up), TERMS))
+        masses[:, :, process.initial] = restarted[:, None, None] * WEIGHTS / total
+        self._history.add(0.0, 0.0, at_nodes, masses)
+
+    def _stops(self, ages: Array, lengths: Array) -> Array:
+        """The times at which a cell must end: where a law has a kink in age, and the last."""
+        kinks = self._process.kinks - ages[:, None]
+        margin = 1e-9 * self._process.horizon
+        stops = np.sort(np.append(kinks[(kinks > margin) & (kinks < lengths[:, None])], lengths.max()))
+        return stops[np.diff(stops, append=np.inf) > margin]
+
+    def _cell(self, ages: Array, begin: float, width: float) -> tuple[Cell, dict[Stay, Weighed]]:
+        at_nodes = ages[:, None] + begin + width * NODES
+        weighed = self._stays.weigh(at_nodes)
+        return solve_cell(self._process, self._stays, self._history, begin, width, at_nodes, weighed), weighed
+
+    def _watched(self, cell: Cell) -> Array:
+        """By problem: the moments of each state's entries, of the failures, and of being down and up."""
+        return np.concatenate([cell.entries[0], cell.failures[0, :, None], self._groups @ cell.staying[0]], 1)
+
+    def _errors(self, watched: Array, weighed: dict[Stay, Weighed], width: float) -> Array:
+        """What is wrong in a flow counts only as far as the stay that follows passes it on."""
+        errors = unresolved(watched * NORMS)
+        errors[:, -3] /= _SMOOTHING
+        errors[:, -2:] *= (
+            watched[:, -2:, 0] <= watched[:, :-3:-1, 0]
+        )  # the larger chance is taken as the rest
+        for stay, (members, _) in self._process.stays.items():
+            errors[:, members] *= min(width * weighed[stay].sharpness / _SMOOTHING, 1)
+            if stay.ages:
+                of_ageing = self._stays.roughness(weighed[stay], width)[:, None] * watched[:, members, 0]
+                errors[:, members] = np.maximum(errors[:, members], np.abs(of_ageing))
+        return errors
+
+    def _allowed(self, watched: Array, usual: Array, share_of_time: float) -> Array:
+        amount, floor = np.abs(watched[..., 0]), usual * share_of_time
+        # A flow may be endless at a start or step at an edge, where only its mass can be made right.
+        floor[:, :-2] += 0.1 * np.minimum(usual[:, :-2], 1)
+        allowed: Array = self._precision.tolerance * (amount + self._precision.floor * floor)
+        allowed[:, :-3] *= _SLACK_FOR_ENTRIES
+        allowed[:, :-2] += _NOTHING
+        allowed[:, -2:] += _NOTHING * amount[:, -2:].sum(axis=1, keepdims=True) + 1e-300
+        return allowed
+
+    def _narrowest(self, now: float, length: float, cells: int) -> float:
+        if cells >= MOST_CELLS:
+            return length / _LAST_CELLS
+        return _NARROWEST * now if now else self._stays.instant
+
+    @property
+    def _merged_share(self) -> float:
+        return float(self._precision.tolerance ** (1 / TERMS))
+
+    def _may_merge(self, lag: float, ages: Array) -> bool:
+        """`ages` are not numbers if a maintenance lies between the sources."""
+        ageing = [stay for stay in self._process.stays if stay.ages and self._stays.reach[stay] > lag]
+        if np.isnan(ages).any():
+            return all(self._process.is_restored[self._process.stays[stay][0]].all() for stay in ageing)
+        if not ageing:
+            return True
+        kinks = self._process.kinks
+        width = float(ages[0, -1] - ages[0, 0]) / (NODES[-1] - NODES[0])
+        if (np.abs(kinks - ages.mean(axis=1, keepdims=True)) < width / 2 * (1 - 1e-6)).any():
+            return False
+        weighed = self._stays.weigh(ages)
+        roughest = max(self._stays.roughness(weighed[stay], lag).max() for stay in ageing)
+        return bool(roughest < self._precision.tolerance / 10)
+
+
+def _by_cell(moments: list[Array]) -> Array:
+    """With nothing for the problems that have ended."""
+    stacked = np.zeros((*moments[0].shape[:-1], len(moments), TERMS))
+    for cell, own in enumerate(moments):
+        stacked[:, : own.shape[1], ..., cell, :] = own
+    return stacked
+
+
+def _next_edge(now: float, width: float, stops: Array) -> float:
+    """About `width` on, but leaving no sliver before a stop."""
+    stop = float(stops[stops.searchsorted(now, "right")])
+    if stop - now <= 1.1 * width:
+        return stop
+    return now + min(width, (stop - now) / 2)
