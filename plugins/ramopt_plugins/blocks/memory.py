@@ -1,8 +1,9 @@
 """What is known of each part. A search builds a new diagram for every candidate, mostly of the same parts."""
 
+import functools
 import threading
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -27,6 +28,20 @@ class KnownPart:
         self.model, self.horizon = model, horizon
         self._solved: dict[str, Solved] = {}
         self._pieces = 0
+
+    @functools.cached_property
+    def variables(self) -> Mapping[str, ramopt.Variable]:
+        return dict(self.model.variables())
+
+    @functools.cached_property
+    def timeline_errors(self) -> Sequence[ramopt.Finding]:
+        try:
+            self.model.timeline(
+                {key: own.default_value() for key, own in self.variables.items()}, self.horizon
+            )
+        except ramopt.InputError as error:
+            return error.findings
+        return ()
 
     def solve(self, decision: ramopt.Decision) -> Solved:
         if (solved := self._solved.get(key := repr(sorted(decision.items())))) is None:

@@ -184,7 +184,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
 
     @functools.cached_property
     def _variables(self) -> dict[str, Mapping[str, ramopt.Variable]]:
-        return {name: part.variables() for name, part in self.parts.items()}
+        return {name: known.variables for name, known in self._known.items()}
 
     @functools.cached_property
     def _known(self) -> dict[str, KnownPart]:
@@ -200,12 +200,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
                 "horizon", f"{own:g} is not the diagram's horizon, {self.horizon:g}. Make them equal."
             )
         else:
-            try:
-                part.timeline(
-                    {key: each.default_value() for key, each in self._variables[name].items()}, self.horizon
-                )
-            except InputError as error:
-                yield from error.findings
+            yield from self._known[name].timeline_errors
 
     def _own(self, name: str, decision: Decision) -> Decision:
         return {key: decision[f"{name}.{key}"] for key in self._variables[name]}

@@ -159,9 +159,9 @@ def over_time(chains, is_up):
                 mp.fprod(u if c else 1 - u for u, c in zip(ups, case, strict=True)) for case in cases
             )
 
-        early = ((end - start) / mp.mpf(1.5) ** power for power in range(5, 70))
+        early = ((end - start) / mp.mpf(1.5) ** power for power in range(5, 80))
         even = mp.linspace(0, end - start, 8)
-        times = sorted([*even, (end - start) * 0.9999, *(time for time in early if time > 1e-6)])
+        times = sorted([*even, (end - start) * 0.9999, *(time for time in early if time > 1e-8)])
         lows += (values := [chance(time) for time in times])
         dips += [
             (values[at], chance, times[at - 1], times[at + 1])
