@@ -24,6 +24,7 @@ from ramopt._interfaces.protocols import (
 )
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
+from ramopt._markov.space import HasStateSpace, StateSpace
 from ramopt._plugins.hooks import hookimpl
 from ramopt._plugins.loading import PLUGIN_API
 from ramopt._problem.evaluation import Candidate, Evaluation
@@ -73,6 +74,7 @@ __all__ = [
     "Formulation",
     "Goal",
     "HasRandomQuantities",
+    "HasStateSpace",
     "HasTeams",
     "HasTimeline",
     "InputError",
@@ -100,6 +102,7 @@ __all__ = [
     "SolvesInSteps",
     "Space",
     "StateDiagramModel",
+    "StateSpace",
     "StateSpaceModel",
     "StepSolver",
     "Study",

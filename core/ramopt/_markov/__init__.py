@@ -1,0 +1,1 @@
+"""Markov chains: a state space that any model may offer, and models that are written as rules."""
