@@ -89,7 +89,9 @@ class _Terrain:
                     yield neighbour
         for sample in samples:
             # Ground that falls towards the highest corner belongs to another corner, or to a hump.
-            if self.is_above(sample, region.admit(sample + 0.05 * (corner - sample))):
+            short = 0.05 * (corner - sample)
+            stride = np.where(region.is_whole, np.sign(short) * np.ceil(np.abs(short)), short)
+            if self.is_above(sample, region.admit(sample + stride)):
                 top = self._climb(sample)
                 if self.is_above(top, min(corners, key=lambda each: self._distance(each, top))):
                     yield top
