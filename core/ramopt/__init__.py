@@ -11,6 +11,7 @@ from ramopt._interfaces.protocols import (
     EvaluatesBatches,
     Formulates,
     Formulation,
+    HasExtraMetrics,
     HasRandomQuantities,
     HasTeams,
     HasTimeline,
@@ -27,6 +28,7 @@ from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, 
 from ramopt._markov.space import HasStateSpace, StateSpace
 from ramopt._plugins.hooks import hookimpl
 from ramopt._plugins.loading import PLUGIN_API
+from ramopt._plugins.registry import find_law
 from ramopt._problem.evaluation import Candidate, Evaluation
 from ramopt._problem.goal import Constraint, Goal, Objective
 from ramopt._problem.problem import Problem
@@ -52,6 +54,7 @@ from ramopt._settings.rows import read_duration, read_table
 from ramopt._study.reference import study_schema
 from ramopt._study.study import Study, load, load_example
 from ramopt._text import format_number
+from ramopt.laws import Law
 
 __all__ = [
     "PLUGIN_API",
@@ -73,12 +76,14 @@ __all__ = [
     "Formulates",
     "Formulation",
     "Goal",
+    "HasExtraMetrics",
     "HasRandomQuantities",
     "HasStateSpace",
     "HasTeams",
     "HasTimeline",
     "InputError",
     "Integer",
+    "Law",
     "Metric",
     "NonNegative",
     "Objective",
@@ -115,6 +120,7 @@ __all__ = [
     "availability_figure",
     "bar_figure",
     "field",
+    "find_law",
     "format_number",
     "hookimpl",
     "load",

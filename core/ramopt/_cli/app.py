@@ -13,6 +13,7 @@ import typer
 from ramopt._cli import catalog, scaffold, studies
 from ramopt._cli.output import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, complain
 from ramopt._errors import InputError
+from ramopt._plugins.first_release import FIRST_RELEASE_NAMES
 from ramopt._plugins.registry import installed
 from ramopt._result.wording import printable
 
@@ -61,8 +62,12 @@ def _build_app() -> typer.Typer:
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback()(_ramopt)
-    own = [app.command()(command).__name__.replace("_", "-") for command in _COMMANDS]
-    for name in dict.fromkeys(offer.name for offer in installed().offers("command")):
+    own = {command.__name__.replace("_", "-"): command for command in _COMMANDS}
+    offered = dict.fromkeys(offer.name for offer in installed().offers("command"))
+    own = {name: own[name] for name in own if name not in offered or name in FIRST_RELEASE_NAMES["command"]}
+    for name, command in own.items():
+        app.command(name)(command)
+    for name in offered:
         if name in own:
             complain(
                 f'Warning: a plugin offers the command "{name}", which is ramopt\'s own. It is left out.'

@@ -13,8 +13,10 @@ class Metric:
     """The meaning of one metric. `parts` names the metrics that add up to it.
 
     `kind` is "number", "probability", "count", "duration" or "money"; it sets axes and bounds intervals.
+    Only a metric that `may_be_endless`, as the time to a failure that never comes, may be `math.inf`.
     """
 
     description: str = ""
     kind: Literal["number", "probability", "count", "duration", "money"] = "number"
     parts: Sequence[str] = attrs.field(default=(), kw_only=True)
+    may_be_endless: bool = attrs.field(default=False, kw_only=True)

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Decision, Variable
@@ -20,6 +21,17 @@ class EvaluatesBatches(Protocol):
 
         Batches are cut by the clock, so for a run to repeat exactly no value may depend on its batch.
         """
+
+
+@runtime_checkable
+class HasExtraMetrics(Protocol):
+    """For metrics that cost more than the rest. A search computes them only if a goal or a cost reads one."""
+
+    def extra_metrics(self) -> Mapping[str, Metric]:
+        """What `evaluate_extras` gives. Each yields to another metric of its name."""
+
+    def evaluate_extras(self, decision: Decision) -> Mapping[str, float]:
+        """Raise InputError to say why they cannot be had. Unless they are needed, that is only a warning."""
 
 
 @runtime_checkable

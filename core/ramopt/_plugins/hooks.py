@@ -9,6 +9,7 @@ from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.uncertainty import UncertaintySet
+from ramopt.laws import Law
 
 hookimpl = pluggy.HookimplMarker("ramopt")
 hookspec = pluggy.HookspecMarker("ramopt")
@@ -35,6 +36,12 @@ def register_optimizers() -> Mapping[str, type[Optimizer]]:
 @hookspec
 def register_uncertainty_sets() -> Mapping[str, type[UncertaintySet]]:
     """Uncertainty set classes, by their `use` under `[uncertainty]`."""
+    raise NotImplementedError
+
+
+@hookspec
+def register_laws() -> Mapping[str, type[Law]]:
+    """Law classes, by the name that their key `law` gives."""
     raise NotImplementedError
 
 

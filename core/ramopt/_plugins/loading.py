@@ -16,20 +16,23 @@ from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._plugins import hooks
 from ramopt._settings.shapes import fields_of
+from ramopt.laws import Law
 
-PLUGIN_API = 1
+PLUGIN_API = 2
 
 INTERFACES: dict[str, type] = {
     "model": StateSpaceModel,
     "cost": CostModel,
     "optimizer": Optimizer,
     "uncertainty": UncertaintySet,
+    "law": Law,
 }
 HOOKS = {
     "model": "register_models",
     "cost": "register_costs",
     "optimizer": "register_optimizers",
     "uncertainty": "register_uncertainty_sets",
+    "law": "register_laws",
     "example": "register_examples",
     "command": "register_commands",
 }

@@ -10,7 +10,10 @@ from typing import Any
 import attrs
 
 from ramopt._errors import BrokenContractError, InputError, suggest
+from ramopt._plugins.first_release import FIRST_RELEASE_NAMES
 from ramopt._plugins.loading import UnfitPluginError, load_plugin
+from ramopt.laws import Law
+from ramopt.laws._family import FAMILY
 
 SWITCH = "RAMOPT_DISABLE_PLUGINS"
 
@@ -33,6 +36,13 @@ class Offer:
     thing: Any
     plugin: Plugin
 
+    @property
+    def yields(self) -> bool:
+        """A name that ramopt took later must not break a user's plugin that had it first."""
+        return self.plugin.distribution == "ramopt" and self.name not in FIRST_RELEASE_NAMES.get(
+            self.role, ()
+        )
+
 
 @attrs.frozen
 class Skipped:
@@ -48,7 +58,8 @@ class Registry:
     def __init__(
         self, entry_points: Iterable[importlib.metadata.EntryPoint], disabled: Collection[str] = ()
     ) -> None:
-        self._offers: list[Offer] = []
+        core = Plugin("core", "ramopt", importlib.metadata.version("ramopt"), "ramopt.laws")
+        self._offers = [Offer("law", name, kind, core) for name, kind in FAMILY.items()]
         self.skipped: list[Skipped] = []
         for entry_point in sorted(entry_points, key=lambda point: point.name):
             source = entry_point.dist
@@ -71,7 +82,9 @@ class Registry:
                 )
 
     def offers(self, role: str) -> list[Offer]:
-        return sorted((offer for offer in self._offers if offer.role == role), key=lambda offer: offer.name)
+        offers = [offer for offer in self._offers if offer.role == role]
+        kept = {offer.name for offer in offers if not offer.yields}
+        return sorted((o for o in offers if not (o.yields and o.name in kept)), key=lambda offer: offer.name)
 
     def find(self, role: str, name: str) -> Any:
         found = [offer for offer in self.offers(role) if offer.name == name]
@@ -103,7 +116,7 @@ class Registry:
             for offer in self._offers:
                 homes = [offer.plugin.module, getattr(offer.thing, "__module__", "")]
                 package = offer.plugin.module.partition(".")[0]
-                homes += [] if package == "ramopt_plugins" else [package]
+                homes += [] if package in ("ramopt", "ramopt_plugins") else [package]
                 if offer.role != "example" and any(f"{module}.".startswith(f"{home}.") for home in homes):
                     return offer.plugin
         return None
@@ -113,3 +126,9 @@ class Registry:
 def installed() -> Registry:
     disabled = os.environ.get(SWITCH, "").replace(",", " ").split()
     return Registry(importlib.metadata.entry_points(group="ramopt"), disabled)
+
+
+def find_law(name: str) -> type[Law]:
+    """The class of the law that is installed under this name."""
+    kind: type[Law] = installed().find("law", name)
+    return kind

@@ -227,13 +227,14 @@ class Record(Container):
 
 @attrs.frozen
 class Plugged(Shape):
-    """One of the four interfaces, written as a table whose key `use` names the class."""
+    """An interface, written as a table whose `key` names the class."""
 
     interface: type
     role: str
+    key: str
 
     def describe(self) -> str:
-        return f'a table whose key "use" names the {self.role}'
+        return f'a table whose key "{self.key}" names the {self.role}'
 
     def accepts(self, value: Any) -> bool:
         return isinstance(value, (self.interface, Mapping))
@@ -243,14 +244,14 @@ class Plugged(Shape):
             return value
         if reading.find_component is None:
             raise InputError(Finding(at, f"in Python, give a {self.interface.__name__} object."))
-        if not isinstance(name := value.get("use"), str):
+        if not isinstance(name := value.get(self.key), str):
             message = f'give the name of the {self.role} in quotes; "ramopt plugins" lists them.'
-            raise InputError(Finding(join_path(at, "use"), message))
+            raise InputError(Finding(join_path(at, self.key), message))
         try:
             kind = reading.find_component(self.role, name)
         except InputError as error:
-            raise error.under(join_path(at, "use")) from None
-        return Record(kind).read({key: item for key, item in value.items() if key != "use"}, at, reading)
+            raise error.under(join_path(at, self.key)) from None
+        return Record(kind).read({key: item for key, item in value.items() if key != self.key}, at, reading)
 
     def narrow(self, value: Any) -> Shape:
         return Record(type(value)) if isinstance(value, self.interface) else self
@@ -306,8 +307,12 @@ def _shape_of_class(kind: type) -> Shape:
     if kind in simple:
         return simple[kind]
     if role := vars(kind).get("_role"):
-        return Plugged(kind, role)
+        return Plugged(kind, role, naming_key(kind))
     return Record(kind) if attrs.has(kind) else Instance(kind)
+
+
+def naming_key(kind: type) -> str:
+    return str(getattr(kind, "_named_by", "use"))
 
 
 def _annotate(shape: Shape, marks: Iterable[Any]) -> Shape:

@@ -9,7 +9,7 @@ import attrs
 import numpy as np
 
 from ramopt._settings.expressions import Expression
-from ramopt._settings.shapes import Record
+from ramopt._settings.shapes import Record, naming_key
 
 
 def to_plain(
@@ -32,5 +32,5 @@ def to_plain(
         return str(value)
     members = Record(type(value)).members(value)
     members = keep(type(value), members) if keep else members
-    use = {"use": name_of(type(value))} if name_of and hasattr(value, "_role") else {}
+    use = {naming_key(type(value)): name_of(type(value))} if name_of and hasattr(value, "_role") else {}
     return use | {key: to_plain(item, name_of, keep) for key, item in members.items() if item is not None}

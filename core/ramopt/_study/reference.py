@@ -10,7 +10,7 @@ from ramopt._errors import InputError
 from ramopt._plugins.loading import INTERFACES
 from ramopt._plugins.registry import Offer, installed
 from ramopt._settings.schema import Schema, field_rows, schema_of
-from ramopt._settings.shapes import Record, fields_of
+from ramopt._settings.shapes import Record, fields_of, naming_key
 from ramopt._study.documents import FORMAT
 from ramopt._study.sections import Sections
 from ramopt._study.study import load
@@ -46,17 +46,18 @@ def study_schema() -> dict[str, Any]:
 def _role_schema(role: str) -> Schema:
     """A table with no `use` extends another file's, and may be of any of the components."""
     components = {offer.name: schema_of(Record(offer.thing)) for offer in installed().offers(role)}
+    key = naming_key(INTERFACES[role])
     for name, schema in components.items():
-        schema["properties"]["use"] = {"const": name}
+        schema["properties"][key] = {"const": name}
     by_name = [
-        {"if": {"properties": {"use": {"const": name}}, "required": ["use"]}, "then": schema}
+        {"if": {"properties": {key: {"const": name}}, "required": [key]}, "then": schema}
         for name, schema in components.items()
     ]
     unnamed = {
-        "if": {"required": ["use"]},
+        "if": {"required": [key]},
         "else": {"anyOf": [each["then"] for each in by_name] or [{"not": {}}]},
     }
-    return {"type": "object", "properties": {"use": {"enum": list(components)}}, "allOf": [*by_name, unnamed]}
+    return {"type": "object", "properties": {key: {"enum": list(components)}}, "allOf": [*by_name, unnamed]}
 
 
 def summary_of(offer: Offer) -> str:

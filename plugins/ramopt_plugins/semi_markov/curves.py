@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ramopt_plugins.semi_markov import polynomials
 from ramopt_plugins.semi_markov.polynomials import Array
+from ramopt_plugins.semi_markov.process import SAME_TIME
 
 # The last axis of a summary. The least chance of being up is negated, so that it too is a greatest value.
 DOWNTIME, UPTIME, FAILURES, MOST_DOWN, MINUS_LEAST_UP, FINAL_DOWN, FINAL_UP = range(7)
@@ -21,6 +22,7 @@ class Curves:
     edges: Array
     states: Array
     failures: Array
+    sudden_failures: Array  # at the very start of each cell
     is_up: NDArray[np.bool_]
     noise: float  # what a chance may be off by unseen, as a share of its greatest so far
     is_resolved: bool
@@ -42,7 +44,7 @@ class Curves:
 
     def locate(self, times: Array) -> tuple[NDArray[np.intp], Array]:
         """Each time's cell, and its place there. A time on an edge belongs to the earlier cell."""
-        cell = np.clip(self.edges.searchsorted(times) - 1, 0, len(self.edges) - 2)
+        cell = np.clip(self.edges.searchsorted(times * (1 - SAME_TIME)) - 1, 0, len(self.edges) - 2)
         return cell, np.clip((times - self.edges[cell]) / np.diff(self.edges)[cell], 0, 1)
 
     def at(self, series: Array, times: Array) -> Array:
@@ -55,7 +57,8 @@ class Curves:
         sums = [
             self._integral(self.down, running) + (lengths - running),
             self._integral(self.up, running),
-            self._integral(self.failures, lengths),
+            self._integral(self.failures, lengths)
+            + self.sudden_failures.cumsum(axis=-1)[..., self.locate(lengths)[0]],
         ]
         extremes = [self._greatest(series, lengths) for series in (self.down, -self.up)]
         ends = [self._end(series, lengths) for series in (self.down, self.up)]

@@ -7,36 +7,91 @@ from typing import Annotated, Any, Literal
 import attrs
 import numpy as np
 
-from ramopt import Arrow, Bounds, Duration, Expression, Finding, Positive, Probability, Rate, Settings, field
-from ramopt_plugins.semi_markov.laws import LAWS
+from ramopt import (
+    Arrow,
+    Bounds,
+    Duration,
+    Expression,
+    Finding,
+    InputError,
+    Law,
+    Positive,
+    Probability,
+    Rate,
+    Settings,
+    field,
+    find_law,
+)
+
+Time = Annotated[Duration, Bounds(at_least=0)]
 
 _AGES_CHECKED = 2001
+_PARAMETERS = (
+    "rate",
+    "scale",
+    "shape",
+    "median",
+    "sigma",
+    "location",
+    "mean",
+    "sd",
+    "low",
+    "mode",
+    "high",
+    "value",
+)
+_MAY_BE_ZERO = ("rate", "location", "low", "mode")
+_EDGES = ("location", "low", "mode", "high", "value")
 
 
 @attrs.frozen(kw_only=True)
 class Transition(Arrow):
-    """A change of state after a random time. Each parameter may be an expression in `age`."""
+    """A change of state after a random time. A parameter may be an expression in `age`."""
 
-    law: Literal["exponential", "weibull", "lognormal", "gamma"] = field(
-        "The law of the time since the state was entered.", default="exponential"
+    law: str | Law = field(
+        "The law of the time since the state was entered: a name, with its parameters beside it, or a table.",
+        default="exponential",
     )
     rate: Rate | Expression | None = field("For exponential.", default=None)
     scale: Duration | Expression | None = field("For weibull and gamma.", default=None)
     shape: Positive | Expression | None = field("For weibull and gamma.", default=None)
     median: Duration | Expression | None = field("For lognormal.", default=None)
     sigma: Positive | Expression | None = field("For lognormal: the spread of the logarithm.", default=None)
+    location: Time | Expression | None = field("For weibull, if it has a least time.", default=None)
+    mean: Duration | Expression | None = field("For normal, before it is cut off at 0.", default=None)
+    sd: Duration | Expression | None = field("For normal.", default=None)
+    low: Time | Expression | None = field("For uniform and triangular.", default=None)
+    mode: Time | Expression | None = field("For triangular.", default=None)
+    high: Duration | Expression | None = field("For uniform and triangular.", default=None)
+    value: Duration | Expression | None = field("For constant.", default=None)
     clock: Literal["state", "age"] = field(
         "What the law measures: the time in the state, or the system's age, as under minimal repair.",
         default="state",
     )
 
     def validate(self) -> Iterator[Finding]:
-        wanted = LAWS[self.law].parameters
-        for name in ("rate", "scale", "shape", "median", "sigma"):
-            if (getattr(self, name) is None) == (name in wanted):
-                mend = "Add it" if name in wanted else "Remove it, or change the law"
-                yield Finding(name, f"the law {self.law} takes {' and '.join(wanted)}. {mend}.")
-        if self.clock == "age" and any("age" in each.names for each in self.expressions.values()):
+        if isinstance(self.law, Law):
+            yield from (Finding(name, "the law is a table. Move this into it.") for name in self._given)
+            return
+        try:
+            fields = attrs.fields_dict(self._kind)
+        except InputError as error:
+            yield from error.under("law").findings
+            return
+        needed = [name for name, each in fields.items() if each.default is attrs.NOTHING]
+        takes = f"the law {self.law} takes {' and '.join(needed)}."
+        if not set(needed) <= set(_PARAMETERS):
+            yield Finding("law", f'{takes} Write it as a table: law = {{ law = "{self.law}", ... }}.')
+            return
+        yield from (Finding(name, f"{takes} Add it.") for name in needed if name not in self._given)
+        for name in self._given:
+            if name not in fields:
+                yield Finding(name, f"{takes} Remove it, or change the law.")
+            elif name in _EDGES and name in self.by_age:
+                yield Finding(
+                    name, "an edge of a law cannot move with age. Use a narrow lognormal or normal."
+                )
+        if self.clock == "age" and self.by_age:
             message = "the law then runs on age itself, so its parameters cannot use age."
             yield Finding(
                 "clock", f'{message} For a power of age, write law = "weibull" with scale and shape.'
@@ -44,26 +99,31 @@ class Transition(Arrow):
 
     @functools.cached_property
     def expressions(self) -> dict[str, Expression]:
-        given = {name: getattr(self, name) for name in LAWS[self.law].parameters}
-        return {name: value for name, value in given.items() if isinstance(value, Expression)}
+        return {name: value for name, value in self._given.items() if isinstance(value, Expression)}
 
     @functools.cached_property
+    def by_age(self) -> list[str]:
+        """The parameters that depend on the age at entry."""
+        return [name for name, expression in self.expressions.items() if "age" in expression.names]
+
+    @property
     def ages(self) -> bool:
-        return self.clock == "age" or any(
-            "age" in expression.names for expression in self.expressions.values()
-        )
+        return self.clock == "age" or bool(self.by_age)
 
     def law_at(self, age: Any, parameters: Mapping[str, float]) -> dict[str, Any]:
         """The law's parameters for a state that is entered at this age."""
-        given = {name: getattr(self, name) for name in LAWS[self.law].parameters}
-        return given | {
-            name: each.evaluate({**parameters, "age": age}) for name, each in self.expressions.items()
-        }
+        names = {**parameters, "age": age}
+        return self._given | {name: each.evaluate(names) for name, each in self.expressions.items()}
+
+    def law_of(self, values: Mapping[str, Any]) -> Law:
+        return self.law if isinstance(self.law, Law) else self._kind.of_arrays(**values)
 
     def invalid_values(self, ages: Any, parameters: Mapping[str, float]) -> Iterator[Finding]:
         for name, value in self.law_at(ages, parameters).items():
             values = np.broadcast_to(value, np.shape(ages)).ravel()
-            if not (valid := np.isfinite(values) & (values >= 0 if name == "rate" else values > 0)).all():
+            if not (
+                valid := np.isfinite(values) & (values >= 0 if name in _MAY_BE_ZERO else values > 0)
+            ).all():
                 first = int(valid.argmin())
                 message = (
                     f"from {self}, the {name} is {values[first]:.3g} at age {np.ravel(ages)[first]:.4g}."
@@ -75,7 +135,24 @@ class Transition(Arrow):
         unknown = [
             found for name, each in self.expressions.items() for found in each.unknown_names(known, name)
         ]
-        yield from unknown or self.invalid_values(np.linspace(0, horizon, _AGES_CHECKED), parameters)
+        invalid = unknown or list(self.invalid_values(np.linspace(0, horizon, _AGES_CHECKED), parameters))
+        yield from invalid or self._law_errors(self.law_of(self.law_at(0.0, parameters)))
+
+    def _law_errors(self, law: Law) -> Iterator[Finding]:
+        yield from law.validate()
+        certain = law.certain_value()
+        if min(law.edges(), default=0) < 0 or (certain is not None and certain <= 0) or not law.survival(0):
+            yield Finding("law", "it gives times that are not positive. Raise its least value.")
+        if self.clock == "age" and (law.edges() or certain is not None):
+            yield Finding("clock", "a law with a least, a greatest or a fixed value cannot run on age.")
+
+    @functools.cached_property
+    def _given(self) -> dict[str, Any]:
+        return {name: value for name in _PARAMETERS if (value := getattr(self, name)) is not None}
+
+    @functools.cached_property
+    def _kind(self) -> type[Law]:
+        return find_law(str(self.law))
 
 
 @attrs.frozen(kw_only=True)

@@ -12,7 +12,7 @@ import attrs
 import numpy as np
 
 from ramopt_plugins.semi_markov.history import History
-from ramopt_plugins.semi_markov.overlap import overlap
+from ramopt_plugins.semi_markov.overlap import overlap, overlap_at
 from ramopt_plugins.semi_markov.polynomials import MASSES, TERMS, Array
 from ramopt_plugins.semi_markov.process import Process, Stay
 from ramopt_plugins.semi_markov.stays import Stays, Weighed
@@ -50,9 +50,14 @@ def solve_cell(
     to_masses = np.empty((problems, states, TERMS, TERMS))
     for stay, (members, outcomes) in process.stays.items():
         response = stays.response(stay, reached, all_ages)
-        alive = history.masses[:, :, members, len(all_ages) - response.shape[2] :]
+        if stay.deadline <= stays.reach[stay]:
+            alive = slice(len(all_ages) - response.shape[2], None)
+            arrivals = overlap_at(begin - history.ends[alive], history.widths[alive], width, stay.deadline)
+            chances = stays.on_time(stay, all_ages[alive]).swapaxes(0, 1)[: response.shape[1]]
+            response[stay.on_time] += chances[..., None] * arrivals
+        masses = history.masses[:, :, members, len(all_ages) - response.shape[2] :]
         from_history = response[:, :, :-1].reshape(*response.shape[:2], -1, TERMS)
-        caused = alive.reshape(2, 1, problems, len(members), -1) @ from_history
+        caused = masses.reshape(2, 1, problems, len(members), -1) @ from_history
         earlier[:, :, outcomes] = caused.transpose(0, 2, 3, 1, 4)
         # Dividing by the total keeps a sum's small error from growing over millions of short stays.
         scaled = MASSES / weighed[stay].total[:, None, :]

@@ -16,7 +16,7 @@ def frozen_rates(
 ) -> Iterator[Finding]:
     for index, way in enumerate(ways):
         stay = process.stay_of[numbers[way.source]]
-        if way.ages and "rate" in way.expressions and _is_frozen_for_long(process, stay, way):
+        if "rate" in way.by_age and _is_frozen_for_long(process, stay, way):
             yield Finding(
                 f"transitions.{index}.rate",
                 f'it keeps its value from the moment that "{way.source}" is entered, though age changes it '
@@ -31,6 +31,6 @@ def _is_frozen_for_long(process: Process, stay: Stay, way: Transition) -> bool:
     lags = (process.horizon - ages) * np.geomspace(1e-3, 1, 31)
     with np.errstate(all="ignore"):
         cumulative = sum(process.hazards(each, ages, lags)[1] for each in stay.exits)
-    on_entry, later = (process.law(way, each)["rate"] for each in (ages, ages + lags))
+    on_entry, later = (way.law_at(each, process.parameters)["rate"] for each in (ages, ages + lags))
     changes = np.abs(later - on_entry) > _MUCH * np.maximum(later, on_entry.mean())
     return bool((changes & (cumulative < 1)).any())

@@ -27,15 +27,24 @@ class History:
     def keep_problems(self, count: int) -> None:
         self.ages, self.masses = self.ages[:, :count], self.masses[:, :count]
 
-    def merge(self, now: float, mesh: Array, share: float, may_merge: Callable[[float, Array], bool]) -> None:
+    def merge(
+        self,
+        now: float,
+        mesh: Array,
+        last_edge: float,
+        share: float,
+        may_merge: Callable[[float, Array], bool],
+    ) -> None:
         """Join sources that together are at most a `share` of any piece of the mesh still ahead of them.
 
-        `may_merge` is asked with the lag and the nodes' ages of each join whose ages run on without a step.
+        Those that have yet to pass the `last_edge` of any law stay apart. `may_merge` is asked with the
+        lag and the nodes' ages of each join.
         """
         if len(self.ends) < self._next_merge:
             return
         finest_ahead = np.minimum.accumulate(np.append(np.diff(mesh), np.inf)[::-1])[::-1]
         allowed = share * finest_ahead[mesh.searchsorted(now - self.ends, "right") - 1]
+        allowed[now - self.ends <= last_edge] = 0
         starts, firsts = self.ends - self.widths, [0]
         for source in range(1, len(self.ends)):
             if self.ends[source] - starts[firsts[-1]] > allowed[source]:

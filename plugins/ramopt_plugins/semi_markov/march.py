@@ -3,11 +3,12 @@
 import attrs
 import numpy as np
 
+from ramopt_plugins.semi_markov.agenda import Agenda, Due
 from ramopt_plugins.semi_markov.curves import Curves
 from ramopt_plugins.semi_markov.equations import Cell, solve_cell
 from ramopt_plugins.semi_markov.history import History
 from ramopt_plugins.semi_markov.polynomials import NODES, NORMS, TERMS, WEIGHTS, Array, unresolved
-from ramopt_plugins.semi_markov.process import Process, Stay
+from ramopt_plugins.semi_markov.process import SAME_TIME, Process, Stay
 from ramopt_plugins.semi_markov.stays import Stays, Weighed
 
 MOST_CELLS = 3000
@@ -15,6 +16,7 @@ _LAST_CELLS = 100  # in which a stretch that has had its most is brought to an e
 _FASTEST_GROWTH = 5.0
 _NARROWEST = 1e-12  # as a share of the time so far
 _NOTHING = 1e-24
+_MOST_EDGES_FORESEEN = 12
 _SLACK_FOR_ENTRIES = 40  # they are no metric, and their moments are far better than their shape
 _SMOOTHING = 2 * TERMS  # by how much integrating shrinks the terms that a series leaves out
 
@@ -38,28 +40,33 @@ class March:
         self._process, self._precision = process, precision
         self._stays = Stays(process, precision.tolerance, precision.floor)
         self._history = History(problems, len(process.is_up))
+        self._agenda = Agenda(process)
+        self._stops: Array = np.empty(0)
+        self._last_edge = process.edges.max(initial=-1.0)
         self._groups = np.array([~process.is_up, process.is_up], float)
 
     def maintain(self, length: float) -> None:
         """End a stretch: what is in a restored state is gone from there."""
+        self._agenda.maintain(length)
         self._history.ends -= length
         self._history.masses[:, :, self._process.is_restored] = 0
 
     def stretch(self, ages: Array, lengths: Array, restarted: Array) -> Curves:
         """`restarted` is the chance, by order, of entering the initial state. Longer problems come first."""
-        self._restart(ages, restarted)
+        self._agenda.add(0.0, Due(None, self._process.initial, np.tile(restarted[:, None], len(ages))))
         length, now = float(lengths.max()), 0.0
-        stops = self._stops(ages, lengths)
+        self._stops = self._kinks(ages, lengths)
+        sudden = [self._enter_what_is_due(ages, now)]
         first = min(self._process.slot, length)
         # A single cell is enough to show each quantity's order of size.
         expected = np.abs(self._watched(self._cell(ages, 0.0, first)[0])[..., 0])
         so_far, cells, edges = np.zeros_like(expected), list[Cell](), [0.0]
         width = min(self._stays.shortest, first)
-        while now < length:
+        while now < length * (1 - SAME_TIME):
             active = int((lengths > now).sum())
             ages, expected, so_far = ages[:active], expected[:active], so_far[:active]
             self._history.keep_problems(active)
-            end = _next_edge(now, width, stops)
+            end = self._next_edge(now, width)
             width, narrowest = end - now, self._narrowest(now, length, len(cells))
             cell, weighed = self._cell(ages, now, width)
             watched = self._watched(cell)
@@ -71,10 +78,12 @@ class March:
                 width = max(width * max(shrink, 0.1 if now else 1e-3), narrowest)
                 continue
             self._history.add(end, width, ages[:, None] + now + width * NODES, cell.masses)
-            self._history.merge(end, self._stays.mesh, self._merged_share, self._may_merge)
+            self._history.merge(end, self._stays.mesh, self._last_edge, self._merged_share, self._may_merge)
             so_far += np.abs(watched[..., 0])
             cells.append(cell)
             edges.append(now := end)
+            if now < length * (1 - SAME_TIME):
+                sudden.append(self._enter_what_is_due(ages, now))
             growth = min(0.85 * max(excess, 1e-30) ** (-1 / TERMS), _FASTEST_GROWTH)
             width = max(width * max(growth, 0.8), self._narrowest(now, length, len(cells)))
         scale = NORMS / np.diff(edges)[:, None]
@@ -82,20 +91,50 @@ class March:
             edges=np.array(edges),
             states=_by_cell([cell.staying for cell in cells]) * scale,
             failures=_by_cell([cell.failures for cell in cells]) * scale,
+            sudden_failures=_by_cell([each[..., None] for each in sudden])[..., 0],
             is_up=self._process.is_up,
             noise=self._precision.tolerance * self._precision.floor / 10,
             is_resolved=len(cells) <= MOST_CELLS and self._stays.is_resolved,
         )
 
-    def _restart(self, ages: Array, restarted: Array) -> None:
-        process, at_nodes = self._process, np.tile(ages[:, None], TERMS)
-        total = self._stays.weigh(at_nodes)[process.stay_of[process.initial]].total
-        masses = np.zeros((2, len(ages), len(process.is_up), TERMS))
-        masses[:, :, process.initial] = restarted[:, None, None] * WEIGHTS / total
-        self._history.add(0.0, 0.0, at_nodes, masses)
+    def _enter_what_is_due(self, ages: Array, now: float) -> Array:
+        """Returns the failures that this makes, by order and problem."""
+        process, at_nodes = self._process, np.tile(ages[:, None] + now, TERMS)
+        failures, entering = np.zeros((2, len(ages))), dict[int, Array]()
+        while due := self._agenda.take(now):
+            chance = due.chance[:, : len(ages)]
+            entering[due.target] = entering.get(due.target, 0) + chance
+            if due.source is not None and process.is_up[due.source] and not process.is_up[due.target]:
+                failures += chance
+        if not entering:
+            return failures
+        weighed, masses = self._stays.weigh(at_nodes), np.zeros((2, len(ages), len(process.is_up), TERMS))
+        for state, chance in entering.items():
+            stay = process.stay_of[state]
+            masses[:, :, state] = chance[..., None] * WEIGHTS / weighed[stay].total
+            if stay.deadline <= self._stays.reach[stay]:
+                left = (masses[:, :, state] * self._stays.on_time(stay, at_nodes[None])[0]).sum(axis=-1)
+                if np.abs(left).max() > _NOTHING:
+                    self._agenda.add(
+                        now + stay.deadline, Due(state, process.exits[state][stay.on_time][0], left)
+                    )
+        self._history.add(now, 0.0, at_nodes, masses)
+        foreseen = now + process.edges[:_MOST_EDGES_FORESEEN]
+        self._stops = np.union1d(self._stops, foreseen[foreseen < self._stops[-1]])
+        return failures
 
-    def _stops(self, ages: Array, lengths: Array) -> Array:
-        """The times at which a cell must end: where a law has a kink in age, and the last."""
+    def _next_edge(self, now: float, width: float) -> float:
+        """About `width` on, but leaving no sliver before a time at which a cell must end."""
+        stop = min(
+            float(self._stops[self._stops.searchsorted(now * (1 + SAME_TIME), "right")]),
+            self._agenda.next_time,
+        )
+        if stop >= self._stops[-1] * (1 - SAME_TIME):
+            stop = float(self._stops[-1])
+        return stop if stop - now <= 1.1 * width else now + min(width, (stop - now) / 2)
+
+    def _kinks(self, ages: Array, lengths: Array) -> Array:
+        """The times at which a law has a kink in age, and then the end."""
         kinks = self._process.kinks - ages[:, None]
         margin = 1e-9 * self._process.horizon
         stops = np.sort(np.append(kinks[(kinks > margin) & (kinks < lengths[:, None])], lengths.max()))
@@ -161,15 +200,7 @@ class March:
 
 def _by_cell(moments: list[Array]) -> Array:
     """With nothing for the problems that have ended."""
-    stacked = np.zeros((*moments[0].shape[:-1], len(moments), TERMS))
+    stacked = np.zeros((*moments[0].shape[:-1], len(moments), moments[0].shape[-1]))
     for cell, own in enumerate(moments):
         stacked[:, : own.shape[1], ..., cell, :] = own
     return stacked
-
-
-def _next_edge(now: float, width: float, stops: Array) -> float:
-    """About `width` on, but leaving no sliver before a stop."""
-    stop = float(stops[stops.searchsorted(now, "right")])
-    if stop - now <= 1.1 * width:
-        return stop
-    return now + min(width, (stop - now) / 2)

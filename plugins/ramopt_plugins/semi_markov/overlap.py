@@ -34,18 +34,30 @@ def overlap(gaps: Array, widths: Array, width: float, mesh: Array) -> Overlap:
     source, low, high = _cut(np.minimum(corners, mesh[-1] - gaps[:, None]), gaps, mesh)
     beyond_gap = low[:, None] + (high - low)[:, None] * LAG_NODES
     weights = (high - low)[:, None] * LAG_WEIGHTS
-    own = widths[source, None]
-    # From the source's end back to an entry, plus from this cell's start on to the arrival.
-    apart = beyond_gap + width * (source == count)[:, None]
+    moments = _moments(widths[source, None], width, beyond_gap + width * (source == count)[:, None], weights)
+    return Overlap(source, gaps[source, None] + beyond_gap, moments)
+
+
+def overlap_at(gaps: Array, widths: Array, width: float, lag: float) -> Array:
+    """For stays of exactly one length, the moments by source, node and term. A single moment adds none."""
+    own, apart = np.append(widths, width)[:, None], lag - np.append(gaps, -width)[:, None]
+    reaches = (own > 0) & (apart > 0) & (apart < own + width)
+    return _moments(own, width, np.clip(apart, 0, own + width), reaches.astype(float))[:, :, 0]
+
+
+def _moments(own: Array, width: float, apart: Array, weights: Array) -> Array:
+    """`apart` is the time from an entry to its source's end, plus that from this cell's start on."""
     shared = np.minimum(np.minimum(own, width), np.minimum(apart, own + width - apart))
     safe_own = np.where(own > 0, own, 1.0)
     back = np.maximum(apart - width, 0)[..., None] + shared[..., None] * (1 - NODES)
     onward = np.maximum(apart - own, 0)[..., None] + shared[..., None] * NODES
-    weights *= np.where(own > 0, shared / safe_own, 1.0)
+    weights = weights * np.where(own > 0, shared / safe_own, 1.0)
     entries = basis(np.where(own[..., None] > 0, 1 - back / safe_own[..., None], NODES))
     arrivals = basis(onward / width) * (weights[..., None] * WEIGHTS)[..., None]
-    moments = _DENSITIES @ (np.ascontiguousarray(entries.swapaxes(-1, -2)) @ np.ascontiguousarray(arrivals))
-    return Overlap(source, gaps[source, None] + beyond_gap, moments.swapaxes(1, 2))
+    moments: Array = _DENSITIES @ (
+        np.ascontiguousarray(entries.swapaxes(-1, -2)) @ np.ascontiguousarray(arrivals)
+    )
+    return moments.swapaxes(1, 2)
 
 
 def _cut(corners: Array, gaps: Array, mesh: Array) -> tuple[NDArray[np.intp], Array, Array]:

@@ -10,16 +10,16 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ramopt import InputError
+from ramopt import InputError, Law
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
 from ramopt_plugins.semi_markov.kinks import kinks
-from ramopt_plugins.semi_markov.laws import LAWS
 from ramopt_plugins.semi_markov.polynomials import Array
 
 Policy = Sequence[int]  # the slots at whose ends a maintenance finishes, rising
 Numbers = NDArray[np.intp]
 
-_SHORT_FOR_ITS_AGE = 1e-6
+SAME_TIME = 1e-12  # as a share; what falls due at a maintenance or at the horizon has not happened by then
+_SMALL_RISE = 1e-6
 
 
 @attrs.frozen(cache_hash=True)
@@ -27,6 +27,9 @@ class Stay:
     """The laws that compete in a state, whatever they lead to. States that have the same share the work."""
 
     exits: tuple[Transition, ...]
+    deadline: float  # the time at which the exit `on_time` is certain, if no other came first
+    on_time: int
+    edges: tuple[float, ...]  # the times at which a law starts, ends or bends
 
     @functools.cached_property
     def ages(self) -> bool:
@@ -65,9 +68,13 @@ class Process:
 
     @functools.cached_property
     def stay_of(self) -> list[Stay]:
-        return [
-            Stay(tuple(attrs.evolve(way, source="", target="") for _, way in ways)) for ways in self.exits
-        ]
+        return [self._stay([way for _, way in ways]) for ways in self.exits]
+
+    @functools.cached_property
+    def edges(self) -> Array:
+        """The lags at which some stay is not smooth."""
+        lags = np.unique([lag for stay in self.stays for lag in (*stay.edges, stay.deadline)])
+        return lags[(lags > 0) & (lags < self.horizon)]
 
     @functools.cached_property
     def stays(self) -> dict[Stay, tuple[Numbers, Numbers]]:
@@ -131,26 +138,28 @@ class Process:
         sides = np.outer(self.kinks, [1 - 1e-9, 1 + 1e-9]).ravel()
         return np.union1d(np.linspace(0, self.oldest, count), sides)
 
-    def law(self, transition: Transition, ages: Any) -> dict[str, Any]:
-        """The law's parameters for a state that is entered at these ages."""
-        ages = np.clip(ages, 0, self.oldest)
-        found = transition.law_at(ages, self.parameters)
+    def law(self, transition: Transition, ages: Any) -> Law:
+        """The law for a state that is entered at these ages."""
+        ages = np.clip(ages, 0, self.oldest) if transition.by_age else ages
+        values = transition.law_at(ages, self.parameters)
         is_doubtful = any(
-            not 0 < found[name].min() <= found[name].max() < math.inf for name in transition.expressions
+            not 0 < values[name].min() <= values[name].max() < math.inf for name in transition.by_age
         )
         if is_doubtful and (invalid := list(transition.invalid_values(ages, self.parameters))):
             raise InputError(*(finding.message for finding in invalid))
-        return found
+        return transition.law_of(values)
 
     def hazards(self, transition: Transition, ages: Array, lags: Array) -> tuple[Any, Any]:
-        """The hazard and the cumulative hazard, some time after an entry at some age."""
-        hazards = functools.partial(LAWS[transition.law].hazards, **self.law(transition, ages))
-        if transition.clock == "state":
-            return hazards(lags)
-        rate, cumulative = hazards(ages + lags)
-        first_rate, before = hazards(ages)
-        is_short = lags < _SHORT_FOR_ITS_AGE * ages  # the difference would lose its digits
-        return rate, np.where(is_short, (first_rate + rate) / 2 * lags, cumulative - before)
+        """The hazard and the cumulative hazard, some time after an entry at some age. A deadline has none."""
+        law, start = self.law(transition, ages), ages if transition.clock == "age" else np.zeros(1)
+        if law.certain_value() is not None:
+            return 0 * lags, 0 * lags
+        (first_rate, before), (rate, cumulative) = law.hazards(start), law.hazards(start + lags)
+        if not np.any(before):
+            return rate, cumulative
+        # The law is conditioned on having lasted until the start. A small difference would lose its digits.
+        rise = cumulative - before
+        return rate, np.where(rise < _SMALL_RISE * before, (first_rate + rate) / 2 * lags, rise)
 
     def starting_ages(self, policy: Policy) -> list[float]:
         """The virtual age at the start of each stretch between maintenances (Kijima's second model)."""
@@ -158,3 +167,13 @@ class Process:
         for before, finish in zip((0, *policy), policy, strict=False):
             ages.append(kept * (ages[-1] + (finish - before) * slot))
         return ages
+
+    def _stay(self, ways: Sequence[Transition]) -> Stay:
+        laws = [way.law_of(way.law_at(0.0, self.parameters)) for way in ways]
+        certain = [law.certain_value() or math.inf for law in laws] or [math.inf]
+        return Stay(
+            exits=tuple(attrs.evolve(way, source="", target="") for way in ways),
+            deadline=float(min(certain)),
+            on_time=int(np.argmin(certain)),
+            edges=tuple(float(edge) for law in laws for edge in law.edges()),
+        )

@@ -8,9 +8,8 @@ import numpy as np
 from ramopt import InputError
 from ramopt.numerics import DownSpells
 from ramopt_plugins.semi_markov.diagram import Transition
-from ramopt_plugins.semi_markov.laws import LAWS
 from ramopt_plugins.semi_markov.polynomials import Array
-from ramopt_plugins.semi_markov.process import Process
+from ramopt_plugins.semi_markov.process import SAME_TIME, Process
 
 _MOST_JUMPS = 100_000
 
@@ -43,12 +42,12 @@ class _Histories:
                 self.next_state[here] = np.array([target for target, _ in exits])[waits.argmin(axis=0)]
 
     def _wait(self, way: Transition, ages: Array) -> Any:
-        law, parameters = LAWS[way.law], self._process.law(way, ages)
-        if way.clock == "state":
-            return law.sample(self._rng, len(ages), **parameters)
+        law, start = self._process.law(way, ages), ages if way.clock == "age" else np.zeros(len(ages))
         with np.errstate(all="ignore"):
-            reached = law.hazards(ages, **parameters)[1] + self._rng.standard_exponential(len(ages))
-            return np.maximum(law.inverse(reached, **parameters) - ages, 0)
+            if not np.any(before := law.hazards(start)[1]) and way.clock == "state":
+                return law.sample(self._rng, len(ages))
+            reached = before + self._rng.standard_exponential(len(ages))
+            return np.maximum(law.value_at_hazard(reached) - start, 0)
 
 
 def simulate(
@@ -58,7 +57,7 @@ def simulate(
     histories = _Histories(process, runs, rng)
     lag, jumps = 0.0, 0  # the virtual age is the time less this
     for end in [*finishes, process.horizon]:
-        run = np.flatnonzero(histories.next_time < end)
+        run = np.flatnonzero(histories.next_time < end * (1 - SAME_TIME))
         while len(run):
             if (jumps := jumps + 1) > _MOST_JUMPS:
                 raise InputError(
@@ -66,7 +65,7 @@ def simulate(
                 )
             now = histories.next_time[run]
             histories.enter(run, histories.next_state[run], now, now - lag)
-            run = run[histories.next_time[run] < end]
+            run = run[histories.next_time[run] < end * (1 - SAME_TIME)]
         if end < process.horizon:
             lag = end - process.maintenance.rejuvenation * (end - lag)
             run = np.flatnonzero(process.is_restored[histories.state])

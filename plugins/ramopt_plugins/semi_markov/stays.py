@@ -17,6 +17,7 @@ _LARGEST_HAZARD = 1e100
 _AGES_PROBED = 129
 _MOST_CUTS = 3000
 _LAG_FIT = np.linalg.inv(np.polynomial.legendre.legvander(2 * LAG_NODES - 1, len(LAG_NODES) - 1)).T
+_ONSET = 1e-8  # as a share of a law's least time, how long after it the hazard counts as even
 _NARROWEST_PIECE = 1e-9  # as a share of its lag
 
 
@@ -36,17 +37,21 @@ class Stays:
         """A chance of staying is resolved to the `tolerance`, down to the `floor`."""
         self._process, self._accuracy = process, max(tolerance / 500, 1e-13)
         self._floor = floor
+        ways = {way for stay in process.stays for way in stay.exits}
+        self._onsets = {way: min(process.law(way, np.zeros(1)).edges(), default=0.0) for way in ways}
         lags = process.horizon * 2.0 ** np.arange(-100, 1)
         self.shortest, self.instant = process.slot, 0.0
         probed = [self._probe(stay, lags) for stay in process.stays]
         for cumulative in probed:
             self.shortest = lags[cumulative.sum(axis=0).max(axis=1) >= 1].min(initial=self.shortest)
+        self.shortest = process.edges.min(initial=self.shortest)
         self.instant = self._instant(lags, probed, min(math.sqrt(tolerance) / 10, 1e-3))
         self.reach = {
             stay: self._reach(stay, lags, each) for stay, each in zip(process.stays, probed, strict=True)
         }
         coarse = lags[::-2][::-1]
         self.mesh = np.union1d([0.0, self.instant, *self.reach.values()], coarse[coarse > self.instant])
+        self.mesh = np.union1d(self.mesh, np.outer(process.edges, [1, 1 + _ONSET]))
         self._ageless: dict[Stay, Weighed] = {}
         self.is_resolved = True
 
@@ -90,6 +95,13 @@ class Stays:
         by_source: Array = gathering @ by_piece.reshape(count, len(pieces), -1)
         return by_source.reshape(count, -1, TERMS, problems, TERMS).transpose(0, 3, 1, 2, 4)
 
+    def on_time(self, stay: Stay, ages: Array) -> Array:
+        """The chance that a stay lasts until its deadline. `ages` are by source, problem and node."""
+        entered = ages[..., None] if stay.ages else np.zeros((1, 1, 1, 1))
+        cumulative = self._hazards(stay, entered, np.full((len(entered), 1, 1, 1), stay.deadline))[1]
+        chances: Array = np.exp(-functools.reduce(np.add, cumulative))[..., 0]
+        return np.broadcast_to(chances, ages.shape)
+
     def _weigh(self, stay: Stay, ages: Array) -> tuple[Weighed, NDArray[np.intp]]:
         """Also the pieces in which the sum over the lags misses what the laws say."""
         edges = self.mesh[: self.mesh.searchsorted(self.reach[stay]) + 1]
@@ -120,7 +132,10 @@ class Stays:
         total = leaving.sum(axis=(0, 1)) + survival[-1]
         self.is_resolved &= bool(len(rough) or np.abs(total - 1).max() < 100 * self._accuracy)
         sharpness = (leaving / widths / np.maximum(pending[:, :1], 1e-300)).max(initial=0.0)
-        return Weighed(total, pending, float(sharpness)), rough
+        if stay.deadline <= edges[-1]:
+            pending[stay.on_time] += survival[-1]
+        is_abrupt = stay.edges or stay.deadline <= edges[-1]
+        return Weighed(total, pending, math.inf if is_abrupt else float(sharpness)), rough
 
     def _outcomes(self, stay: Stay, rates: Sequence[Array], cumulative: Sequence[Array]) -> Array:
         """Stacked: the density of leaving by each exit, and then the chance of still being there."""
@@ -133,17 +148,21 @@ class Stays:
         return outcomes
 
     def _hazards(self, stay: Stay, ages: Array, lags: Array) -> tuple[list[Array], list[Array]]:
-        """Each exit's hazard, and its cumulative one. Within the first instant a hazard counts as even."""
-        later, early = np.maximum(lags, self.instant), np.flatnonzero(lags[:, 0, 0, 0] < self.instant)
+        """Each exit's hazard, and its cumulative one. Just after a law's onset it counts as even."""
         rates, cumulative = [], []
         for way in stay.exits:
+            onset = self._onsets[way]
+            even = onset * _ONSET or self.instant
+            is_early = (lags >= onset) & (lags < onset + even)
             with np.errstate(all="ignore"):
-                rate, total = self._process.hazards(way, ages, later)
-            rates.append(np.fmin(rate, _LARGEST_HAZARD, out=rate))
-            cumulative.append(np.fmin(total, _LARGEST_HAZARD, out=total))
-            if len(early):
-                rate[early] = total[early] / self.instant
-                total[early] = rate[early] * lags[early]
+                rate, total = self._process.hazards(way, ages, np.where(is_early, onset + even, lags))
+            rate = np.fmin(np.broadcast_to(rate, total.shape), _LARGEST_HAZARD)
+            np.fmin(total, _LARGEST_HAZARD, out=total)
+            if len(early := np.flatnonzero(is_early[:, 0, 0, 0])):
+                rate[early] = total[early] / even
+                total[early] = rate[early] * (lags[early] - onset)
+            rates.append(rate)
+            cumulative.append(total)
         return rates, cumulative or [0 * lags]
 
     def _cumulative(self, stay: Stay, ages: Array, lags: Array) -> Array:
@@ -158,9 +177,10 @@ class Stays:
         """A lag that no such stay outlasts, or else the horizon."""
         roughly = lags[cumulative.sum(axis=0).min(axis=1) > _CERTAIN].min(initial=self._process.horizon)
         closer = roughly * np.arange(9, 17) / 16
-        return float(
+        reach = float(
             closer[self._probe(stay, closer).sum(axis=0).min(axis=1) > _CERTAIN].min(initial=roughly)
         )
+        return min(reach, stay.deadline)
 
     def _instant(self, lags: Array, probed: Sequence[Array], share: float) -> float:
         """A time in which at most a `share` of any law's early course is run."""

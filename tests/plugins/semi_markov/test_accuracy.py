@@ -199,3 +199,12 @@ def test_a_policy_counts_each_restart():
     result = ramopt.load(CASES / "restart-policy.toml").run()
     assert (result.status, result.metrics["maintenances"]) == ("optimal", 7)
     assert result.objective == pytest.approx(5.04, abs=0.01)
+
+
+def test_as_a_part_of_a_diagram_it_does_not_overshoot():
+    result = ramopt.load(CASES / "diagram-minimum.toml").evaluate()
+    assert (result.metrics["min_availability"], result.warnings) == (pytest.approx(1 / 1.048, rel=1e-6), [])
+
+
+def test_fifty_ageing_states_agree_with_simulation():
+    assert_covers(ramopt.load(CASES / "fifty-ageing-states.toml").simulate(runs=2000))
