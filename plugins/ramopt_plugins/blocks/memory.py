@@ -1,6 +1,7 @@
 """What is known of each part. A search builds a new diagram for every candidate, mostly of the same parts."""
 
 import functools
+import math
 import threading
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -11,6 +12,7 @@ import attrs
 import ramopt
 from ramopt_plugins.blocks.curve import Curve
 from ramopt_plugins.blocks.fitting import fit
+from ramopt_plugins.blocks.space import part_space
 
 _PARTS_KEPT = 200
 _DECISIONS_KEPT = 5000
@@ -27,6 +29,7 @@ class KnownPart:
     def __init__(self, model: Any, horizon: float) -> None:
         self.model, self.horizon = model, horizon
         self._solved: dict[str, Solved] = {}
+        self._extras: dict[str, Mapping[str, float]] = {}
         self._pieces = 0
 
     @functools.cached_property
@@ -36,12 +39,31 @@ class KnownPart:
     @functools.cached_property
     def timeline_errors(self) -> Sequence[ramopt.Finding]:
         try:
-            self.model.timeline(
-                {key: own.default_value() for key, own in self.variables.items()}, self.horizon
-            )
+            self.model.timeline(self._default, self.horizon)
         except ramopt.InputError as error:
             return error.findings
         return ()
+
+    @functools.cached_property
+    def usual_states(self) -> float:
+        """The size of its chain under its default decision; infinite if it has none."""
+        try:
+            return len(part_space(self.model, self._default, self.horizon))
+        except ramopt.InputError:
+            return math.inf
+
+    @functools.cached_property
+    def extra_metrics(self) -> Mapping[str, ramopt.Metric]:
+        offered = self.model.extra_metrics() if isinstance(self.model, ramopt.HasExtraMetrics) else {}
+        return {name: metric for name, metric in offered.items() if name not in self.model.metrics()}
+
+    def extras(self, decision: ramopt.Decision) -> Mapping[str, float]:
+        if (extras := self._extras.get(key := repr(sorted(decision.items())))) is None:
+            values = self.model.evaluate_extras(decision) if self.extra_metrics else {}
+            if len(self._extras) >= _DECISIONS_KEPT:
+                self._extras = {}
+            extras = self._extras[key] = {name: values[name] for name in self.extra_metrics}
+        return extras
 
     def solve(self, decision: ramopt.Decision) -> Solved:
         if (solved := self._solved.get(key := repr(sorted(decision.items())))) is None:
@@ -57,6 +79,10 @@ class KnownPart:
             return horizon == self.horizon and (model is self.model or bool(model == self.model))
         except ValueError:  # it has an array among its fields
             return False
+
+    @property
+    def _default(self) -> ramopt.Decision:
+        return {key: own.default_value() for key, own in self.variables.items()}
 
 
 _known: deque[KnownPart] = deque(maxlen=_PARTS_KEPT)

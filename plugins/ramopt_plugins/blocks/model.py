@@ -1,5 +1,6 @@
 """The model `block-diagram`."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Iterator, Mapping
@@ -11,6 +12,7 @@ import numpy as np
 import ramopt
 from ramopt import Decision, Duration, Expression, Finding, InputError, Metric, field
 from ramopt.numerics import DownSpells
+from ramopt_plugins.blocks import space
 from ramopt_plugins.blocks.memory import KnownPart, Solved, recall
 from ramopt_plugins.blocks.pieces import SAME_TIME, Array, join_times
 from ramopt_plugins.blocks.structure import MOST_PARTS, structure_of
@@ -78,6 +80,34 @@ class BlockDiagram(ramopt.StateSpaceModel):
             "downtime": unavailability * self.horizon,
         } | {f"{name}.{key}": value for name, part in solved.items() for key, value in part.metrics.items()}
 
+    def extra_metrics(self) -> dict[str, Metric]:
+        of_parts = {
+            f"{name}.{key}": attrs.evolve(metric, parts=[f"{name}.{each}" for each in metric.parts])
+            for name, known in self._known.items()
+            for key, metric in known.extra_metrics.items()
+        }
+        mttf = Metric("The mean time until the plant is first down.", "duration", may_be_endless=True)
+        return ({"mttf": mttf} if self._has_mttf else {}) | of_parts
+
+    def evaluate_extras(self, decision: Decision) -> dict[str, float]:
+        of_parts: dict[str, float] = {}
+        for name, known in self._known.items():
+            with _within(name):
+                extras = known.extras(self._own(name, decision))
+            of_parts |= {f"{name}.{key}": value for key, value in extras.items()}
+        if not self._has_mttf:
+            return of_parts
+        spaces = self._spaces(decision)
+        whole = space.joined(self.up, spaces, space.MOST_STATES_FOR_MTTF)
+        for name in spaces:
+            if f"{name}.mttf" in of_parts:
+                with _within(name):
+                    space.check_is_whole(spaces[name], of_parts[f"{name}.mttf"])
+        return {"mttf": space.mean_time_to_failure(whole)} | of_parts
+
+    def state_space(self, decision: Decision) -> ramopt.StateSpace:
+        return space.joined(self.up, self._spaces(decision), space.MOST_STATES)
+
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         solved, chance_down = self._solve(decision), structure_of(self.up).unavailability
         whole = self._whole(solved)
@@ -111,9 +141,9 @@ class BlockDiagram(ramopt.StateSpaceModel):
     def figures(
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
-        yield ramopt.availability_figure(
-            tables["curve"], sorted(set(self.timeline(decision, self.horizon).jumps))
-        )
+        jumps = set(self.timeline(decision, self.horizon).jumps)
+        before_the_end = [jump for jump in jumps if jump < self.horizon * (1 - 10 * SAME_TIME)]
+        yield ramopt.availability_figure(tables["curve"], sorted(before_the_end))
         importance = {row["part"]: row["importance"] for row in tables["importance"]}
         yield ramopt.bar_figure(
             "Importance of the parts",
@@ -130,7 +160,8 @@ class BlockDiagram(ramopt.StateSpaceModel):
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         solved = self._solve(decision)
         for name, part in solved.items():
-            for warning in self.parts[name].result_warnings(self._own(name, decision), part.metrics):
+            # Only the model whose timeline was followed knows how exact that was.
+            for warning in self._known[name].model.result_warnings(self._own(name, decision), part.metrics):
                 yield f"{name}: {warning}"
         whole = self._whole(solved)
         for metric, error in whole.errors().items():
@@ -190,6 +221,22 @@ class BlockDiagram(ramopt.StateSpaceModel):
     def _known(self) -> dict[str, KnownPart]:
         return {name: recall(part, self.horizon) for name, part in self.parts.items()}
 
+    @functools.cached_property
+    def _has_mttf(self) -> bool:
+        states = 1.0
+        for name in self.up.names:
+            if (states := states * self._known[name].usual_states) > space.MOST_STATES_FOR_MTTF:
+                return False
+        return True
+
+    def _spaces(self, decision: Decision) -> dict[str, ramopt.StateSpace]:
+        spaces = {}
+        for name, known in self._known.items():
+            if name in self.up.names:
+                with _within(name):
+                    spaces[name] = space.part_space(known.model, self._own(name, decision), self.horizon)
+        return spaces
+
     def _part_errors(self, name: str, part: Any) -> Iterator[Finding]:
         if "." in name:
             yield Finding("", "a part's name cannot hold a dot. Rename it.")
@@ -208,10 +255,8 @@ class BlockDiagram(ramopt.StateSpaceModel):
     def _solve(self, decision: Decision) -> dict[str, Solved]:
         solved = {}
         for name, known in self._known.items():
-            try:
+            with _within(name):
                 solved[name] = known.solve(self._own(name, decision))
-            except InputError as error:
-                raise error.under(f"parts.{name}") from None
         return solved
 
     def _whole(self, solved: Mapping[str, Solved]) -> Whole:
@@ -221,3 +266,11 @@ class BlockDiagram(ramopt.StateSpaceModel):
 
     def _parts_down(self, solved: Mapping[str, Solved], times: Array) -> dict[str, Any]:
         return {name: solved[name].curve.at(times) for name in self.up.names}
+
+
+@contextlib.contextmanager
+def _within(part: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise error.under(f"parts.{part}") from None

@@ -25,6 +25,8 @@ def rate_matrix(modes: Modes, max_events: int, failure_rates: Array, repair_rate
     """Each link's rate is the sum of the rates of the components that change."""
     from scipy import sparse
 
+    if modes.size == 1:
+        return sparse.csr_array((1, 1))
     sources, targets, failing, repaired = _links(modes, max_events)
     rates = failing @ failure_rates + repaired @ repair_rates
     return sparse.csr_array((rates, (sources, targets)), shape=(modes.size, modes.size))

@@ -68,6 +68,10 @@ def values_in_modes(logic: Logic, modes: Modes) -> dict[str, Array]:
     return values
 
 
+def is_condition(values: Array | None) -> bool:
+    return values is not None and bool(np.isin(values, (0, 1)).all())
+
+
 def unchecked_values(logic: Logic, modes: Modes) -> dict[str, Array]:
     working = {
         name: Column(modes.size, float(count), (where, count - failed.astype(float)))

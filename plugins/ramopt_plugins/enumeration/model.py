@@ -12,17 +12,18 @@ import numpy as np
 import ramopt
 from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells, MarkovChain, stationary_distribution
-from ramopt_plugins.enumeration import independent, links
+from ramopt_plugins.enumeration import independent, lifetime, links, listings
 from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
 from ramopt_plugins.enumeration.cut import Cut
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES, size_findings
-from ramopt_plugins.enumeration.logic import Logic, values_in_modes
+from ramopt_plugins.enumeration.logic import Logic, is_condition, values_in_modes
 from ramopt_plugins.enumeration.modes import Array, Modes, modes_of
 from ramopt_plugins.enumeration.simulation import Process
+from ramopt_plugins.enumeration.space import space_of
 
 _SIGNIFICANT = 1e-4
 _EFFECTS_LISTED = 12
-_MODES_LISTED = 10
+_TOLERANCE = 1e-6
 _OUTPUTS_DRAWN = 2
 _OWN_METRICS = {
     "modes": Metric("The modes that are kept."),
@@ -89,8 +90,23 @@ class StateEnumeration(ramopt.StateSpaceModel):
             "truncated_probability": independent.truncated_probability(self._counts, odds, self._max_failed),
         }
 
+    def extra_metrics(self) -> dict[str, Metric]:
+        mttf = Metric("The mean time until availability first fails.", "duration", may_be_endless=True)
+        return {"mttf": mttf} if self._life_listing else {}
+
+    def evaluate_extras(self, decision: Decision) -> dict[str, float]:
+        listing = self._life_listing
+        return {"mttf": lifetime.mean_time_to_failure(listing, self._process)} if listing else {}
+
+    def state_space(self, decision: Decision) -> ramopt.StateSpace:
+        return space_of(self._logic, self._modes, self._process)
+
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
-        return {"likeliest_modes": list(self._likeliest_modes()), "importance": list(self._importance())}
+        solved = self._logic, self._modes, self._probabilities
+        return {
+            "likeliest_modes": list(listings.likeliest_modes(*solved)),
+            "importance": list(listings.importance(*solved)),
+        }
 
     def figures(
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
@@ -102,7 +118,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
             yield ramopt.bar_figure("Status probabilities", axis, shares)
         for name in list(self.outputs)[:_OUTPUTS_DRAWN] if tables["importance"] else ():
             gains = {
-                row["component"]: row[_column(name, "component", "down_probability")]
+                row["component"]: row[listings.column(name, "component", "down_probability")]
                 for row in tables["importance"]
             }
             yield ramopt.bar_figure(
@@ -132,6 +148,11 @@ class StateEnumeration(ramopt.StateSpaceModel):
                 )
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
+        if (error := max(self._errors_over_time, default=0)) > _TOLERANCE:
+            yield (
+                "The modes are so many and their rates so far apart that rounding may put the unavailability "
+                f"over time off by {error:.0e} of its size. Lower max_failed, or shorten the horizon."
+            )
         if self._max_failed == sum(self._counts):
             return
         cut = Cut(self._logic, self._modes, self._probabilities, self._process)
@@ -151,7 +172,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
         up = values_in_modes(self._logic, self._modes).get("availability")
-        if up is None or not np.isin(up, (0, 1)).all():
+        if up is None or not is_condition(up):
             message = 'a part of a diagram needs the output "availability", as a condition such as "a or b".'
             raise ramopt.InputError(Finding("outputs", message))
         if self._modes.size > MOST_COUPLED_MODES:
@@ -160,14 +181,13 @@ class StateEnumeration(ramopt.StateSpaceModel):
             )
 
         def unavailability(times: Array) -> Array:
-            if self._modes.size == 1:
-                return np.full(len(times), 1 - up[0])
             rates = links.rate_matrix(
                 self._modes, self.max_events, self._failure_rates, self._repair_rates
             ).tocoo()
-            return MarkovChain(self._modes.size, rates.row, rates.col, rates.data, horizon).expectations(
-                1 - up, times
-            )[:, 0]
+            chain = MarkovChain(self._modes.size, rates.row, rates.col, rates.data, horizon)
+            chances = chain.expectations(1 - up, times)[:, 0]
+            self._errors_over_time.add(chain.error)
+            return chances
 
         return ramopt.Timeline(unavailability)
 
@@ -180,6 +200,17 @@ class StateEnumeration(ramopt.StateSpaceModel):
             down = np.flatnonzero(np.broadcast_to(up, runs) == 0)
             pieces.append((down, began[down], np.minimum(ended[down], horizon)))
         return DownSpells.from_pieces(runs, pieces)
+
+    @functools.cached_property
+    def _errors_over_time(self) -> set[float]:
+        """Relative, of what its timelines have given so far."""
+        return set()
+
+    @property
+    def _life_listing(self) -> lifetime.Listing | None:
+        if "mttf" in self.outputs:
+            return None
+        return lifetime.listing_for(self._logic, self._counts, self._max_failed, self.max_events)
 
     @functools.cached_property
     def _failing(self) -> list[Component]:
@@ -244,36 +275,3 @@ class StateEnumeration(ramopt.StateSpaceModel):
         for name in self.outputs:
             if name in _OWN_METRICS or name.startswith("status."):
                 yield Finding(f"outputs.{name}", "the model uses this name itself. Choose another.")
-
-    def _likeliest_modes(self) -> Iterator[dict[str, Any]]:
-        probabilities, values = self._probabilities, values_in_modes(self._logic, self._modes)
-        listed = min(_MODES_LISTED, len(probabilities))
-        for mode in sorted(
-            np.argpartition(probabilities, -listed)[-listed:], key=lambda m: (-probabilities[m], m)
-        ):
-            holding = [name for name in self.statuses if values[f"status.{name}"][mode]]
-            status = {"status": holding[0]} if holding else {}
-            row = {
-                "down": self._modes.describe(mode, self._logic.components),
-                "probability": probabilities[mode],
-            }
-            yield row | status | {_column(name, *row, *status): values[name][mode] for name in self.outputs}
-
-    def _importance(self) -> Iterator[dict[str, Any]]:
-        """What repairing one copy gives back, on average over the modes where it is down."""
-        values = values_in_modes(self._logic, self._modes)
-        for index, (component, (where, failed)) in enumerate(
-            zip(self._failing, self._modes.down, strict=True)
-        ):
-            weights = self._probabilities[where] * failed / component.count
-            if down := weights.sum():
-                row = {"component": component.name, "down_probability": down}
-                repaired = self._modes.after_repair(where, index)
-                gains = {
-                    name: weights @ (values[name][repaired] - values[name][where]) for name in self.outputs
-                }
-                yield row | {_column(name, *row): gain / down for name, gain in gains.items()}
-
-
-def _column(output: str, *taken: str) -> str:
-    return f"output.{output}" if output in taken else output

@@ -17,12 +17,15 @@ from ramopt_plugins.kronecker import simulation
 from ramopt_plugins.kronecker.accuracy import outage_doubt
 from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions, likely_slips
 from ramopt_plugins.kronecker.figures import figures
+from ramopt_plugins.kronecker.lifetime import mean_time_to_failure
 from ramopt_plugins.kronecker.plant import Plant
+from ramopt_plugins.kronecker.space import plant_space
 from ramopt_plugins.kronecker.stage import Array, Stage, Unit
 
 MOST_STATES = 5000
 MOST_DESIGNS = 4096
 _MOST_STARTS = 200
+_TOLERANCE = 1e-6
 
 
 @attrs.frozen(kw_only=True)
@@ -69,7 +72,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
             "unit_cost": Metric("What the chosen units cost.", "money"),
             "tank_cost": Metric("What the chosen tanks cost.", "money"),
             "capital_cost": Metric("Units and tanks together.", "money", parts=["unit_cost", "tank_cost"]),
-            "states": Metric("States of the plant's chain, which is never built."),
+            "states": Metric("States of the plant's chain, which no metric needs."),
         }
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
@@ -79,6 +82,18 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
 
     def evaluate_batch(self, decisions: Sequence[Decision]) -> dict[str, Array]:
         return self._plant.metrics(decisions)
+
+    def extra_metrics(self) -> dict[str, Metric]:
+        return {"mttf": Metric("The mean time to the first stop.", "duration", may_be_endless=True)}
+
+    def evaluate_extras(self, decision: Decision) -> dict[str, float]:
+        return {"mttf": mean_time_to_failure(self._plant.chains(decision).values())}
+
+    def state_space(self, decision: Decision) -> ramopt.StateSpace:
+        mode_names = defaultdict(list)
+        for row in filter(_can_occur, self.equipment):
+            mode_names[row.stage, row.unit].append(row.mode)
+        return plant_space(self._plant, decision, mode_names)
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         chains = self._plant.chains(decision)
@@ -104,6 +119,12 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         for name in self.tanks if self.outage == "whole" else ():
             if doubt := outage_doubt(self._plant, decision, name, metrics[f"outages.{name}"]):
                 yield doubt
+        for name in self._stages:
+            if (error := self._plant.errors_over_time.get((name, decision[f"units.{name}"]), 0)) > _TOLERANCE:
+                yield (
+                    f'The stage "{name}" is so large and stiff that rounding may put its unavailability over '
+                    f"time off by {error:.0e} of its size. Give it fewer units, or shorten the horizon."
+                )
 
     def teams(self) -> dict[str, list[str]]:
         return {name: [f"units.{name}", *(f"tank.{tank}" for tank in self.tanks)] for name in self._stages}
@@ -183,12 +204,16 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         return Plant(self._stages, self.tanks, self.horizon, self.outage)
 
     def _unit(self, modes: Sequence[FailureMode]) -> Unit:
-        failing = [(mode.mtbf, mode.mttr) for mode in modes if mode.mttr and mode.mtbf < math.inf]
+        failing = [(mode.mtbf, mode.mttr) for mode in modes if mode.mttr and _can_occur(mode)]
         return Unit(
             cost=modes[0].cost,
             failure_rates=tuple(self.failure_rate_scale / mtbf for mtbf, _ in failing),
             repair_rates=tuple(1 / (self.repair_time_scale * mttr) for _, mttr in failing),
         )
+
+
+def _can_occur(mode: FailureMode) -> bool:
+    return mode.mtbf < math.inf
 
 
 def _size_findings(name: str, stage: Stage) -> Iterator[Finding]:

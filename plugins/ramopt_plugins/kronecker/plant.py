@@ -33,6 +33,9 @@ class Plant:
         self.cover_times = sorted({time for tank in tanks.values() for time in tank.cover_times})
         self._outage = outage
         self._solved: dict[tuple[str, Units], _Solved] = {}
+        self.errors_over_time: dict[
+            tuple[str, Units], float
+        ] = {}  # relative, for the designs followed so far
 
     @functools.cached_property
     def formula(self) -> Sojourns | WholeStops:
@@ -49,11 +52,13 @@ class Plant:
     def unavailability_at(self, decision: Decision, times: Array) -> Array:
         """Starting with every unit healthy."""
         down = np.zeros(len(times))
-        for chain in self.chains(decision).values():
+        for name, chain in self.chains(decision).items():
             over_time = MarkovChain(
                 len(chain.is_down), chain.sources, chain.targets, chain.rates, self.horizon
             )
             down += (1 - down) * over_time.expectations(chain.is_down.astype(float), times)[:, 0]
+            design = name, decision[f"units.{name}"]
+            self.errors_over_time[design] = max(over_time.error, self.errors_over_time.get(design, 0.0))
         return down
 
     def metrics(self, decisions: Sequence[Decision]) -> dict[str, Array]:

@@ -55,6 +55,10 @@ class Stage:
     def chain(self, chosen: Units) -> "Chain":
         return _solve(tuple(self.units[name] for name in chosen), self.rules)
 
+    def states(self, chosen: Units) -> list[State]:
+        """In the order of that chain, which does not keep them."""
+        return _explore([self.units[name] for name in chosen], self.rules)[0]
+
     def most_states(self) -> int:
         """The size of the largest design's chain, counted without building it."""
         modes = sorted((len(unit.failure_rates) for unit in self.units.values()), reverse=True)
@@ -76,6 +80,7 @@ class Chain:
     is_down: NDArray[np.bool_]
     probability: Array
     exit_rate: Array
+    most_failed: int
 
     @functools.cached_property
     def availability(self) -> float:
@@ -112,8 +117,8 @@ class Chain:
         return rates
 
 
-@functools.lru_cache(maxsize=20_000)
-def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
+def _explore(units: Sequence[Unit], rules: StageRules) -> tuple[list[State], list[float]]:
+    """The states that can be reached, and each move's source, target and rate in one flat list."""
     states: list[State] = [(0,) * len(units)]
     # A state is looked up by a code with one digit for each unit, so that a move is an addition.
     places = [math.prod(len(unit.failure_rates) + 1 for unit in units[:at]) for at in range(len(units))]
@@ -127,12 +132,21 @@ def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
                 codes.append(moved)
                 states.append((*state[:position], mode, *state[position + 1 :]))
             moves += source, target, rate
+    return states, moves
+
+
+@functools.lru_cache(maxsize=20_000)
+def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
+    states, moves = _explore(units, rules)
     sources, targets = np.array(moves[::3], np.intp), np.array(moves[1::3], np.intp)
     rates = np.array(moves[2::3])
     matrix = np.zeros((len(states), len(states)))
     matrix[sources, targets] = rates
     is_down = np.array([state.count(0) < rules.need for state in states])
-    return Chain(sources, targets, rates, is_down, _long_run(matrix, is_down), matrix.sum(axis=1))
+    most_failed = len(units) - rules.need + 1
+    return Chain(
+        sources, targets, rates, is_down, _long_run(matrix, is_down), matrix.sum(axis=1), most_failed
+    )
 
 
 def _long_run(rates: Array, is_down: NDArray[np.bool_]) -> Array:

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar
 
@@ -11,7 +12,7 @@ import numpy as np
 import ramopt
 from ramopt import Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells
-from ramopt_plugins.switching import peaks, simulation
+from ramopt_plugins.switching import lifetime, peaks, simulation
 from ramopt_plugins.switching.calendar import count_before
 from ramopt_plugins.switching.diagram import Maintenance, Transition
 from ramopt_plugins.switching.process import Array, Arrows, Kind, Process
@@ -68,6 +69,35 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         work = math.fsum(self._count(kind) * kind.duration for kind in self._kinds.values())
         return self._solution.metrics | {"maintenances": count, "maintenance_time": work}
 
+    def extra_metrics(self) -> dict[str, Metric]:
+        if self._kinds and self.is_up.sum() > lifetime.MOST_UP_STATES:
+            return {}
+        meaning = "The mean time to the first time down, if the maintenance goes on for ever."
+        return {"mttf": Metric(meaning, "duration", may_be_endless=True)}
+
+    def evaluate_extras(self, decision: Decision) -> dict[str, float]:
+        if not self._kinds:
+            return {"mttf": self.state_space(decision).mean_first_passage(~self.is_up)}
+        return {name: lifetime.mean_time_to_failure(self._process) for name in self.extra_metrics()}
+
+    def state_space(self, decision: Decision) -> ramopt.StateSpace:
+        """The chain between maintenances."""
+        if self._kinds:
+            warnings.warn(
+                "The state space is the chain between maintenances. It leaves them out, so what is computed "
+                "from it is for a system that is never maintained, and differs from the study's metrics.",
+                stacklevel=2,
+            )
+        arrows = self._process.transitions
+        return ramopt.StateSpace.from_transitions(
+            arrows.sources,
+            arrows.targets,
+            arrows.weights,
+            states=[{"state": name} for name in self.states],
+            initial=self._process.initial,
+            rewards={"up": self.is_up},
+        )
+
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         """Both sides of each switch are on the curve, for as many stretches as can be told apart."""
         calendar = self._process.calendar
@@ -84,7 +114,7 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
     def figures(
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
-        yield ramopt.availability_figure(tables["curve"], self.timeline(decision, self.horizon).jumps)
+        yield ramopt.availability_figure(tables["curve"], self._process.calendar.starts[1:].tolist())
 
     def input_warnings(self) -> Iterator[Finding]:
         rates = [each.rate for each in self.transitions if isinstance(each.rate, Expression)]
@@ -116,9 +146,11 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         }
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
+        # If none comes before the horizon, a later one must tell a diagram that this is no Markov chain.
+        firsts = sorted(kind.first for kind in self._process.kinds)
         return ramopt.Timeline(
             lambda times: self._solution.unavailability(times),
-            jumps=self._process.calendar.starts[1:].tolist(),
+            jumps=self._process.calendar.starts[1:].tolist() or firsts[:1],
             knots=lambda: peaks.knots(self._process),
         )
 
