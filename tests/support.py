@@ -8,7 +8,9 @@ import attrs
 import pytest
 
 import ramopt
+from ramopt._api.study import definition_of
 from ramopt._plugins.registry import installed
+from ramopt._search import planning
 
 ROOT = Path(__file__).parent.parent
 REFERENCE = ROOT.parent / "shared" / "reference"
@@ -61,3 +63,7 @@ class Function(ramopt.StateSpaceModel):
 def search(function, over, optimizer, seed=0, **goal):
     model = Function(function=function, over=over)
     return ramopt.Study(model=model, goal=goal or {"minimize": "value"}, optimizer=optimizer, seed=seed)
+
+
+def problem_of(study):
+    return planning.problem_of(definition_of(study))

@@ -1,12 +1,17 @@
 """Find the cheapest way to keep an industrial plant running. These names are the public API."""
 
+from ramopt._api.result import Result
+from ramopt._api.study import Study, load, load_example
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.diagram import Arrow, StateDiagramModel
+from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure, bar_figure
+from ramopt._interfaces.goal import Constraint, Goal, Objective
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.problem import Problem
 from ramopt._interfaces.protocols import (
     EvaluatesBatches,
     Formulates,
@@ -23,20 +28,16 @@ from ramopt._interfaces.protocols import (
     SuggestsStarts,
     Timeline,
 )
+from ramopt._interfaces.search import Progress, Search
+from ramopt._interfaces.space import Space
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
 from ramopt._markov.space import HasStateSpace, StateSpace
 from ramopt._plugins.hooks import hookimpl
 from ramopt._plugins.loading import PLUGIN_API
 from ramopt._plugins.registry import find_law
-from ramopt._problem.evaluation import Candidate, Evaluation
-from ramopt._problem.goal import Constraint, Goal, Objective
-from ramopt._problem.problem import Problem
-from ramopt._problem.search import Progress, Search
-from ramopt._problem.space import Space
-from ramopt._result.files import to_csv
-from ramopt._result.result import Result
-from ramopt._result.terminal import print_table
+from ramopt._reports.files import to_csv
+from ramopt._reports.terminal import print_table
 from ramopt._settings.base import Settings
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import (
@@ -51,8 +52,7 @@ from ramopt._settings.fields import (
     field,
 )
 from ramopt._settings.rows import read_duration, read_table
-from ramopt._study.reference import study_schema
-from ramopt._study.study import Study, load, load_example
+from ramopt._study.schema import study_schema
 from ramopt._text import format_number
 from ramopt.laws import Law
 

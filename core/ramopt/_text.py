@@ -1,10 +1,13 @@
 """Numbers and values as people read them."""
 
 import math
+import re
 from collections.abc import Mapping
 from decimal import Decimal
+from typing import Any
 
 _LONGEST_QUOTE = 80
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 
 
 def format_number(value: float) -> str:
@@ -40,3 +43,25 @@ def quote(value: object) -> str:
     else:
         text = str(value)
     return text if len(text) <= _LONGEST_QUOTE else f"{text[:_LONGEST_QUOTE]}..."
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub("\ufffd", text)
+
+
+def show(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return format_number(value)
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return counted(len(value), "row")
+    if isinstance(value, dict):
+        return ", ".join(f"{show(key)} {show(item)}" for key, item in value.items())
+    if isinstance(value, list):
+        return ", ".join(map(show, value)) or "none"
+    return "" if value is None else printable(str(value))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{format_number(count)} {noun}{'' if count == 1 else 's'}"

@@ -35,7 +35,7 @@ class LogLogistic(ramopt.Law):
 
 
 @pytest.mark.parametrize(
-    ("law", "theirs"), [*PAIRS, (LogLogistic(median=8, steepness=3), stats.fisk(3, scale=8))], ids=str
+    ("law", "theirs"), [*PAIRS, (LogLogistic(median=8, steepness=3), stats.fisk(3, scale=8))]
 )
 def test_each_law_agrees_with_scipy(law, theirs):
     chances = np.array([1e-12, 1e-5, 0.1, 0.4, 0.9, 1 - 1e-6])
@@ -47,12 +47,12 @@ def test_each_law_agrees_with_scipy(law, theirs):
     assert stats.kstest(law.sample(np.random.default_rng(0), 2000), theirs.cdf).pvalue > 0.001
 
 
-@pytest.mark.parametrize(("law", "theirs"), PAIRS[:7], ids=str)
+@pytest.mark.parametrize(("law", "theirs"), PAIRS[:7])
 def test_a_far_tail_keeps_its_digits(law, theirs):
     assert law.survival(theirs.isf(1e-30)) == pytest.approx(1e-30, rel=1e-7, abs=0)
 
 
-@pytest.mark.parametrize(("law", "theirs"), PAIRS, ids=str)
+@pytest.mark.parametrize(("law", "theirs"), PAIRS)
 def test_outside_its_range_a_law_has_no_density(law, theirs):
     outside = np.clip(np.array(theirs.support()) + np.array([-1, 1]), -1e100, 1e100)
     assert (law.probability(outside).tolist(), law.density(outside).tolist()) == ([0, 1], [0, 0])
@@ -67,7 +67,6 @@ def test_outside_its_range_a_law_has_no_density(law, theirs):
         laws.Uniform(low=4, high=4),
         laws.Triangular(low=4, mode=4, high=4),
     ],
-    ids=str,
 )
 def test_a_law_of_no_width(law):
     assert law.quantile([0, 0.3, 1]).tolist() == [4, 4, 4]

@@ -24,8 +24,8 @@ def study():
     ("victim", "words"), [("scheduler", "scheduler no longer"), ("worker", "last worker died")]
 )
 def test_a_run_goes_on_here_when_its_cluster_dies(monkeypatch, victim, words):
-    monkeypatch.setattr("ramopt._problem.clusters._SECONDS_TO_REJOIN", 0.1)
-    monkeypatch.setattr("ramopt._problem.workers._SECONDS_BETWEEN_CHECKS", 0.1)
+    monkeypatch.setattr("ramopt._search.clusters._SECONDS_TO_REJOIN", 0.1)
+    monkeypatch.setattr("ramopt._search.workers._SECONDS_BETWEEN_CHECKS", 0.1)
     options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "silence_logs": 50}
     with (
         dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
@@ -72,7 +72,7 @@ if sys.argv[1] == "here":
     during = late.evaluate().metrics
 else:
     import cloudpickle
-    from ramopt._problem.workers import _work
+    from ramopt._search.workers import _work
     task = cloudpickle.dumps(lambda chunk: [Late().evaluate({})])
     during = _work("token", task, cloudpickle.dumps([0]))[0][0]
 print(json.dumps([during["threads"], before, threads(), environment == dict(os.environ)]))

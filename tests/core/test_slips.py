@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import ramopt
-from tests.support import refusal
+from tests.support import CASES, refusal
 
 CHAIN = {"use": "switching-markov", "horizon": "10 y", "states": ["ok", "bad"], "initial": "ok", "up": ["ok"]}
 HEADER = ["stage", "unit", "cost", "mtbf", "mttr"]
@@ -121,3 +121,9 @@ def test_common_slips_in_toml_get_a_mend(write, line, hint):
 
 def test_a_table_is_not_taken_for_a_study(tmp_path):
     assert "a table, not a study" in refusal(ramopt.load, workbook(tmp_path / "a.xlsx", [HEADER]))
+
+
+def test_a_warning_goes_once_its_reason_has():
+    study, both = ramopt.load(CASES / "spares-left-out.toml"), {"decision.units.pump": "all"}
+    assert len(study.evaluate().warnings) == len(study.sweep({"model.horizon": [1, 2]}).warnings) == 1
+    assert study.evaluate(both).warnings == study.with_values(both).check() == []

@@ -8,11 +8,11 @@ import attrs
 import typer
 
 import ramopt
+from ramopt._api.components import describe
 from ramopt._cli.app import _build_app
 from ramopt._plugins.registry import installed
 from ramopt._settings.schema import field_rows
 from ramopt._settings.shapes import fields_of
-from ramopt._study.reference import describe
 from tests import combinations
 from tests.support import ROOT
 

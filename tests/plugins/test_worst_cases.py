@@ -246,7 +246,7 @@ def test_a_run_that_is_cut_short_claims_no_more_than_it_knows():
 
 
 def test_journals_and_workers_change_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr("ramopt._problem.search._COSTLY", 0)
+    monkeypatch.setattr("ramopt._search.session._COSTLY", 0)
     study, journal = choosing({"minimize": "value"}), tmp_path / "journal"
 
     def timeless(**keywords):

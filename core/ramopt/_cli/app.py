@@ -15,7 +15,7 @@ from ramopt._cli.output import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, com
 from ramopt._errors import InputError
 from ramopt._plugins.first_release import FIRST_RELEASE_NAMES
 from ramopt._plugins.registry import installed
-from ramopt._result.wording import printable
+from ramopt._text import printable
 
 _DEBUG = "--debug"
 _COMMANDS: list[Callable[..., None]] = [

@@ -8,12 +8,13 @@ from typing import Annotated
 
 import typer
 
+from ramopt._api.components import describe, summary_of
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._plugins.loading import HOOKS
 from ramopt._plugins.registry import Offer, installed
-from ramopt._result.terminal import print_table
-from ramopt._result.wording import printable
-from ramopt._study.reference import describe, study_schema, summary_of
+from ramopt._reports.terminal import print_table
+from ramopt._study.schema import study_schema
+from ramopt._text import printable
 
 
 def plugins(

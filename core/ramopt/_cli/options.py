@@ -6,12 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
+from ramopt._api.result import Result
+from ramopt._api.study import Study, load
 from ramopt._errors import Finding, InputError
 from ramopt._plugins.registry import installed
-from ramopt._result.result import Result
 from ramopt._settings.long_numbers import TOO_LONG
 from ramopt._study.documents import read_document
-from ramopt._study.study import Study, load
 
 StudyFile = Annotated[
     Path | None, typer.Argument(metavar="STUDY", help="The study's TOML file.", show_default=False)

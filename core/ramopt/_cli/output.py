@@ -12,12 +12,12 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
+from ramopt._api.result import Result
 from ramopt._errors import Finding, InputError
-from ramopt._problem.search import Progress
-from ramopt._result.files import check_folder, file_stem
-from ramopt._result.result import Result
-from ramopt._result.terminal import console, print_result
-from ramopt._result.wording import printable, show
+from ramopt._interfaces.search import Progress
+from ramopt._reports.files import check_folder, file_stem
+from ramopt._reports.terminal import console, print_result
+from ramopt._text import printable, show
 
 EXIT_FAULT = 1
 EXIT_BAD_INPUT = 2

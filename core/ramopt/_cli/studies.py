@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
+from ramopt._api.result import Result
+from ramopt._api.study import definition_of
 from ramopt._cli import options
 from ramopt._cli.output import cluster, complain, deliver, new_folder, prepare_folder, showing_progress
-from ramopt._result.files import save_report
-from ramopt._result.result import Result
-from ramopt._result.wording import counted, show
+from ramopt._reports.files import save_report
+from ramopt._search.planning import problem_of
+from ramopt._text import counted, show
 
 
 def run(
@@ -172,7 +174,7 @@ def check(
 ) -> None:
     """Validate a study without solving it."""
     study = options.open_study(file, example, sets)
-    warnings, problem = study.check(), study._problem()
+    warnings, problem = study.check(), problem_of(definition_of(study))
     for warning in warnings:
         complain(f"Warning: {warning}")
     if as_json:

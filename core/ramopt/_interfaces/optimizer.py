@@ -1,16 +1,14 @@
 """The interface of an optimizer."""
 
 import abc
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 import attrs
 
+from ramopt._interfaces.problem import Problem
+from ramopt._interfaces.search import Search
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import field
-
-if TYPE_CHECKING:
-    from ramopt._problem.problem import Problem
-    from ramopt._problem.search import Search
 
 
 @attrs.frozen(kw_only=True)
@@ -28,10 +26,10 @@ class Optimizer(Settings, abc.ABC):
         default=None,
     )
 
-    def misfit(self, problem: "Problem") -> str | None:
+    def misfit(self, problem: Problem) -> str | None:
         """Why this optimizer cannot search the problem, or None if it can."""
         return None
 
     @abc.abstractmethod
-    def optimize(self, search: "Search") -> None:
+    def optimize(self, search: Search) -> None:
         """Hand candidates to `search.evaluate`, which ends this call when a limit is reached."""

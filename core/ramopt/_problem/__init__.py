@@ -1,1 +1,1 @@
-"""A study as an optimizer sees it: variables, a goal, and a way to evaluate candidates."""
+"""From a candidate through the model, the costs and the uncertainty set to the verdict of the goal."""

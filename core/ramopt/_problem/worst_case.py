@@ -8,13 +8,15 @@ import attrs
 import numpy as np
 
 from ramopt._errors import InputError
+from ramopt._interfaces.evaluation import Candidate, Evaluation, rejected
+from ramopt._interfaces.goal import Constraint, Objective, as_float
 from ramopt._interfaces.variables import Decision
-from ramopt._problem.configuration import Configuration
-from ramopt._problem.evaluation import Candidate, Evaluation, rejected
-from ramopt._problem.goal import Constraint, Objective, as_float
-from ramopt._problem.judging import Outcome, Scenario, admit_decision, harms, split_candidate, worst_of
+from ramopt._problem.judge import Judge
+from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place, Region, Vector
+from ramopt._problem.scenarios import Scenario, Scenarios
 from ramopt._problem.summit import highest
+from ramopt._problem.verdicts import Outcome, harms, worst_of
 from ramopt._text import format_number
 
 _RANDOM_PROBES = 8
@@ -38,19 +40,21 @@ def spell(scenario: Scenario) -> str:
 
 @attrs.frozen
 class WorstCases:
-    configuration: Configuration
-    today: Decision
-    objectives: Sequence[Objective]
-    constraints: Sequence[Constraint]
+    _judge: Judge
+
+    @property
+    def objectives(self) -> Sequence[Objective]:
+        return self._judge.objectives
+
+    @property
+    def constraints(self) -> Sequence[Constraint]:
+        return self._judge.constraints
 
     def judge(self, solution: Candidate, hints: Sequence[Place] = (), *, search: bool = True) -> Verdict:
         """Without `search`, only the set's own scenarios and the `hints` are tried."""
-        values, decision = split_candidate(solution, self.today)
         try:
-            configuration = self.configuration.with_values(values)
-            if values:
-                decision = admit_decision(configuration.planning_model.variables(), decision)
-            cases = configuration.scenarios_with(() if search else hints)
+            posed, decision = self._judge.posed(solution)
+            cases = posed.listed_with(() if search else hints)
         except InputError as error:
             return Verdict(rejected(solution, len(self.objectives), str(error)))
         scenarios = [scenario for scenario, _ in cases]
@@ -58,10 +62,10 @@ class WorstCases:
         evaluation = self._worst(solution, outcomes, scenarios)
         if not search or not evaluation.worst_case:
             return Verdict(evaluation)
-        if (region := configuration.region) is None:
-            doubts = self._probe_mixtures(configuration, decision, scenarios, evaluation)
+        if (region := posed.region) is None:
+            doubts = self._probe_mixtures(posed.meter, decision, scenarios, evaluation)
             return Verdict(evaluation, (), [*self._elsewhere(evaluation, outcomes, scenarios), *doubts])
-        survey = _Survey(configuration, region, decision, scenarios, outcomes)
+        survey = _Survey(posed, region, decision, scenarios, outcomes)
         tops = survey.worst_points(harms(self.objectives, self.constraints), hints)
         scenarios += map(region.values, tops)
         outcomes += map(survey.outcome, tops)
@@ -87,7 +91,7 @@ class WorstCases:
 
     def _probe_mixtures(
         self,
-        configuration: Configuration,
+        meter: Meter,
         decision: Decision,
         scenarios: Sequence[Scenario],
         worst: Evaluation,
@@ -101,7 +105,7 @@ class WorstCases:
         for point in [corners.mean(axis=0), *mixtures]:
             values = dict(zip(named, point.tolist(), strict=True))
             try:
-                outcomes = configuration.with_values(values).measure_many([decision])
+                outcomes = meter.with_values(values).measure_many([decision])
             except InputError:
                 continue  # a whole number has no values in between
             probe = self._worst(worst.solution, outcomes, [values])
@@ -120,13 +124,13 @@ class _Survey:
 
     def __init__(
         self,
-        configuration: Configuration,
+        posed: Scenarios,
         region: Region,
         decision: Decision,
         scenarios: Sequence[Scenario],
         outcomes: Sequence[Outcome],
     ) -> None:
-        self._configuration, self._region, self._decision = configuration, region, decision
+        self._posed, self._region, self._decision = posed, region, decision
         self._corners = [np.array([each[path] for path in region.paths], float) for each in scenarios]
         self._outcomes = {tuple(point): each for point, each in zip(self._corners, outcomes, strict=True)}
         self.gaps: list[str] = []
@@ -152,7 +156,7 @@ class _Survey:
     def _measure(self, point: Vector) -> Outcome:
         values = self._region.values(point)
         try:
-            return self._configuration.in_scenario(values).measure(self._decision)
+            return self._posed.at(values).measure(self._decision)
         except InputError as error:
             if self._region.contains(point):
                 where = f"the model has no value at {spell(values)}, inside the set"

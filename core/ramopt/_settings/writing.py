@@ -34,3 +34,8 @@ def to_plain(
     members = keep(type(value), members) if keep else members
     use = {naming_key(type(value)): name_of(type(value))} if name_of and hasattr(value, "_role") else {}
     return use | {key: to_plain(item, name_of, keep) for key, item in members.items() if item is not None}
+
+
+def with_infinities(numbers: Mapping[str, Any]) -> dict[str, Any]:
+    """Undo what `to_plain` does to a number that JSON cannot hold."""
+    return {name: float(value) if value in ("inf", "-inf") else value for name, value in numbers.items()}

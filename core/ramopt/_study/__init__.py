@@ -1,1 +1,1 @@
-"""From a study file to a Study, and from a Study to a Result."""
+"""A study as data: read, extended, checked and written."""

@@ -6,12 +6,12 @@ from typing import Any
 import attrs
 
 from ramopt._errors import Finding, InputError, suggest
-from ramopt._interfaces.variables import Choice, Integer, Range, Real, Rows, Variable
-from ramopt._problem.configuration import DECISION, Configuration, is_path
+from ramopt._interfaces.variables import Choice, Decision, Integer, Range, Real, Rows, Variable
 from ramopt._settings import paths
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, Flag, Number, Shape
 from ramopt._settings.shapes import ListOf, Record
+from ramopt._study.configuration import DECISION, Configuration, is_path
 from ramopt._text import quote
 from ramopt._units import Dimension
 
@@ -24,6 +24,17 @@ def read_decision(given: Mapping[str, Any], own: Mapping[str, Variable], reading
         with errors:
             decision[name] = _OwnValue(_own(name, own, DECISION + name)).read(value, DECISION + name, reading)
     errors.raise_any()
+    return decision
+
+
+def admit_decision(variables: Mapping[str, Variable], given: Decision) -> dict[str, Any]:
+    """A value for each variable: the given one, checked, or else its default."""
+    decision = {}
+    for name, variable in variables.items():
+        try:
+            decision[name] = variable.admit(given[name]) if name in given else variable.default_value()
+        except InputError as error:
+            raise error.under(DECISION + name) from None
     return decision
 
 

@@ -7,23 +7,23 @@ import attrs
 
 from ramopt._errors import InputError, broken, refuse, suggest
 from ramopt._interfaces.cost import CostModel
+from ramopt._interfaces.goal import Goal
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Variable
 from ramopt._plugins.registry import installed
-from ramopt._problem.configuration import Configuration
-from ramopt._problem.goal import Goal
 from ramopt._settings.dimensions import upside_down
 from ramopt._settings.fields import Bounds, field
 from ramopt._settings.long_numbers import long_numbers
 from ramopt._settings.mending import read_with
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.shapes import fields_of
-from ramopt._study import fit
-from ramopt._study.absent import AbsentOptimizer
+from ramopt._study import misfits
+from ramopt._study.configuration import Configuration
 from ramopt._study.decisions import read_decision, read_variables
 from ramopt._study.documents import Document
+from ramopt._study.missing_optimizer import MissingOptimizer
 from ramopt._units import read_time_unit
 
 _OF_THE_FILE = ("format", "extends")
@@ -47,21 +47,26 @@ class Sections:
     optimizer: Optimizer | None = field("How a run searches.", default=None)
 
 
-def read_sections(document: Document) -> tuple[dict[str, Any], list[str]]:
-    """The checked sections and the warnings about them. Raises one InputError for all that is wrong."""
+def read_sections(document: Document) -> tuple[dict[str, Any], list[str], list[str]]:
+    """The checked sections, with warnings about how they were written and about what they hold.
+
+    Raises one InputError for all that is wrong.
+    """
     reading = Reading(find_component=installed().find, origins=document.origins)
     refuse(map(reading.locate, [*long_numbers(document.data), *long_numbers(document.later)]))
     errors = Collector()
     sections = _read_each(document, reading, errors)
     for finding, is_certain in upside_down(reading):
         (errors.findings if is_certain else reading.warnings).append(finding)
+    of_the_text = len(reading.warnings)
     if "model" in sections:
         with errors:
             _read_together(sections, document, reading, errors)
-    if isinstance(absent := sections.get("optimizer"), AbsentOptimizer):
-        (errors.findings if errors.findings else reading.warnings).append(absent.finding)
+    if isinstance(missing := sections.get("optimizer"), MissingOptimizer):
+        (errors.findings if errors.findings else reading.warnings).append(missing.finding)
     refuse(map(reading.locate, errors.findings))
-    return sections, [*document.warnings, *(str(reading.locate(warning)) for warning in reading.warnings)]
+    warnings = [str(reading.locate(warning)) for warning in reading.warnings]
+    return sections, [*document.warnings, *warnings[:of_the_text]], warnings[of_the_text:]
 
 
 def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[str, Any]:
@@ -77,8 +82,8 @@ def _read_each(document: Document, reading: Reading, errors: Collector) -> dict[
         if key not in specs:
             errors.add(key, _unknown_key(key, specs))
             continue
-        if key == "optimizer" and (absent := _absent(value)):
-            sections[key] = absent
+        if key == "optimizer" and (missing := _missing(value)):
+            sections[key] = missing
             continue
         with errors:
             later = {path: new for path, new in document.later.items() if path.startswith(f"{key}.")}
@@ -92,12 +97,12 @@ def _unknown_key(key: str, known: Iterable[str]) -> str:
     return f"unknown key. {suggest(key, [*known, *_OF_THE_FILE])}"
 
 
-def _absent(table: Any) -> AbsentOptimizer | None:
+def _missing(table: Any) -> MissingOptimizer | None:
     if isinstance(table, Mapping) and isinstance(name := table.get("use"), str):
         try:
             installed().find("optimizer", name)
         except InputError as error:
-            return AbsentOptimizer(table=dict(table), finding=error.findings[0].under("optimizer.use"))
+            return MissingOptimizer(table=dict(table), finding=error.findings[0].under("optimizer.use"))
     return None
 
 
@@ -124,9 +129,10 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         sections["variables"] = read_variables(readable, configuration, reading)
     if "cost" in failed:
         return
-    errors.findings.extend(fit.cost_misfits(configuration))
+    errors.findings.extend(misfits.cost_misfits(configuration))
     errors.findings.extend(
-        list(fit.uncertainty_misfits(configuration)) or fit.unit_misfits(configuration, reading.units_given)
+        list(misfits.uncertainty_misfits(configuration))
+        or misfits.unit_misfits(configuration, reading.units_given)
     )
     if (
         not sections.get("goal")
@@ -137,14 +143,14 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         errors.add("goal", 'a worst case needs one. Add [goal] with, say, minimize = "total_cost".')
     if sections.get("goal"):
         errors.findings.extend(
-            fit.goal_misfits(sections["goal"], configuration.metrics, sections["time_unit"])
+            misfits.goal_misfits(sections["goal"], configuration.metrics, sections["time_unit"])
         )
     if not errors.findings:
         reading.warnings += (
-            each.under("variables") for each in fit.overruled(configuration, sections["variables"])
+            each.under("variables") for each in misfits.overruled(configuration, sections["variables"])
         )
-        reading.warnings += fit.left_out(own, sections["decision"])
-        for warning in fit.input_warnings(configuration):
+        reading.warnings += misfits.left_out(own, sections["decision"])
+        for warning in misfits.input_warnings(configuration):
             # A key that --set adds and nothing uses is a typo, and the value was meant to count.
             (
                 errors.findings if warning.at in document.added and warning.is_unused else reading.warnings

@@ -11,11 +11,11 @@ import numpy as np
 from ramopt._errors import InputError
 from ramopt._interfaces import protocols
 from ramopt._interfaces.figures import Figure
+from ramopt._interfaces.space import Space, can_sample
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision
-from ramopt._problem.judging import admit_decision
-from ramopt._problem.space import Space, can_sample
 from ramopt._settings.writing import to_plain
+from ramopt._study.decisions import admit_decision
 from ramopt.testing._component import ComponentContract, require, require_same, unchanged
 
 _SAMPLED_DECISIONS = 4
@@ -86,7 +86,7 @@ class ModelContract(ComponentContract):
             json.dumps(to_plain(rows), allow_nan=False)
 
     def test_its_figures_can_be_drawn(self) -> None:
-        from ramopt._result.drawing import svg
+        from ramopt._reports.drawing import svg
 
         decision = self._decisions()[-1]
         for figure in self.component.figures(

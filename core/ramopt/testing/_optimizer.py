@@ -7,13 +7,15 @@ from typing import Any
 import attrs
 import numpy as np
 
+from ramopt._api.study import Study, definition_of
 from ramopt._errors import InputError
+from ramopt._interfaces.goal import Goal
 from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.search import SearchEnded
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Subset, Variable
-from ramopt._problem.goal import Goal
-from ramopt._problem.judging import admit_decision
-from ramopt._problem.search import Search, SearchEnded
-from ramopt._study.study import Study
+from ramopt._search.planning import plan_search, problem_of
+from ramopt._search.session import Session
+from ramopt._study.decisions import admit_decision
 from ramopt.testing._component import ComponentContract, require, unchanged
 
 _BEST: dict[str, Any] = {"x": 1.0, "rate": 0.01, "n": 3, "kind": "c", "set": ("q",)}
@@ -86,15 +88,15 @@ class OptimizerContract(ComponentContract):
 
     def test_it_stops_when_time_is_up(self) -> None:
         for study in self._studies():
-            search = _OutOfTime(study._searcher()[1], np.random.default_rng(0), time_limit=0)
-            search._conduct(self.component)
+            search = _OutOfTime(plan_search(definition_of(study))[1], np.random.default_rng(0), time_limit=0)
+            search.conduct(self.component)
             require(search.calls <= 1, "It went on after the search had ended. Never catch BaseException.")
 
     def test_its_proofs_are_true(self) -> None:
         for study in self._studies():
-            search = Search(study._searcher()[1], np.random.default_rng(0))
-            search._conduct(self.component)
-            bound = search._record.proved_bound()
+            search = Session(plan_search(definition_of(study))[1], np.random.default_rng(0))
+            search.conduct(self.component)
+            bound = search.record.proved_bound()
             require(
                 len(search.problem.objectives) > 1 or bound <= 1 + 1e-6,
                 f"It proved {bound}, but 1 can be reached.",
@@ -109,13 +111,13 @@ class OptimizerContract(ComponentContract):
             (_FINITE, Goal(minimize=["value", "size"])),
         ):
             study = Study(model=_Bowl(over=over), goal=goal, optimizer=self.component, seed=1)
-            if self.component.misfit(study._problem()) is None:
+            if self.component.misfit(problem_of(definition_of(study))) is None:
                 fitting += 1
                 yield study
         require(fitting, "misfit refuses every trial problem, so nothing can be checked.")
 
 
-class _OutOfTime(Search):
+class _OutOfTime(Session):
     calls = 0
 
     def _check_time(self) -> None:

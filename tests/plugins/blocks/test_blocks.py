@@ -10,7 +10,7 @@ import ramopt
 from ramopt_plugins.blocks import BlockDiagram
 from tests.plugins.kronecker.explicit import ProductChain
 from tests.plugins.kronecker.plants import study_of
-from tests.support import Function, assert_covers, refusal
+from tests.support import Function, assert_covers, problem_of, refusal
 
 solved = []
 
@@ -77,7 +77,7 @@ def test_an_unchanged_part_is_not_computed_again():
         model=BlockDiagram(horizon=3, up="a or b", parts={"a": Mortal(rate=0.21), "b": Mortal(rate=0.22)})
     )
     study.evaluate()
-    problem = study._problem()
+    problem = problem_of(study)
     solved.clear()
     problem.evaluate([{"model.parts.b.rate": rate} for rate in (0.23, 0.22, 0.24)])
     assert solved == [0.23, 0.24]

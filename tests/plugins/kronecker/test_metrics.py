@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 import ramopt
 from tests.plugins.kronecker.explicit import ProductChain
 from tests.plugins.kronecker.plants import plants, study_of
-from tests.support import assert_covers, refusal
+from tests.support import assert_covers, problem_of, refusal
 
 covers = st.floats(0.01, 400)
 
@@ -49,7 +49,7 @@ def test_a_far_tail_keeps_its_digits():
 @given(plants(mtbf=(50, 1e5)), covers)
 def test_the_lower_bound_is_below_the_true_and_the_computed_rate(plant, cover):
     study = study_of(plant, [cover])
-    chains, metrics = study.model._plant.chains(study._problem()._decision), study.evaluate().metrics
+    chains, metrics = study.model._plant.chains(problem_of(study).judge.today), study.evaluate().metrics
     bound = metrics["availability"] * sum(chain.long_stops([cover])[0] for chain in chains.values())
     assert bound <= ProductChain(plant).whole(cover) * (1 + 1e-9)
     assert bound <= metrics["outages.t0"] * (1 + 1e-6) + 1e-80
@@ -93,7 +93,7 @@ def test_more_states_than_a_float_can_count_still_give_json():
 
 @pytest.mark.parametrize("outage", ["whole", "sojourn"])
 def test_a_batch_equals_single_evaluations(outage):
-    problem = ramopt.load_example("air-separation", {"model.outage": outage})._problem()
+    problem = problem_of(ramopt.load_example("air-separation", {"model.outage": outage}))
     candidates = list(problem.candidates())[::3001]
     for together, candidate in zip(problem.evaluate(candidates), candidates, strict=True):
         assert together.metrics == pytest.approx(problem.evaluate([candidate])[0].metrics, rel=1e-9)

@@ -8,8 +8,8 @@ import pyomo.environ as pyo
 import pytest
 
 import ramopt
-from ramopt._problem.evaluation import Evaluation
-from ramopt._problem.record import Record
+from ramopt._interfaces.evaluation import Evaluation
+from ramopt._search.record import Record
 from ramopt_plugins.milp import Milp, table
 from tests.plugins.milp.scales import Choices, assert_is_sound, random_choices, random_plant, with_milp
 from tests.support import CASES, seeds

@@ -1,0 +1,1 @@
+"""One file for each verb, from a study to its answer."""

@@ -1,0 +1,123 @@
+"""From one judged solution to its answer: metrics, tables, figures and warnings."""
+
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ramopt._analyses.blank import blank
+from ramopt._answer import Answer
+from ramopt._errors import InputError
+from ramopt._interfaces.evaluation import Evaluation
+from ramopt._interfaces.metrics import Metric, Table
+from ramopt._interfaces.variables import Decision
+from ramopt._problem.judge import Judge
+from ramopt._problem.meter import Meter
+from ramopt._problem.worst_case import Verdict
+from ramopt._settings.writing import to_plain
+from ramopt._study.definition import Definition
+from ramopt._text import format_number
+
+
+def describe(
+    study: Definition,
+    judge: Judge,
+    verdict: Verdict,
+    *,
+    baseline: Mapping[str, float] | None = None,
+    with_tables: bool = True,
+    with_extras: bool = True,
+) -> Answer:
+    evaluation, empty = verdict.evaluation, blank(study)
+    if evaluation.rejection is not None:
+        raise study.source.locate(InputError(evaluation.rejection))
+    meter, decision = as_judged(judge, evaluation)
+    tables = {"costs": _costs_by_part(meter.configuration.metrics, evaluation, baseline)}
+    figures, troubles = _add_models_own(tables, meter, decision) if with_tables else ([], [])
+    extras, lacking = extras_of(meter, decision, evaluation.metrics) if with_extras else ({}, [])
+    remarks = meter.model.result_warnings(decision, evaluation.metrics)
+    is_single = len(judge.objectives) == 1
+    return attrs.evolve(
+        empty,
+        objective=judge.objectives[0].sign * evaluation.objectives[0] if is_single else None,
+        solution=to_plain(evaluation.solution),
+        metrics={**evaluation.metrics, **extras},
+        worst_case=to_plain(evaluation.worst_case),
+        tables={name: to_plain(rows) for name, rows in tables.items() if rows},
+        figures=figures,
+        evaluations=1,
+        warnings=[
+            *empty.warnings,
+            *([remarks] if isinstance(remarks, str) else remarks),
+            *troubles,
+            *lacking,
+            *_missed_limits(judge, evaluation.metrics),
+            *verdict.warnings,
+        ],
+    )
+
+
+def as_judged(judge: Judge, evaluation: Evaluation) -> tuple[Meter, Decision]:
+    """The meter and the decision that an evaluation's metrics come from."""
+    scenarios, decision = judge.posed(evaluation.solution)
+    meter = scenarios.at(evaluation.worst_case or {})
+    return meter, {
+        name: decision.get(name, own.default_value()) for name, own in meter.model.variables().items()
+    }
+
+
+def extras_of(meter: Meter, decision: Decision, known: Collection[str]) -> tuple[dict[str, float], list[str]]:
+    """The model's extra metrics that no search needed, or a warning that says why they cannot be had."""
+    names = [name for name in meter.configuration.extras if name not in known]
+    try:
+        return meter.measure_extras(decision, names), []
+    except InputError as error:
+        return {}, [f"The result has no {', '.join(names)}: {error.findings[0].message}"]
+
+
+def _missed_limits(judge: Judge, metrics: Mapping[str, float]) -> Iterator[str]:
+    for limit in judge.constraints:
+        value = format_number(metrics[limit.metric])
+        if limit.violation(metrics):
+            yield f'The goal "{limit.text}" is not met: it is {value}.'
+        elif limit.sense == "==" and not limit.limit and metrics[limit.metric]:
+            yield f'The goal "{limit.text}" counts as met within a billionth: it is {value}.'
+
+
+def _add_models_own(
+    tables: dict[str, Table], meter: Meter, decision: Mapping[str, Any]
+) -> tuple[list[Any], list[str]]:
+    """Its figures, and warnings. A malformed table or figure must not cost the finished answer."""
+    model, troubles = meter.model, []
+    for name, rows in model.tables(decision).items():
+        if isinstance(rows, Sequence) and all(isinstance(row, Mapping) for row in rows):
+            tables[name] = rows
+        else:
+            troubles.append(
+                f'The table "{name}" of {type(model).__name__} is left out: it is not a list of dicts.'
+            )
+    try:
+        return to_plain(list(model.figures(decision, tables, meter.measure))), troubles
+    except InputError as error:
+        return [], [*troubles, f"The figures of {type(model).__name__} are left out: {error}"]
+
+
+def _costs_by_part(
+    declared: Mapping[str, Metric], evaluation: Evaluation, baseline: Mapping[str, float] | None
+) -> Table:
+    def leaves(name: str, above: tuple[str, ...]) -> list[str]:
+        parts = [part for part in declared.get(name, Metric()).parts if part not in (*above, name)]
+        return [leaf for part in parts for leaf in leaves(part, (*above, name))] or [name]
+
+    if "total_cost" not in evaluation.metrics:
+        return []
+    parts, rows = list(dict.fromkeys(leaves("total_cost", ()))), []
+    if not math.isclose(
+        sum(evaluation.metrics.get(part, math.nan) for part in parts), evaluation.metrics["total_cost"]
+    ):
+        parts = []  # a later cost has replaced one of them
+    for name in dict.fromkeys([*parts, "total_cost"]):
+        today = {"today": baseline.get(name)} if baseline else {}
+        rows.append({"part": name, **today, "cost": evaluation.metrics[name]})
+    return rows

@@ -1,0 +1,92 @@
+"""Moving each input in turn, and ranking the effects."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ramopt._analyses.evaluate import evaluate
+from ramopt._analyses.points import PointWork
+from ramopt._answer import Answer
+from ramopt._errors import Finding, InputError, suggest
+from ramopt._problem.judge import Judge
+from ramopt._search.running import Means
+from ramopt._settings import paths
+from ramopt._settings.shapes import Record
+from ramopt._study.configuration import DECISION, is_path
+from ramopt._study.definition import Definition
+from ramopt._study.misfits import overruled
+
+
+def sensitivity(
+    study: Definition,
+    inputs: Sequence[str] | None,
+    by: float,
+    metric: str | None,
+    solution: Mapping[str, Any],
+    means: Means,
+) -> Answer:
+    if not 0 < by < 1:
+        raise InputError(Finding("by", f"{by:g} is not a share between 0 and 1. For 20 %, write 0.2."))
+    base, moved, goal = evaluate(study, solution), study.with_values(solution), study.sections.goal
+    metric = metric or (goal.objectives[0].metric if goal else "")
+    if metric not in base.metrics:
+        raise InputError(Finding("metric", f"name the metric to watch. {suggest(metric, base.metrics)}"))
+    if base.metrics[metric] == math.inf:
+        raise InputError(
+            Finding("metric", f'"{metric}" is endless, so no change in it can be told. Name another.')
+        )
+    values = _inputs(moved, inputs)
+    points = [{path: value * factor} for path, value in values.items() for factor in (1 - by, 1 + by)]
+    work = PointWork(study=moved, with_extras=metric in moved.configuration.extras)
+    outcomes, interrupted = work.at_all(points, means)
+    rows = [
+        _effect(path, value, metric, base.metrics[metric], lower, higher)
+        for (path, value), lower, higher in zip(values.items(), outcomes[::2], outcomes[1::2], strict=False)
+    ]
+    warnings = list(base.warnings)
+    if failed := [outcome["error"] for outcome in outcomes if "error" in outcome]:
+        warnings.append(
+            f"{len(failed)} of the moves were refused and count as no change. The first: {failed[0]}"
+        )
+    return attrs.evolve(
+        base,
+        tables={"sensitivity": sorted(rows, key=lambda row: -row["swing"]), **base.tables},
+        evaluations=1 + len(outcomes),
+        warnings=[*warnings, *map(str, overruled(moved.configuration, values))],
+        interrupted=interrupted,
+    )
+
+
+def _effect(
+    path: str, value: float, metric: str, base: float, lower: Mapping[str, Any], higher: Mapping[str, Any]
+) -> dict[str, Any]:
+    ends = [outcome["metrics"].get(metric) for outcome in (lower, higher)]
+    ends = [None if end == "inf" else end for end in ends]
+    reached = [base, *(end for end in ends if end is not None)]
+    row = {"input": path, "value": value, "metric": metric, "when_lower": ends[0], "when_higher": ends[1]}
+    return row | {"swing": max(reached) - min(reached)}
+
+
+def _inputs(study: Definition, named: Sequence[str] | None) -> dict[str, float]:
+    configuration = attrs.evolve(study.configuration, uncertainty=None)
+    if not named:
+        every = paths.real_numbers(Record(type(configuration)), configuration, "")
+        # A list of bare numbers is a catalogue, such as the sizes on offer, and not an estimate.
+        return {
+            p: value for p, value in every if 0 < abs(value) < math.inf and not p.rpartition(".")[2].isdigit()
+        }
+    values = {}
+    for path in named:
+        if not is_path(path) or (path.startswith(DECISION) and path not in study.variables):
+            raise InputError(Finding(path, 'this is not a path of the study, such as "cost.interest".'))
+        if (
+            not isinstance(value := Judge.of(study).todays_value(path), int | float)
+            or not 0 < abs(value) < math.inf
+        ):
+            raise InputError(
+                Finding(path, "only a number other than 0 can be moved by a share. Sweep it instead.")
+            )
+        values[path] = value
+    return values

@@ -1,0 +1,20 @@
+"""The Markov chain behind one solution."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ramopt._errors import Finding, InputError
+from ramopt._markov.space import HasStateSpace, StateSpace
+from ramopt._plugins.registry import installed
+from ramopt._study.definition import Definition
+
+
+def state_space(study: Definition, solution: Mapping[str, Any]) -> StateSpace:
+    changed = study.with_values(solution) if solution else study
+    model = changed.configuration.planning_model
+    try:
+        if not isinstance(model, HasStateSpace):
+            raise InputError(Finding("", f'"{installed().name_of(type(model))}" has no state space.'))
+        return model.state_space(changed.today)
+    except InputError as error:
+        raise study.source.locate(error.under("model")) from None

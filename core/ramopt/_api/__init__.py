@@ -1,0 +1,1 @@
+"""The public faces, and the only place that ties the steps together."""

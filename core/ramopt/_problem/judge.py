@@ -1,0 +1,119 @@
+"""Judging candidates by the goal, on the scenarios that are known."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ramopt._errors import InputError
+from ramopt._interfaces.evaluation import Candidate, Evaluation, rejected
+from ramopt._interfaces.goal import Constraint, Objective, exact_at_zero
+from ramopt._interfaces.variables import Decision
+from ramopt._problem.meter import Meter
+from ramopt._problem.region import Place
+from ramopt._problem.scenarios import Scenarios
+from ramopt._problem.verdicts import worst_of
+from ramopt._study.configuration import DECISION
+from ramopt._study.decisions import admit_decision
+from ramopt._study.definition import Definition
+
+
+@attrs.frozen(eq=False)
+class Judge:
+    scenarios: Scenarios
+    today: Decision
+    objectives: Sequence[Objective]
+    constraints: Sequence[Constraint]
+    places: Sequence[Place] = ()  # worst cases that were found between the set's scenarios
+
+    @classmethod
+    def of(cls, study: Definition) -> "Judge":
+        configuration, goal = study.configuration, study.sections.goal
+        objectives, limits = (
+            (goal.objectives, goal.constraints(study.sections.time_unit)) if goal else ((), ())
+        )
+        read = {term.metric for term in objectives} | {limit.metric for limit in limits}
+        extras = [name for name in configuration.extras if name in read | configuration.read_by_costs]
+        return cls(
+            scenarios=Scenarios(Meter(configuration, extras, checks_delivery=True)),
+            today=study.today,
+            objectives=objectives,
+            constraints=tuple(exact_at_zero(limit, lambda: configuration.metrics) for limit in limits),
+        )
+
+    @property
+    def meter(self) -> Meter:
+        return self.scenarios.meter
+
+    @property
+    def goal_metrics(self) -> list[str]:
+        return [term.metric for term in self.objectives] + [limit.metric for limit in self.constraints]
+
+    def todays_value(self, path: str) -> Any:
+        if path.startswith(DECISION):
+            return self.today[path.removeprefix(DECISION)]
+        return self.meter.configuration.value_at(path)
+
+    def split(self, candidate: Candidate) -> tuple[dict[str, Any], dict[str, Any]]:
+        """A candidate's study values and its whole decision."""
+        values, decision = {}, dict(self.today)
+        for path, value in candidate.items():
+            if path.startswith(DECISION):
+                decision[path[len(DECISION) :]] = value
+            else:
+                values[path] = value
+        return values, decision
+
+    def posed(self, solution: Candidate) -> tuple[Scenarios, Decision]:
+        """The study with a solution's values, and its decision as the model then admits it."""
+        values, decision = self.split(solution)
+        scenarios = self.scenarios.with_values(values)
+        return scenarios, admit_decision(scenarios.meter.model.variables(), decision) if values else decision
+
+    def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
+        """Those that differ only in the model's own decisions go to it together."""
+        parts, groups = [self.split(candidate) for candidate in candidates], defaultdict(list)
+        for index, (values, _) in enumerate(parts):
+            groups[repr(values)].append(index)
+        evaluations: dict[int, Evaluation] = {}
+        for indices in groups.values():
+            group, decisions = [candidates[i] for i in indices], [parts[i][1] for i in indices]
+            try:
+                judged = self._evaluate_group(parts[indices[0]][0], group, decisions)
+            except InputError as error:
+                judged = [self._rejected(candidate, error) for candidate in group]
+            evaluations.update(zip(indices, judged, strict=True))
+        return [evaluations[index] for index in range(len(candidates))]
+
+    def _evaluate_group(
+        self, values: Mapping[str, Any], candidates: Sequence[Candidate], decisions: Sequence[Decision]
+    ) -> list[Evaluation]:
+        scenarios = self.scenarios.with_values(values)
+        if not values:
+            return self._evaluate_in(scenarios, candidates, decisions)
+        # A changed model may no longer offer a decision that the original did.
+        own, admitted, refused = scenarios.meter.model.variables(), {}, {}
+        for index, decision in enumerate(decisions):
+            try:
+                admitted[index] = admit_decision(own, decision)
+            except InputError as error:
+                refused[index] = self._rejected(candidates[index], error)
+        judged = iter(
+            self._evaluate_in(scenarios, [candidates[i] for i in admitted], list(admitted.values()))
+        )
+        return [refused.get(index) or next(judged) for index in range(len(candidates))]
+
+    def _evaluate_in(
+        self, scenarios: Scenarios, candidates: Sequence[Candidate], decisions: Sequence[Decision]
+    ) -> list[Evaluation]:
+        cases = scenarios.listed_with(self.places)
+        outcomes = zip(*(meter.measure_many(decisions) for _, meter in cases), strict=True)
+        values = [values for values, _ in cases]
+        return [
+            worst_of(candidate, each, values, self.objectives, self.constraints)
+            for candidate, each in zip(candidates, outcomes, strict=True)
+        ]
+
+    def _rejected(self, candidate: Candidate, error: InputError) -> Evaluation:
+        return rejected(candidate, len(self.objectives), str(error))

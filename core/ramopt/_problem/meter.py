@@ -1,0 +1,162 @@
+"""The way from a decision through the model and the costs to all its metrics."""
+
+import functools
+import math
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ramopt._errors import Finding, InputError, broken
+from ramopt._interfaces.metrics import Metric
+from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.protocols import EvaluatesBatches, HasExtraMetrics
+from ramopt._interfaces.variables import Decision
+from ramopt._study.configuration import DECISION, Configuration, is_path
+
+
+@attrs.frozen(eq=False)
+class Meter:
+    """`extras` are the model's extra metrics that the goal or a cost reads."""
+
+    configuration: Configuration
+    extras: Sequence[str] = ()
+    # Off in the copies that a search makes, where asking a model for its metrics may cost an evaluation.
+    checks_delivery: bool = False
+
+    @property
+    def model(self) -> StateSpaceModel:
+        return self.configuration.planning_model
+
+    def of(self, configuration: Configuration) -> "Meter":
+        return self if configuration is self.configuration else Meter(configuration, self.extras)
+
+    def with_values(self, values: Mapping[str, Any]) -> "Meter":
+        return self.of(self.configuration.with_values(values))
+
+    def why_not_priced_alone(self) -> str | None:
+        """Why what `evaluate` gives, and the costs of that, are not all that the goal reads."""
+        return f'"{self.extras[0]}" comes only from evaluating the model' if self.extras else None
+
+    @functools.cached_property
+    def _declared(self) -> dict[str, Collection[str]]:
+        components: dict[str, Any] = {"model": self.model, **self.configuration.costs}
+        return {at: each.metrics().keys() for at, each in components.items() if self.checks_delivery}
+
+    def price(self, metrics: Mapping[str, Any], decision: Decision) -> dict[str, Any]:
+        """The model's metrics with those of each cost added. They may be floats, arrays or expressions."""
+        known = dict(metrics)
+        for at, cost in self.configuration.costs.items():
+            try:
+                added = cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()})
+            except (ZeroDivisionError, OverflowError) as error:
+                zeros = [f'"{name}" is 0. ' for name in cost.needs() if _is_zero(known.get(name))]
+                raise InputError(
+                    Finding(at, f"it cannot be computed: {error}. {''.join(zeros)}Check its inputs.")
+                ) from None
+            _check_delivered(cost, self._declared.get(at), added)
+            known.update(added)
+        return known
+
+    def measure(self, decision: Decision) -> dict[str, float]:
+        """All the metrics of a decision. Raises InputError if the model or a cost rejects it."""
+        try:
+            of_model = self.model.evaluate(decision)
+        except InputError as error:
+            raise error.under("model") from None
+        _check_delivered(self.model, self._declared.get("model"), of_model)
+        if wrong := [
+            name for name, value in of_model.items() if value is None or isinstance(value, str | list)
+        ]:
+            raise broken(self.model, f'gave {of_model[wrong[0]]!r} for "{wrong[0]}", not a number')
+        with np.errstate(all="ignore"):
+            return self._plain(
+                self.price({**of_model, **self.measure_extras(decision, self.extras)}, decision)
+            )
+
+    def measure_many(self, decisions: Sequence[Decision]) -> list[dict[str, float] | InputError]:
+        if len(decisions) > 1 and not self.extras and isinstance(self.model, EvaluatesBatches):
+            try:
+                return list(self._measure_batch(self.model, decisions))
+            except (InputError, ZeroDivisionError, OverflowError):
+                pass  # one by one, the culprit is rejected alone
+        return [self._measure_or_reject(decision) for decision in decisions]
+
+    def measure_extras(self, decision: Decision, names: Collection[str]) -> dict[str, float]:
+        if not names:
+            return {}
+        assert isinstance(self.model, HasExtraMetrics)
+        try:
+            given = self.model.evaluate_extras(decision)
+        except InputError as error:
+            raise error.under("model") from None
+        if missing := [name for name in names if name not in given]:
+            raise InputError(Finding("model", f'with these values it gives no "{missing[0]}".'))
+        return self._plain({name: given[name] for name in names})
+
+    def _plain(self, metrics: Mapping[str, Any]) -> dict[str, float]:
+        plain = {}
+        for name, value in metrics.items():
+            is_exact = isinstance(value, int) and not isinstance(value, bool)
+            is_number = is_exact or (not isinstance(value, complex) and math.isfinite(value))
+            if not is_number and not (value == math.inf and self._may_be_endless(name)):
+                raise InputError(
+                    f'the metric "{name}" comes out as {value}. Check the values that it depends on.'
+                )
+            plain[name] = value if is_exact else float(value)
+        return plain
+
+    def _may_be_endless(self, name: str) -> bool:
+        return self.configuration.metrics.get(name, Metric()).may_be_endless
+
+    def _measure_or_reject(self, decision: Decision) -> dict[str, float] | InputError:
+        try:
+            return self.measure(decision)
+        except InputError as error:
+            return error
+
+    def _measure_batch(
+        self, model: EvaluatesBatches, decisions: Sequence[Decision]
+    ) -> list[dict[str, float] | InputError]:
+        given = model.evaluate_batch(decisions)
+        if not isinstance(given, Mapping) or any(
+            np.size(each) not in (1, len(decisions)) for each in given.values()
+        ):
+            raise broken(
+                model, "must give, from evaluate_batch, a dict with a value for each decision under each name"
+            )
+        columns = {name: np.asarray(column, float) for name, column in given.items()}
+        chosen = {
+            name: np.array([decision[name] for decision in decisions], float)
+            for name in decisions[0]
+            if DECISION + name in self.configuration.read_by_costs
+        }
+        with np.errstate(all="ignore"):
+            metrics = self.price(columns, chosen)
+        table = np.column_stack([np.broadcast_to(column, len(decisions)) for column in metrics.values()])
+        finite = np.isfinite(table).all(axis=1)
+        return [
+            dict(zip(metrics, row, strict=True)) if is_finite else self._measure_or_reject(decision)
+            for row, is_finite, decision in zip(table.tolist(), finite.tolist(), decisions, strict=True)
+        ]
+
+    def _look_up(self, name: str, metrics: Mapping[str, Any], decision: Decision) -> Any:
+        if name in metrics or not is_path(name):
+            # A copy, or a cost's `total += more` would change the model's own array.
+            return metrics[name].copy() if isinstance(metrics[name], np.ndarray) else metrics[name]
+        return (
+            decision[name.removeprefix(DECISION)]
+            if name.startswith(DECISION)
+            else self.configuration.value_at(name)
+        )
+
+
+def _check_delivered(component: object, declared: Collection[str] | None, given: object) -> None:
+    if declared is not None and (not isinstance(given, Mapping) or given.keys() != declared):
+        found = sorted(given) if isinstance(given, Mapping) else repr(given)
+        raise broken(component, f"declares the metrics {sorted(declared)}, but gave {found}")
+
+
+def _is_zero(value: Any) -> bool:
+    return isinstance(value, int | float) and value == 0

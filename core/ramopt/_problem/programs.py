@@ -1,0 +1,51 @@
+"""The bridge from a model's own mathematical program to the study's paths and costs."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+
+from ramopt._interfaces.protocols import Formulates, Formulation
+from ramopt._interfaces.variables import Decision, Variable
+from ramopt._problem.judge import Judge
+from ramopt._problem.meter import Meter
+from ramopt._study.configuration import DECISION
+
+
+def by_path(decision: Decision) -> dict[str, Any]:
+    return {DECISION + name: value for name, value in decision.items()}
+
+
+def formulate(judge: Judge, variables: Mapping[str, Variable]) -> Formulation | str:
+    meter, model = judge.meter, judge.meter.model
+    if not isinstance(model, Formulates):
+        return "the model has no formulation"
+    if reason := why_not_the_models_own(judge, variables):
+        return reason
+    if set(judge.goal_metrics) <= model.metrics().keys():
+        meter = Meter(attrs.evolve(meter.configuration, cost=None))  # the goal does not read the costs
+    needed = {*judge.goal_metrics, *meter.configuration.read_by_costs} & model.metrics().keys()
+    own = model.formulate({path.removeprefix(DECISION): each for path, each in variables.items()}, needed)
+    if own is None:
+        return "the model's formulation lacks a metric that the cost or the goal needs"
+    try:
+        metrics = meter.price(own.metrics, {})
+    except Exception:  # a cost may do anything that floats allow and expressions do not
+        return "the cost is not linear in the model's formulation"
+    exclude = own.exclude
+    return Formulation(
+        program=own.program,
+        metrics=metrics,
+        read=lambda: by_path(own.read()),
+        exclude=(lambda candidate: exclude(judge.split(candidate)[1])) if exclude else None,
+        limit=own.limit,
+    )
+
+
+def why_not_the_models_own(judge: Judge, variables: Mapping[str, Variable]) -> str | None:
+    """Why the model's own program would not be the study's problem."""
+    if outside := [path for path in variables if not path.startswith(DECISION)]:
+        return f"{outside[0]} is not one of the model's own decisions (see [optimizer.inner])"
+    if judge.meter.configuration.uncertain_paths:
+        return "a formulation does not cover uncertain parameters"
+    return judge.meter.why_not_priced_alone()

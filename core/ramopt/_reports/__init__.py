@@ -1,0 +1,1 @@
+"""From a finished answer to the terminal, HTML, CSV, JSON and figures."""

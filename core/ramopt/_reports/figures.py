@@ -1,0 +1,147 @@
+"""The pictures that any study has, whatever its model: costs, convergence, fronts, sweeps and tornadoes."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import attrs
+
+from ramopt._answer import Answer
+from ramopt._interfaces.figures import Axis, Figure, Series
+from ramopt._interfaces.goal import as_float
+from ramopt._interfaces.metrics import Metric
+from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
+from ramopt._settings.writing import to_plain
+from ramopt._text import show
+from ramopt._units import Dimension
+
+DimensionAt = Callable[[str], Dimension | None]
+
+_UNITS = {
+    "probability": "probability",
+    "count": "count",
+    "duration": "{time}",
+    "money": "money",
+    "number": "",
+}
+_UNITS_OF_INPUTS: dict[Dimension | None, str] = {Dimension.DURATION: "{time}", Dimension.RATE: "1 / {time}"}
+_MOST_SERIES = 9
+_MOST_BARS = 15
+
+
+def illustrated(result: Answer, metrics: Mapping[str, Metric], dimension_at: DimensionAt) -> Answer:
+    """With the pictures that do not depend on the model put before the model's own."""
+    general = to_plain(list(_general_figures(result, metrics, dimension_at)))
+    return attrs.evolve(result, figures=[*general, *([] if result.front else result.figures)])
+
+
+def _general_figures(
+    result: Answer, metrics: Mapping[str, Metric], dimension_at: DimensionAt
+) -> Iterator[Figure]:
+    def axis(name: str) -> Axis:
+        return Axis(label=name, unit=_UNITS[metrics.get(name, Metric()).kind])
+
+    if "sweep" in result.tables:
+        yield from _sweep(result, axis, dimension_at)
+    if rows := result.tables.get("sensitivity", [])[:_MOST_BARS]:
+        yield _tornado(rows, result.metrics[rows[0]["metric"]], axis(rows[0]["metric"]))
+    if len(parts := result.tables.get("costs", [])[:-1]) > 1 and not result.front:
+        yield _costs(parts, today_label(result))
+    if result.front:
+        first, *others = (name for name, _ in objectives(result))
+        for other in others:
+            drawn = [
+                each for each in result.front if all(_is_finite(each["metrics"][n]) for n in (first, other))
+            ]
+            points = Series(x=_column(drawn, first), y=_column(drawn, other))
+            yield Figure(
+                title="The Pareto front", kind="points", x=axis(first), y=axis(other), series=[points]
+            )
+    elif (
+        len(
+            history := [row for row in result.tables.get("history", []) if all(map(_is_finite, row.values()))]
+        )
+        > 2
+    ):
+        name = objectives(result)[0][0]
+        best = Series(
+            x=[*(row["evaluation"] for row in history), result.evaluations],
+            y=[row[name] for row in (*history, history[-1])],
+        )
+        yield Figure(
+            title="Convergence",
+            kind="step",
+            x=Axis(label="evaluations", unit="count", log=result.evaluations > 100),
+            y=axis(name),
+            series=[best],
+        )
+
+
+def _column(front: list[dict[str, Any]], metric: str) -> list[float]:
+    return [as_float(point["metrics"][metric]) for point in front]
+
+
+def _costs(parts: list[dict[str, Any]], today: str) -> Figure:
+    parts = sorted(parts, key=lambda row: -abs(row["cost"]))[:_MOST_BARS]
+    columns = {"cost": "chosen", "today": today} if parts[0].get("today") is not None else {"cost": ""}
+    series = [
+        Series(name=name, x=[row[key] or 0 for row in parts], y=[row["part"] for row in parts])
+        for key, name in columns.items()
+    ]
+    return Figure(title="Cost by part", kind="bars", x=Axis(label="cost", unit="money"), series=series)
+
+
+def _tornado(rows: list[dict[str, Any]], base: float, axis: Axis) -> Figure:
+    names = [row["input"].partition(".")[2] for row in rows]
+    series = [
+        Series(
+            name=f"input {side}",
+            x=[base if row[f"when_{side}"] is None else row[f"when_{side}"] for row in rows],
+            x_start=[base] * len(rows),
+            y=names,
+        )
+        for side in ("lower", "higher")
+    ]
+    return Figure(
+        title="Sensitivity", kind="bars", x=axis, series=series, x_marks={"as in the study": [base]}
+    )
+
+
+def _sweep(result: Answer, axis: Any, dimension_at: DimensionAt) -> Iterator[Figure]:
+    """The first varied number runs along the axis, and the other values tell the lines apart."""
+    rows, paths = (
+        [row for row in result.tables["sweep"] if row["status"] != "failed"],
+        varied_paths(result),
+    )
+    along = next((path for path in paths if all(isinstance(row[path], int | float) for row in rows)), None)
+    others = [path for path in paths if along is None or any(row[path] != row[along] for row in rows)]
+    for metric in watched_metrics(result):
+        lines = defaultdict(list)
+        for row in (row for row in rows if _is_finite(row.get(metric))):
+            lines[", ".join(f"{path.rpartition('.')[2]} {show(row[path])}" for path in others)].append(row)
+        title = f"Sweep: {metric}" + (
+            f" ({_MOST_SERIES} of {len(lines)} lines)" if along and len(lines) > _MOST_SERIES else ""
+        )
+        if along is None:
+            bars = Series(x=[as_float(each[0][metric]) for each in lines.values()], y=list(lines))
+            yield Figure(title=title, kind="bars", x=axis(metric), series=[bars])
+            continue
+        ordered = {
+            name: sorted(each, key=lambda row: row[along])
+            for name, each in list(lines.items())[:_MOST_SERIES]
+        }
+        series = [
+            Series(name=name, x=[r[along] for r in each], y=[as_float(r[metric]) for r in each])
+            for name, each in ordered.items()
+        ]
+        yield Figure(
+            title=title,
+            x=Axis(label=along, unit=_UNITS_OF_INPUTS.get(dimension_at(along), "")),
+            y=axis(metric),
+            series=series,
+        )
+
+
+def _is_finite(value: Any) -> bool:
+    return isinstance(value, int | float) and math.isfinite(as_float(value))

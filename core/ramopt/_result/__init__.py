@@ -1,1 +1,0 @@
-"""The result, and its ways out: JSON, CSV and the terminal."""
