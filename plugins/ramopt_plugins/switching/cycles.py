@@ -11,7 +11,7 @@ Timing = tuple[float, float]  # a kind's first time and interval
 
 _SAME_TIME = 1e-12
 _FEWEST_ROUNDS = 256
-_WIDEST_GAP = 5e-4
+_WIDEST_GAP = 1.5e-3
 
 
 @attrs.frozen(eq=False)
@@ -52,7 +52,11 @@ def _nearly_repeating(slips: Array) -> list[int]:
     limits = [len(slips), len(slips) // 4]
     while limits[-1] >= 4 * _FEWEST_ROUNDS:
         limits.append(limits[-1] // 4)
-    chosen = [most // 2 + int(slips[most // 2 : most].argmin()) + 1 for most in reversed(limits) if most]
+    chosen: list[int] = []
+    for most in reversed(limits):
+        ranked = most // 2 + slips[most // 2 : most].argsort()[:4] + 1
+        # A multiple of the last cycle would have its error too, and so agree with it.
+        chosen += [rounds for rounds in ranked.tolist() if not chosen or rounds % chosen[-1]][:1]
     # A long cycle that is better in step than any shorter one is checked by the next best.
     if len(slips) >= 4 * _FEWEST_ROUNDS:
         best, next_best = (slips.argsort()[:2] + 1).tolist()

@@ -111,6 +111,12 @@ def test_intervals_with_no_common_multiple(rate):
     assert found == pytest.approx(exact, rel=1e-6)
 
 
+def test_two_cycles_with_one_error_do_not_confirm_each_other():
+    ratio = 9.000210354431518
+    fields = pair(1e-10, maintenance=[{"interval": 100}, {"interval": 100 * ratio}])
+    assert "small multiple" in refusal(mttf, fields)
+
+
 def test_a_slow_drift_is_not_taken_for_a_pattern():
     drifting = [{"interval": 100}, {"interval": 400 * (1 + 1e-11)}]
     assert "small multiple" in refusal(mttf, pair(1e-10, maintenance=drifting))
