@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ramopt._errors import InputError
+from ramopt._interfaces.protocols import HasExtraMetrics
 from ramopt._plugins.loading import INTERFACES
 from ramopt._plugins.registry import Offer, installed
 from ramopt._settings.schema import field_rows
@@ -31,9 +32,9 @@ def describe(offer: Offer) -> dict[str, Any]:
     details: dict[str, Any] = {"fields": list(field_rows(fields_of(offer.thing)))}
     if offer.role in ("model", "cost") and (found := next(_instances(offer), None)):
         details["example"], component = found
-        details["gives"] = [
-            {"metric": name, "meaning": each.description} for name, each in component.metrics().items()
-        ]
+        extras = component.extra_metrics() if isinstance(component, HasExtraMetrics) else {}
+        given = {**component.metrics(), **extras}
+        details["gives"] = [{"metric": name, "meaning": each.description} for name, each in given.items()]
         details["needs"] = list(component.needs()) if offer.role == "cost" else []
         details["decisions"] = list(component.variables()) if offer.role == "model" else []
     return description | details

@@ -136,7 +136,7 @@ class March:
     def _kinks(self, ages: Array, lengths: Array) -> Array:
         """The times at which a law has a kink in age, and then the end."""
         kinks = self._process.kinks - ages[:, None]
-        margin = 1e-9 * self._process.horizon
+        margin = 1e-9 * self._process.oldest
         stops = np.sort(np.append(kinks[(kinks > margin) & (kinks < lengths[:, None])], lengths.max()))
         return stops[np.diff(stops, append=np.inf) > margin]
 

@@ -10,9 +10,11 @@ import numpy as np
 
 import ramopt
 from ramopt import Bounds, Decision, Finding, Metric, field
+from ramopt.laws import Exponential
 from ramopt.numerics import DownSpells
 from ramopt_plugins.semi_markov import curves, simulation
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
+from ramopt_plugins.semi_markov.first_failure import mean_time_to_failure
 from ramopt_plugins.semi_markov.frozen import frozen_rates
 from ramopt_plugins.semi_markov.over_time import OverTime
 from ramopt_plugins.semi_markov.polynomials import Array
@@ -104,6 +106,36 @@ class SemiMarkov(ramopt.StateDiagramModel):
             "maintenance_time": count * self._process.maintenance.duration,
             "availability_error": np.maximum(error / self.horizon, shared_error),
         }
+
+    def extra_metrics(self) -> dict[str, Metric]:
+        description = (
+            "The mean time to the first failure, under the planned maintenances and none after them."
+        )
+        return {"mttf": Metric(description, "duration", may_be_endless=True)}
+
+    def evaluate_extras(self, decision: Decision) -> dict[str, float]:
+        return {"mttf": mean_time_to_failure(self._process, self.tolerance, self._policy(decision))}
+
+    def state_space(self, decision: Decision) -> ramopt.StateSpace:
+        """Only exponential laws that do not age, with no maintenance planned, make a Markov chain."""
+        laws = [self._process.law(way, np.zeros(1)) for way in self.transitions]
+        for index, (way, law) in enumerate(zip(self.transitions, laws, strict=True)):
+            if way.by_age or not isinstance(law, Exponential):
+                raise ramopt.InputError(
+                    Finding(
+                        f"transitions.{index}", "it has no constant rate, so the model is no Markov chain."
+                    )
+                )
+        if self._policy(decision):
+            raise ramopt.InputError("a Markov chain cannot hold the planned maintenances. Leave them out.")
+        return ramopt.StateSpace.from_transitions(
+            [self.state_numbers[way.source] for way in self.transitions],
+            [self.state_numbers[way.target] for way in self.transitions],
+            [law.hazards(1.0)[0] for law in laws],
+            states=[{"state": name} for name in self.states],
+            initial=self._process.initial,
+            rewards={"up": self.is_up},
+        )
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         return {"curve": self.curve(*self._over_time(decision).curve())}

@@ -47,6 +47,7 @@ class Process:
     exits: Sequence[Sequence[tuple[int, Transition]]]  # by state: each target and its transition
     parameters: Mapping[str, float]
     maintenance: Maintenance
+    ages_until: float | None = None  # where the laws are known only up to an earlier horizon
 
     @property
     def slots(self) -> int:
@@ -117,6 +118,8 @@ class Process:
     @functools.cached_property
     def oldest(self) -> float:
         """No policy passes the horizon, but a table over ages is smoother where the laws go on beyond it."""
+        if self.ages_until is not None:
+            return self.ages_until
         beyond = np.linspace(self.horizon, 1.5 * self.horizon, 1001)
         ways = (way for stay in self.stays for way in stay.exits if way.expressions)
         is_valid = not any(list(way.invalid_values(beyond, self.parameters)) for way in ways)
@@ -136,7 +139,8 @@ class Process:
     def probed_ages(self, count: int) -> Array:
         """Evenly spread, and on both sides of each kink."""
         sides = np.outer(self.kinks, [1 - 1e-9, 1 + 1e-9]).ravel()
-        return np.union1d(np.linspace(0, self.oldest, count), sides)
+        beyond = np.geomspace(self.oldest, max(self.horizon, self.oldest), 10)
+        return np.unique(np.concatenate([np.linspace(0, self.oldest, count), sides, beyond]))
 
     def law(self, transition: Transition, ages: Any) -> Law:
         """The law for a state that is entered at these ages."""

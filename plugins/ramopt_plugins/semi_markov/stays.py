@@ -39,7 +39,9 @@ class Stays:
         self._floor = floor
         ways = {way for stay in process.stays for way in stay.exits}
         self._onsets = {way: min(process.law(way, np.zeros(1)).edges(), default=0.0) for way in ways}
-        lags = process.horizon * 2.0 ** np.arange(-100, 1)
+        lags = process.horizon * 2.0 ** np.arange(
+            -100 - max(round(math.log2(process.horizon / process.oldest)), 0), 1
+        )
         self.shortest, self.instant = process.slot, 0.0
         probed = [self._probe(stay, lags) for stay in process.stays]
         for cumulative in probed:
@@ -94,6 +96,13 @@ class Stays:
         gathering = (np.arange(source[0], source[-1] + 1)[:, None] == source).astype(float)
         by_source: Array = gathering @ by_piece.reshape(count, len(pieces), -1)
         return by_source.reshape(count, -1, TERMS, problems, TERMS).transpose(0, 3, 1, 2, 4)
+
+    def mean(self, stay: Stay, age: Array) -> float:
+        """The mean length of a stay that begins at one age, for which the mesh has been weighed."""
+        edges = self.mesh[: self.mesh.searchsorted(self.reach[stay]) + 1]
+        lags = edges[:-1, None] + np.diff(edges)[:, None] * LAG_NODES
+        survival = self._outcomes(stay, *self._hazards(stay, age[None, ..., None], lags[:, None, None]))[-1]
+        return float(np.diff(edges) @ survival[:, 0, 0] @ LAG_WEIGHTS)
 
     def on_time(self, stay: Stay, ages: Array) -> Array:
         """The chance that a stay lasts until its deadline. `ages` are by source, problem and node."""
