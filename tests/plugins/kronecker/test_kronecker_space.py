@@ -136,3 +136,11 @@ def test_mttf_where_a_busy_unit_keeps_the_crew():
     generators, ups = zip(*(stage_generator(**stage) for stage in plant), strict=True)
     exact = mean_life((0, 0), side_by_side(generators), lambda state: ups[0][state[0]] and ups[1][state[1]])
     assert mttf(plant) == pytest.approx(exact, rel=1e-7)
+
+
+@pytest.mark.parametrize("optimizer", ["exhaustive", "milp"])
+def test_a_limit_on_mttf_buys_a_spare(optimizer):
+    goal = {"minimize": "capital_cost", "subject_to": ["mttf >= 5000"]}
+    result = study_of([{"units": [[(1000, 10)]] * 3}], [], goal=goal, optimizer={"use": optimizer}).run()
+    assert result.solution["decision.units.s0"] == ["u0", "u1"]
+    assert result.metrics["mttf"] == pytest.approx(2 * 1000 + 1000**2 / 10)
