@@ -11,6 +11,7 @@ from ramopt._errors import Finding, InputError
 Array = NDArray[np.float64]
 
 _ROUNDING = 1e-9  # as a share of what is added up
+TOLERANCE = 1e-6  # as a share of a result
 
 
 def fail(at: str, message: str) -> NoReturn:
@@ -123,3 +124,15 @@ def read_times(at: str, given: Any) -> Array:
     for time in times[~(np.isfinite(times) & (times >= 0))][:1]:
         fail(at, f"{time:.6g} is no time. Give a finite number of at least 0.")
     return times
+
+
+def require_digits(error: float) -> None:
+    if error > TOLERANCE:
+        fail("", too_stiff(error))
+
+
+def too_stiff(error: float) -> str:
+    return (
+        f"The chain is so large and stiff that rounding may put a result over time off by {error:.0e} of its "
+        "size. Merge the states that are left fastest, or shorten the horizon."
+    )

@@ -27,8 +27,8 @@ class StateSpace:
     up to 0. `states` has a dict for each state. `initial` is a probability for each state, or the number of
     the first one. `rewards` has a value for each state by name; `up` is 1 where the system works, and else 0.
 
-    A small probability is as accurate, relative to its size, as a large one. A method that cannot
-    be sure of six digits raises InputError.
+    A small probability is as accurate, relative to its size, as a large one: down to 1e-240 in the long
+    run, and to 1e-20 over time. A method that cannot be sure of six digits raises InputError.
     """
 
     def __init__(
@@ -125,14 +125,19 @@ class StateSpace:
     def transient(self, times: ArrayLike) -> Array:
         """Each state's probability at one time, or a row of them for each of several times."""
         due = checks.read_times("times", times)
-        rows = self._chain(float(due.max(initial=0)) or 1.0).distributions(self.initial, due.ravel())
+        chain = self._chain(float(due.max(initial=0)))
+        rows = chain.distributions(self.initial, due.ravel(), watched=self._each_state())
+        checks.require_digits(chain.error)
         return rows.reshape(*due.shape, len(self))
 
     def time_in_states(self, horizon: float) -> Array:
         """The expected time in each state between 0 and the horizon."""
         if (end := checks.read_times("horizon", horizon)).ndim:
             checks.fail("horizon", "give one number.")
-        return self._chain(float(end) or 1.0).advance(self.initial, float(end))[1]
+        chain = self._chain(float(end))
+        _, spent = chain.advance(self.initial, float(end), watched=self._each_state())
+        checks.require_digits(chain.error)
+        return spent
 
     def mean_first_passage(self, target: ArrayLike) -> float:
         """The expected time until a state is reached where `target` is true; inf if that may never happen."""
@@ -151,7 +156,12 @@ class StateSpace:
 
     def _chain(self, horizon: float) -> MarkovChain:
         moves = self._moves.tocoo()
-        return MarkovChain(len(self), moves.row, moves.col, moves.data, horizon)
+        return MarkovChain(len(self), moves.row, moves.col, moves.data, horizon or 1.0)
+
+    def _each_state(self) -> Any:
+        from scipy import sparse
+
+        return sparse.eye_array(len(self), format="csr")
 
 
 @runtime_checkable

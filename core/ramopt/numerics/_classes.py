@@ -9,17 +9,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ramopt._errors import InputError
 from ramopt.numerics._stationary import stationary_distribution
 
 Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
+_RAREST = 1e-200
+
 
 def long_run(moves: Any, initial: Array) -> Array:
     """Each closed class in its own balance, weighted by the chance of ending in it."""
-    classes, is_closed = _classes(moves)
-    if len(is_closed) == 1:
+    if _is_irreducible(moves):
         return stationary_distribution(moves)
+    classes, is_closed = _classes(moves)
     is_reached = _reached(moves, initial > 0)
     is_lasting = is_reached & is_closed[classes]
     entries = np.where(is_lasting, initial, 0.0)
@@ -27,7 +30,10 @@ def long_run(moves: Any, initial: Array) -> Array:
     if np.ptp(classes[is_lasting]) == 0:
         entries = is_lasting / is_lasting.sum()
     elif is_passing.any():
-        entries += np.where(is_lasting, _time_before_leaving(moves, initial, is_passing) @ moves, 0.0)
+        times, departures = _time_before_leaving(moves, initial, is_passing)
+        if departures < _RAREST:
+            raise InputError("the closed classes are entered too rarely to tell which. Use closer rates.")
+        entries += np.where(is_lasting, times @ moves / departures, 0.0)
     chances = np.bincount(classes, entries) / entries.sum()
     sizes = np.bincount(classes)
     probabilities: Array = np.where(is_lasting, chances[classes], 0.0)
@@ -47,7 +53,8 @@ def mean_first_passage(moves: Any, initial: Array, is_target: Mask) -> float:
     classes, is_closed = _classes(stopped)
     if is_closed[classes[is_passing]].any():
         return math.inf
-    return float(_time_before_leaving(stopped, initial, is_passing).sum())
+    times, departures = _time_before_leaving(stopped, initial, is_passing)
+    return float(times.sum()) / departures if departures else math.inf
 
 
 def stop_at(moves: Any, is_target: Mask) -> Any:
@@ -58,10 +65,11 @@ def stop_at(moves: Any, is_target: Mask) -> Any:
     return stopped
 
 
-def _time_before_leaving(moves: Any, initial: Array, is_inside: Mask) -> Array:
-    """The expected time in each state of a set that is surely left, and never entered again.
+def _time_before_leaving(moves: Any, initial: Array, is_inside: Mask) -> tuple[Array, float]:
+    """The expected time in each state of a set that is surely left for good, as numerators and a divisor.
 
-    A chain that starts afresh whenever it leaves spends its time in these same proportions.
+    A chain that starts afresh whenever it leaves spends its time in these same proportions. The divisor is
+    how often it does so, and may underflow.
     """
     from scipy import sparse
 
@@ -78,8 +86,16 @@ def _time_before_leaving(moves: Any, initial: Array, is_inside: Mask) -> Array:
     )
     shares = stationary_distribution(renewed)
     times = np.zeros(len(initial))
-    times[is_inside] = shares[1:] * (start.sum() / (shares[0] * restart_rate))
-    return times
+    times[is_inside] = shares[1:] * start.sum()
+    return times, float(shares[0] * restart_rate)
+
+
+def _is_irreducible(moves: Any) -> bool:
+    """Two searches are several times quicker than finding the classes."""
+    from scipy.sparse.csgraph import breadth_first_order
+
+    searches = (breadth_first_order(graph, 0, return_predecessors=False) for graph in (moves, moves.T))
+    return all(len(found) == moves.shape[0] for found in searches)
 
 
 def _classes(moves: Any) -> tuple[NDArray[np.int32], Mask]:

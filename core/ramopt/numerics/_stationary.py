@@ -1,78 +1,69 @@
-"""Long-run probabilities."""
+"""Long-run probabilities: which solver gets which chain."""
 
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from ramopt._errors import InputError
+from ramopt.numerics._elimination import eliminate
+from ramopt.numerics._stiff import factor_size
 
-_ALWAYS_DIRECT = 1500
-_LARGEST_DIRECT = 10_000
-_MOST_SWEEPS = 1000
-_BALANCE = 1e-13
-_BLOCK = 64
-_LARGEST_WEIGHT = 1e100
+Array = NDArray[np.float64]
+
+_LARGEST_DENSE = 1500
+_QUICK_WORK = 5e9  # multiplications, to eliminate a chain within its band
 
 
-def stationary_distribution(rates: Any) -> NDArray[np.float64]:
+def stationary_distribution(rates: Any) -> Array:
     """The long-run probabilities of an irreducible chain, from its matrix of rates less the diagonal.
 
-    A dense or small matrix is solved directly, and the smallest probability is as accurate as the
-    largest. A large SciPy sparse matrix is solved by iteration, until the flows into and out of every
-    state agree to 13 digits. Raises InputError if they never do.
+    No solver subtracts, so the smallest probability is as accurate as the largest; one below 1e-240 may be
+    given as 0. A dense or small matrix is solved directly. A large SciPy sparse matrix is solved by iteration
+    until two different starts agree to 11 digits, or else directly. Raises InputError if neither succeeds.
     """
-    if not hasattr(rates, "toarray"):
-        return _eliminate(rates)
-    size = rates.shape[0]
-    if size > _ALWAYS_DIRECT and (probabilities := _iterate(rates)) is not None:
-        return probabilities
-    if size > _LARGEST_DIRECT:
+    is_sparse = hasattr(rates, "toarray")
+    is_small = not is_sparse or rates.shape[0] <= _LARGEST_DENSE
+    if is_small and (found := eliminate(rates.toarray() if is_sparse else rates)) is not None:
+        return found
+    moves = _without_diagonal(rates)
+    _require_one_class(moves)
+    if (found := _solve_sparse(moves, is_small)) is None:
         raise InputError(
-            f"the balance of {size:,} states did not converge. Use fewer states or closer rates."
+            f"the balance of {moves.shape[0]:,} states did not converge. Use fewer states or closer rates."
         )
-    return _eliminate(rates.toarray())
+    return found
 
 
-def _iterate(rates: Any) -> NDArray[np.float64] | None:
-    """Gauss–Seidel, which only adds, so that small probabilities stay positive."""
-    from scipy import sparse
-    from scipy.sparse.linalg import splu
+def _solve_sparse(moves: Any, is_small: bool) -> Array | None:
+    from ramopt.numerics._aggregation import aggregate
+    from ramopt.numerics._sparse_elimination import eliminate_sparse
+    from ramopt.numerics._sweeps import iterate
 
-    earlier, later = sparse.triu(rates, 1).T.tocsr(), sparse.tril(rates, -1).T.tocsr()
-    exit_rates = np.asarray((earlier + later).sum(axis=0)).ravel()
-    triangle = (sparse.diags(exit_rates) - earlier).tocsc()
-    sweep = splu(triangle, permc_spec="NATURAL", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
-    probabilities: NDArray[np.float64] = np.full(len(exit_rates), 1 / len(exit_rates))
-    for _ in range(_MOST_SWEEPS):
-        probabilities = sweep(later @ probabilities)
-        probabilities /= probabilities.sum()
-        outflow = probabilities * exit_rates
-        if np.allclose(earlier @ probabilities + later @ probabilities, outflow, rtol=_BALANCE, atol=1e-300):
-            return probabilities
+    if is_small:
+        return eliminate_sparse(moves)
+    if (found := iterate(moves)) is not None:
+        return found
+    solvers = (eliminate_sparse, aggregate)
+    is_narrow = factor_size(moves) ** 2 / moves.shape[0] <= _QUICK_WORK
+    for solver in solvers if is_narrow else reversed(solvers):
+        if (found := solver(moves)) is not None:
+            return found
     return None
 
 
-def _eliminate(rates: ArrayLike) -> NDArray[np.float64]:
-    """Grassmann, Taksar and Heyman (1985), which never subtracts; in blocks, for the speed of products."""
-    # Last state first: chains are listed from the likeliest state, whose weight is then the unit.
-    matrix = np.array(np.asarray(rates, float)[::-1, ::-1])
-    size = len(matrix)
-    for first in range(0, size - 1, _BLOCK):
-        last = min(first + _BLOCK, size - 1)
-        for state in range(first, last):
-            done, rest = slice(first, state), slice(state + 1, size)
-            matrix[state, rest] += matrix[state, done] @ matrix[done, rest]
-            exit_rate = matrix[state, rest].sum()
-            if not exit_rate > 0:
-                raise ValueError("The chain is not irreducible: some state never leads back to the first.")
-            matrix[rest, state] = (matrix[rest, state] + matrix[rest, done] @ matrix[done, state]) / exit_rate
-        matrix[last:, last:] += matrix[last:, first:last] @ matrix[first:last, last:]
-    weights = np.zeros(size)
-    weights[-1] = 1.0
-    for state in range(size - 2, -1, -1):
-        weights[state] = weights[state + 1 :] @ matrix[state + 1 :, state]
-        if weights[state] > _LARGEST_WEIGHT:
-            weights /= weights[state]
-    probabilities: NDArray[np.float64] = weights[::-1] / weights.sum()
-    return probabilities
+def _without_diagonal(rates: Any) -> Any:
+    from scipy import sparse
+
+    moves = sparse.csr_array(rates if sparse.issparse(rates) else np.asarray(rates), dtype=float)
+    if moves.diagonal().any() or not moves.data.all():
+        moves = (sparse.triu(moves, 1) + sparse.tril(moves, -1)).tocsr()
+        moves.eliminate_zeros()
+    return moves
+
+
+def _require_one_class(moves: Any) -> None:
+    from scipy.sparse.csgraph import breadth_first_order
+
+    if len(breadth_first_order(moves.T, 0, return_predecessors=False)) < moves.shape[0]:
+        raise ValueError("The chain is not irreducible: some state never leads back to the first.")

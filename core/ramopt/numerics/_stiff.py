@@ -15,6 +15,13 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
+# With `relax` at its default, SuperLU pads the factors of a grid to several times their size.
+SUPERLU_SETTINGS = {
+    "permc_spec": "MMD_AT_PLUS_A",
+    "diag_pivot_thresh": 0,
+    "relax": 1,
+    "options": {"SymmetricMode": True},
+}
 _TERMS = 48  # later coefficients are only rounding
 BAND = 4  # one factorisation serves times from 8 γ to 32 γ
 _LONGEST = 32.0
@@ -69,7 +76,7 @@ class Resolvent:
         from scipy.sparse.linalg import splu
 
         matrix = sparse.eye(self._generator.shape[0], format="csc") - band_end / _LONGEST * self._generator
-        return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+        return splu(matrix, **SUPERLU_SETTINGS)
 
     def in_one_step(
         self, vector: Array, times: Array, forward: bool, with_mean: bool = False

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ramopt._errors import InputError
 from ramopt.numerics._stiff import Resolvent, factor_size
 from ramopt.numerics._uniformisation import Uniformisation
 from ramopt.numerics._watching import Watched
@@ -17,7 +16,6 @@ Array = NDArray[np.float64]
 _ALWAYS_DENSE = 150
 _LARGEST_DENSE = 600
 _QUICK_WORK = 1e9  # in multiplications
-_MOST_WORK = 1e11
 _LARGEST_FACTORS = 1e7
 _TERMS = 18  # more jumps than this in one step have a chance below 1e-32
 _COUNTS = np.arange(_TERMS)
@@ -51,18 +49,17 @@ class MarkovChain:
             return
         from scipy import sparse
 
-        moves = sparse.csr_array((rates, (sources, targets)), shape=(size, size))
-        by_jumps = Uniformisation(moves / fastest + sparse.diags(1 - exit_rates / fastest), fastest)
+        moves = sparse.csr_array(
+            (rates, (sources.astype(np.int32), targets.astype(np.int32))), shape=(size, size)
+        )
+        moves.eliminate_zeros()
+        self._method = by_jumps = Uniformisation(moves, fastest, horizon)
         if work > _QUICK_WORK and (entries := factor_size(moves)) <= _LARGEST_FACTORS:
-            resolvent = Resolvent(moves - sparse.diags(exit_rates), horizon, entries)
-            self._method = Watched(resolvent, by_jumps, _ROUNDING * fastest * horizon)
-        elif work <= _MOST_WORK:
-            self._method = by_jumps
-        else:
-            raise InputError(
-                f"a tangled chain of {size:,} states whose fastest rate is {fastest:.3g} would take too long "
-                "to follow. Merge the states that are left fastest, or shorten the horizon."
-            )
+            # To factorise once and to solve, measured in the multiplications of a jump.
+            series_work = entries**2 / size / 8 + 50 * entries
+            if work > series_work:
+                resolvent = Resolvent(moves - sparse.diags(exit_rates), horizon, entries)
+                self._method = Watched(resolvent, by_jumps, _ROUNDING * fastest * horizon, series_work)
 
     @property
     def error(self) -> float:
@@ -77,9 +74,9 @@ class MarkovChain:
             )
         return self._method.advance(start, duration)
 
-    def distributions(self, start: Array, times: ArrayLike) -> Array:
+    def distributions(self, start: Array, times: ArrayLike, *, watched: Array | None = None) -> Array:
         """A row for each time, with each state's probability."""
-        return self._sample(start, times, True, np.ones((1, len(start))))
+        return self._sample(start, times, True, np.ones((1, len(start))) if watched is None else watched)
 
     def expectations(self, values: Array, times: ArrayLike, *, watched: Array | None = None) -> Array:
         """A row for each time, with the expected value of the state then, from each starting state.

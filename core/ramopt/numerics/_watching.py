@@ -7,6 +7,7 @@ That error falls quickly with the step. So where it might swamp a watched sum, t
 import functools
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,7 @@ _AGREEMENT = 1e-6  # likewise; the finer of two answers is far better than that
 _NEGLIGIBLE = 1e-21  # as a share of the most that it can be
 _LARGE = 1e-4  # likewise; a sum above this has digits to spare
 _QUICK_JUMPS = 1000  # so many take about as long as two series, and lose no digits
+_SERIES_IN_STEPS = 8  # with their factorisations, the least that shorter steps cost
 _MOST_FIRST_STEPS = 256
 _MOST_REFINEMENTS = 3
 
@@ -28,18 +30,25 @@ _MOST_REFINEMENTS = 3
 class Watched:
     """`error` is the largest share of a watched sum that has so far been left in doubt."""
 
-    def __init__(self, resolvent: Resolvent, by_jumps: Uniformisation, rounding: float) -> None:
+    def __init__(
+        self, resolvent: Resolvent, by_jumps: Uniformisation, rounding: float, series_work: float
+    ) -> None:
         self._resolvent, self._by_jumps, self.error = resolvent, by_jumps, rounding
         self._tolerance = max(_AGREEMENT, rounding)
+        # Up to these times, jumps are quicker than one series, and than many short ones.
+        self._early = max(_QUICK_JUMPS / by_jumps.fastest, series_work / by_jumps.work_per_time)
+        self._within_reach = _SERIES_IN_STEPS * series_work / by_jumps.work_per_time
 
     def advance(self, start: Array, duration: float, watched: Array) -> tuple[Array, Array]:
         if not start.any():
             return start, start
-        if duration * self._by_jumps.fastest <= _QUICK_JUMPS:
+        if duration <= self._early:
             return self._by_jumps.advance(start, duration)
         # No sum is negligible here: a state far from the start may be within reach of the next call.
         found = self._resolvent.in_one_step(start, np.array([duration]), True, with_mean=True)
-        most = start.sum() * watched.max(axis=1)
+        most = start.sum() * _largest_weights(watched)
+        if duration <= self._within_reach and not (found and _has_digits(*found, watched, most, 0)):
+            return self._by_jumps.advance(start, duration)
         rows = self._advance_in(start, duration, 1) if found is None else found[0]
         if not _has_digits(rows, None if found is None else found[1], watched, most, 0):
             in_steps = functools.partial(self._advance_in, start, duration)
@@ -48,12 +57,16 @@ class Watched:
 
     def sample(self, vector: Array, times: Array, forward: bool, watched: Array) -> Array:
         rows, most = np.empty((len(times), len(vector))), float(np.abs(vector).max())
-        is_early = times * self._by_jumps.fastest <= _QUICK_JUMPS
+        is_early = times <= self._early
         rows[is_early] = self._by_jumps.sample(vector, times[is_early], forward)
         bands = np.zeros(len(times))
         bands[~is_early] = [self._resolvent.band_end(time) for time in times[~is_early].tolist()]
         for band_end in np.unique(bands[~is_early]).tolist():
             found = self._resolvent.in_one_step(vector, due := times[bands == band_end], forward)
+            is_sound = found and _has_digits(*found, watched, most, _NEGLIGIBLE * most)
+            if band_end <= self._within_reach and not is_sound:
+                rows[bands == band_end] = self._by_jumps.sample(vector, due, forward)
+                continue
             in_band, errors = found or (self._resolvent.sample(vector, due, forward), None)
             if not _has_digits(in_band, errors, watched, most, _NEGLIGIBLE * most):
                 in_steps = functools.partial(self._sample_in, vector, due, forward, band_end)
@@ -104,6 +117,11 @@ class Watched:
             found = self._resolvent.sample(vector, due, forward)
             rows[numbers == number], vector = found[:-1], found[-1]
         return rows
+
+
+def _largest_weights(watched: Any) -> Any:
+    largest = watched.max(axis=1)
+    return largest.toarray().ravel() if hasattr(largest, "toarray") else largest
 
 
 def _has_digits(

@@ -13,6 +13,8 @@ _ZOOM = np.linspace(0, 1, 24)
 _MOST_ZOOMS = 6
 _MOST_WINDOWS = 16
 _TOLERANCE = 1e-9
+_LARGEST_EXACT = 600
+_LARGE_CHAINS_NOISE = 1e-7  # on a plateau, it would pass for peaks
 _FEW_STATES = 30
 
 
@@ -21,6 +23,7 @@ def highest(values_at: Callable[[Array], Array], lengths: Array, process: Proces
 
     `values_at` takes times into a stretch, and gives a row for each stretch.
     """
+    tolerance = _TOLERANCE if process.size <= _LARGEST_EXACT else _LARGE_CHAINS_NOISE
     windows = _samples(process, float(lengths.max()))[None]
     for _ in range(_MOST_ZOOMS):
         values = values_at(windows.ravel()).reshape(len(lengths), *windows.shape)
@@ -33,7 +36,7 @@ def highest(values_at: Callable[[Array], Array], lengths: Array, process: Proces
         ceilings = values[..., 1:-1] + np.maximum(rising * gaps[:, 1:], falling * gaps[:, :-1])
         is_peak = (rising >= 0) & (falling >= 0) & is_inside[..., :-2]
         ceilings = ceilings.max(axis=0, where=is_peak, initial=-np.inf)
-        window, before = np.nonzero(ceilings > known + _TOLERANCE * abs(known))
+        window, before = np.nonzero(ceilings > known + tolerance * abs(known))
         if not len(window):
             break
         best = np.argsort(-ceilings[window, before])[:_MOST_WINDOWS]

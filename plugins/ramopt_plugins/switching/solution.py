@@ -78,11 +78,25 @@ class Solution:
 
     def _chance(self, states: Array, stretches: NDArray[np.intp], offsets: Array) -> Array:
         chances = np.empty(len(offsets))
+        starts, _ = self._distinct_starts
         for some in self._batches(offsets):
-            from_each = self._chain.expectations(states, offsets[some], watched=self._distinct_starts[0])
-            chances[some] = np.einsum("ts,ts->t", from_each, self._starts[stretches[some]])
+            if len(starts) == 1:
+                chances[some] = self._from_each_start(states, offsets[some], True)[0]
+            else:
+                from_each = self._chain.expectations(states, offsets[some], watched=starts)
+                chances[some] = np.einsum("ts,ts->t", from_each, self._starts[stretches[some]])
         weighted: Array = self.intact[stretches] * chances
         return weighted
+
+    def _from_each_start(self, states: Array, offsets: Array, is_watched: bool) -> Array:
+        """A row for each distinct start. One is followed forwards, where unlikely states cost no accuracy."""
+        starts, _ = self._distinct_starts
+        if len(starts) == 1:
+            watched = states[None] if is_watched else starts[:0]
+            return (self._chain.distributions(starts[0], offsets, watched=watched) @ states)[None]
+        return (
+            starts @ self._chain.expectations(states, offsets, watched=starts if is_watched else starts[:0]).T
+        )
 
     def _batches(self, offsets: Array) -> list[NDArray[np.intp]]:
         """The places of the offsets, a few neighbours at a time, to bound the memory."""
@@ -180,12 +194,12 @@ class Solution:
         worst = list({key: stretch for stretch, key in enumerate(alike)}.values())
         at_ends = sign * (added + self.intact * np.array([self._starts @ states, self._ends @ states]))
         # Below a high end, small values cannot be the answer, and so need no digits of their own.
-        watched = starts[:0] if at_ends.max() > 1e-4 else starts
+        is_watched = bool(at_ends.max() <= 1e-4)
 
         def values_at(offsets: Array) -> Array:
             chances = np.empty((len(starts), len(offsets)))
             for some in self._batches(offsets):
-                chances[:, some] = starts @ self._chain.expectations(states, offsets[some], watched=watched).T
+                chances[:, some] = self._from_each_start(states, offsets[some], is_watched)
             values: Array = sign * (added[worst, None] + self.intact[worst, None] * chances[numbers[worst]])
             return values
 
