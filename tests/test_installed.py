@@ -15,6 +15,8 @@ from hatchling.builders.wheel import WheelBuilder
 from tests.docs.test_pages import blocks
 from tests.support import ROOT
 
+TUTORIAL = ROOT / "docs/plugins.md"
+
 
 def wheel_of(project, folder):
     (wheel,) = WheelBuilder(str(project)).build(directory=str(folder), versions=["standard"])
@@ -49,6 +51,13 @@ class Environment:
             ],
             check=True,
         )
+
+    def install_files(self, name, files):
+        (project := self.folder / name).mkdir()
+        for file, text in files.items():
+            (project / file).write_text(text, encoding="utf-8")
+        self.install(project)
+        return project
 
     def run(self, *arguments):
         variables = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
@@ -94,20 +103,23 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs(environment, kind):
 
 
 def test_the_tutorials_plugin(environment):
-    page, project = ROOT / "docs/plugins.md", environment.folder / "tutorial"
-    (packaging, study), (module, tests) = blocks(page, "toml"), blocks(page, "python")
-    project.mkdir()
-    files = {
-        "pyproject.toml": packaging,
-        "age_replacement.py": module,
-        "study.toml": study,
-        "test_it.py": tests,
-    }
-    for name, text in files.items():
-        (project / name).write_text(text, encoding="utf-8")
-    environment.install(project)
-    assert len(module.splitlines()) < 60
+    (packaging, study, _), (module, tests, _) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "python")
+    files = {"pyproject.toml": packaging, "pump_station.py": module, "study.toml": study, "test_it.py": tests}
+    project = environment.install_files("tutorial", files)
     assert " passed" in environment.run("-m", "pytest", "-q", project)
+    result = environment.ramopt("run", project / "study.toml")
+    weights = [1, 0.1, 0.1**2, 0.1**3, 0.1**4, 0.1**4 * 0.05]  # of 0 to 5 failed pumps
+    assert result["solution"] == {"decision.spares": 3, "decision.crews": 1}
+    assert result["objective"] == pytest.approx(47 + 1e5 * sum(weights[4:]) / sum(weights))
+    assert f"{result['objective']:.2f}" in TUTORIAL.read_text(encoding="utf-8")
+
+
+def test_the_tutorials_second_model(environment):
+    (packaging, _, study), (_, _, module) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "python")
+    packaging = packaging.replace("pump", "age").replace("station", "replacement")
+    files = {"pyproject.toml": packaging, "age_replacement.py": module, "study.toml": study}
+    project = environment.install_files("second", files)
+    assert len(module.splitlines()) < 60
     for optimizer in ("local", "genetic", "annealing", "bayesian"):
         result = environment.ramopt("run", project / "study.toml", "--optimizer", optimizer)
         assert result["objective"] == pytest.approx(0.00346204, abs=5e-9)

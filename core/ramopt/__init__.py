@@ -1,5 +1,6 @@
 """Find the cheapest way to keep an industrial plant running. These names are the public API."""
 
+from ramopt._api.export import export
 from ramopt._api.result import Result
 from ramopt._api.study import Study, load, load_example
 from ramopt._errors import Finding, InputError, suggest
@@ -32,6 +33,7 @@ from ramopt._interfaces.search import Progress, Search
 from ramopt._interfaces.space import Space
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
+from ramopt._markov.model import MarkovModel
 from ramopt._markov.space import HasStateSpace, StateSpace
 from ramopt._plugins.hooks import hookimpl
 from ramopt._plugins.loading import PLUGIN_API
@@ -84,6 +86,7 @@ __all__ = [
     "InputError",
     "Integer",
     "Law",
+    "MarkovModel",
     "Metric",
     "NonNegative",
     "Objective",
@@ -119,6 +122,7 @@ __all__ = [
     "Variable",
     "availability_figure",
     "bar_figure",
+    "export",
     "field",
     "find_law",
     "format_number",

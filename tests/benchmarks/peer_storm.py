@@ -48,14 +48,14 @@ def main(size, solver):
         started = time.perf_counter()
         program = stormpy.parse_prism_program(Path(folder, "plant.sm"), prism_compatibility=True)
     (share_up,) = stormpy.parse_properties('S=? ["up"]', program)
-    chain, environment = stormpy.build_model(program), _environment(stormpy.environments, solver)
+    chain, environment = stormpy.build_model(program), environment_for(stormpy.environments, solver)
     found = stormpy.model_checking(chain, share_up, only_initial_states=True, environment=environment)
     availability = found[chain.initial_states[0]]
     elapsed = time.perf_counter() - started
     print(json.dumps({"seconds": elapsed, "availability": float(availability), "states": chain.nr_states}))
 
 
-def _environment(environments, solver):
+def environment_for(environments, solver):
     if solver == "default":
         return environments.sound()
     environment, kinds = environments.Environment(), environments.EquationSolverType

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from ramopt._cli import catalog, scaffold, studies
+from ramopt._cli import catalog, export, scaffold, studies
 from ramopt._cli.output import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, complain
 from ramopt._errors import InputError
 from ramopt._plugins.first_release import FIRST_RELEASE_NAMES
@@ -26,6 +26,7 @@ _COMMANDS: list[Callable[..., None]] = [
     studies.sensitivity,
     studies.check,
     studies.report,
+    export.export,
     catalog.plugins,
     catalog.schema,
     catalog.example,

@@ -31,7 +31,7 @@ def check_folder(folder: Path, overwrite: bool) -> None:
             probe.write(bytes(_PROBE_BYTES))
             probe.flush()
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise unwritable(folder, error) from None
 
 
 def save(result: Answer, folder: Path, overwrite: bool) -> None:
@@ -44,7 +44,7 @@ def save(result: Answer, folder: Path, overwrite: bool) -> None:
         for name, rows in result.tables.items():
             write_atomically(_free_name(folder, file_stem(name), ".csv"), to_csv(rows))
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise unwritable(folder, error) from None
     save_report(result, folder)
 
 
@@ -59,7 +59,7 @@ def save_report(result: Answer, folder: Path) -> Path:
             file = _free_name(folder, "report", ".html")
         write_atomically(file, html)
     except OSError as error:
-        raise _unwritable(folder, error) from None
+        raise unwritable(folder, error) from None
     return file
 
 
@@ -86,12 +86,12 @@ def to_csv(rows: Sequence[Mapping[str, Any]]) -> str:
     columns = list(dict.fromkeys(column for row in rows for column in row))
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(map(_cell, columns))
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    writer.writerow(map(spreadsheet_cell, columns))
+    writer.writerows([spreadsheet_cell(row.get(column)) for column in columns] for row in rows)
     return text.getvalue()
 
 
-def _cell(value: Any) -> Any:
+def spreadsheet_cell(value: Any) -> Any:
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False)
     # A spreadsheet would run such text as a formula. Our own reader takes the apostrophe off again.
@@ -110,5 +110,5 @@ def write_atomically(path: Path, text: str) -> None:
         partial.unlink(missing_ok=True)
 
 
-def _unwritable(folder: Path, error: OSError) -> InputError:
+def unwritable(folder: Path, error: OSError) -> InputError:
     return InputError(Finding(str(folder), f"cannot be written: {error.strerror}. Choose another folder."))

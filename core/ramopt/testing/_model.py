@@ -182,7 +182,7 @@ class ModelContract(ComponentContract):
 
     @property
     def _horizon(self) -> float:
-        return float(getattr(self.component, "horizon", 1000.0))
+        return float(getattr(self.component, "horizon", None) or 1000.0)
 
     def _timeline(self) -> Any:
         times = (np.arange(_RUNS) + 0.5) / _RUNS * self._horizon

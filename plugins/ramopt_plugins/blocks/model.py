@@ -242,7 +242,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
             yield Finding("", "a part's name cannot hold a dot. Rename it.")
         if not isinstance(part, ramopt.HasTimeline):
             yield Finding("", "this model gives no availability over time, so it cannot be a part.")
-        elif not math.isclose(own := getattr(part, "horizon", self.horizon), self.horizon):
+        elif not math.isclose(own := getattr(part, "horizon", None) or self.horizon, self.horizon):
             yield Finding(
                 "horizon", f"{own:g} is not the diagram's horizon, {self.horizon:g}. Make them equal."
             )
