@@ -11,6 +11,7 @@ from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure
 from ramopt._interfaces.goal import Constraint, Goal, Objective
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.problem import Problem
 from ramopt._interfaces.protocols import (
@@ -19,6 +20,7 @@ from ramopt._interfaces.protocols import (
     Formulation,
     HasExtraMetrics,
     HasRandomQuantities,
+    HasSteps,
     HasTeams,
     HasTimeline,
     Simulates,
@@ -81,6 +83,7 @@ __all__ = [
     "HasExtraMetrics",
     "HasRandomQuantities",
     "HasStateSpace",
+    "HasSteps",
     "HasTeams",
     "HasTimeline",
     "InputError",
@@ -88,6 +91,7 @@ __all__ = [
     "Law",
     "MarkovModel",
     "Metric",
+    "Noisy",
     "NonNegative",
     "Objective",
     "Optimizer",

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
+from ramopt._problem.jackknife import bounded
+from ramopt._problem.luck import FEWEST_TELLING_RUNS
 from ramopt._problem.meter import Meter
 from ramopt._search.workers import Workers
 from ramopt._text import format_number
 
-MOST_RUNS = 10_000_000
 _RUNS_PER_BATCH = 2000
-_FEWEST_TELLING_RUNS = 20
 _WELL_OUTSIDE = 1.8  # half-widths of the 95 % interval; chance goes that far once in 2,400 times
 _ROUNDING = 1e-12
 
@@ -65,7 +65,7 @@ def estimate(
     without_one = {
         name: means[name] + (means[name] - values) / (runs - 1) for name, values in samples.items()
     }
-    rare = [name for name, values in samples.items() if _telling_runs(values) < _FEWEST_TELLING_RUNS]
+    rare = [name for name, values in samples.items() if _telling_runs(values) < FEWEST_TELLING_RUNS]
     # The rule of three: an event that was seldom or never seen may be this much likelier than it looks.
     unseen = {
         name: 3 / runs for name in rare if meter.configuration.metrics[name].kind in ("probability", "count")
@@ -82,7 +82,9 @@ def estimate(
         half_width += sum(abs(float(each[name] - centres[name])) for each in shifted)
         if half_width:  # an interval of no width would claim a certainty that the runs cannot give
             kind = meter.configuration.metrics[name].kind
-            estimates[name] = _interval(float(centres[name]), half_width, kind, name not in rare)
+            mean = float(centres[name])
+            low, high = bounded(mean - half_width, mean + half_width, kind)
+            estimates[name] = Estimate(mean, low, high, name not in rare)
     return estimates
 
 
@@ -106,9 +108,3 @@ def disagreements(
 
 def _telling_runs(values: NDArray[Any]) -> int:
     return int(len(values) - np.unique(values, return_counts=True)[1].max())
-
-
-def _interval(mean: float, half_width: float, kind: str, is_reliable: bool) -> Estimate:
-    low = max(mean - half_width, 0.0) if kind in ("probability", "count", "duration") else mean - half_width
-    high = min(mean + half_width, 1.0) if kind == "probability" else mean + half_width
-    return Estimate(mean, low, high, is_reliable)

@@ -12,6 +12,7 @@ from ramopt._errors import InputError
 from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.variables import Decision
+from ramopt._problem.jackknife import Jackknife
 from ramopt._problem.judge import Judge
 from ramopt._problem.meter import Meter
 from ramopt._problem.worst_case import Verdict
@@ -32,11 +33,16 @@ def describe(
     evaluation, empty = verdict.evaluation, blank(study)
     if evaluation.rejection is not None:
         raise study.source.locate(InputError(evaluation.rejection))
-    meter, decision = as_judged(judge, evaluation)
-    tables = {"costs": _costs_by_part(meter.configuration.metrics, evaluation, baseline)}
+    meter, decision = judge.as_judged(evaluation)
+    linked = meter.linked(decision)
+    tables = {
+        "costs": _costs_by_part(meter.configuration.metrics, evaluation, baseline),
+        "links": _links(linked),
+    }
     figures, troubles = _add_models_own(tables, meter, decision) if with_tables else ([], [])
     extras, lacking = extras_of(meter, decision, evaluation.metrics) if with_extras else ({}, [])
-    remarks = meter.model.result_warnings(decision, evaluation.metrics)
+    remarks = linked.model.result_warnings(decision, evaluation.metrics)
+    spread = Jackknife(judge, verdict) if meter.configuration.is_noisy else None
     is_single = len(judge.objectives) == 1
     return attrs.evolve(
         empty,
@@ -46,6 +52,7 @@ def describe(
         worst_case=to_plain(evaluation.worst_case),
         tables={name: to_plain(rows) for name, rows in tables.items() if rows},
         figures=figures,
+        intervals=spread.intervals if spread else None,
         evaluations=1,
         warnings=[
             *empty.warnings,
@@ -54,24 +61,24 @@ def describe(
             *lacking,
             *_missed_limits(judge, evaluation.metrics),
             *verdict.warnings,
+            *(spread.warnings() if spread else ()),
         ],
     )
 
 
-def as_judged(judge: Judge, evaluation: Evaluation) -> tuple[Meter, Decision]:
-    """The meter and the decision that an evaluation's metrics come from."""
-    scenarios, decision = judge.posed(evaluation.solution)
-    meter = scenarios.at(evaluation.worst_case or {})
-    return meter, {
-        name: decision.get(name, own.default_value()) for name, own in meter.model.variables().items()
-    }
+def _links(meter: Meter) -> Table:
+    configuration = meter.configuration
+    return [
+        {"path": path, "value": configuration.value_at(path), "from": str(expression)}
+        for path, expression in configuration.links.items()
+    ]
 
 
 def extras_of(meter: Meter, decision: Decision, known: Collection[str]) -> tuple[dict[str, float], list[str]]:
     """The model's extra metrics that no search needed, or a warning that says why they cannot be had."""
     names = [name for name in meter.configuration.extras if name not in known]
     try:
-        return meter.measure_extras(decision, names), []
+        return (meter.linked(decision).measure_extras(decision, names) if names else {}), []
     except InputError as error:
         return {}, [f"The result has no {', '.join(names)}: {error.findings[0].message}"]
 
@@ -89,8 +96,8 @@ def _add_models_own(
     tables: dict[str, Table], meter: Meter, decision: Mapping[str, Any]
 ) -> tuple[list[Any], list[str]]:
     """Its figures, and warnings. A malformed table or figure must not cost the finished answer."""
-    model, troubles = meter.model, []
-    for name, rows in model.tables(decision).items():
+    model, troubles = meter.linked(decision).model, []
+    for name, rows in meter.own_tables(decision).items():
         if isinstance(rows, Sequence) and all(isinstance(row, Mapping) for row in rows):
             tables[name] = rows
         else:

@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from ramopt._analyses.blank import blank
-from ramopt._analyses.one_solution import as_judged, describe, extras_of
+from ramopt._analyses.one_solution import describe, extras_of
 from ramopt._answer import Answer
 from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.variables import Rows
@@ -56,7 +56,7 @@ def _baseline(study: Definition, searched: Searched) -> dict[str, float] | None:
     )
     if (today := searched.today).rejection or is_blank:
         return None
-    return {**today.metrics, **extras_of(*as_judged(searched.judge, today), today.metrics)[0]}
+    return {**today.metrics, **extras_of(*searched.judge.as_judged(today), today.metrics)[0]}
 
 
 def _tables(searched: Searched) -> dict[str, Any]:

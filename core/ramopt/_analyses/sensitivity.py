@@ -9,13 +9,14 @@ import attrs
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.points import PointWork
 from ramopt._answer import Answer
-from ramopt._errors import Finding, InputError, suggest
+from ramopt._errors import Finding, InputError, refuse, suggest
 from ramopt._problem.judge import Judge
 from ramopt._search.running import Means
 from ramopt._settings import paths
 from ramopt._settings.shapes import Record
 from ramopt._study.configuration import DECISION, is_path
 from ramopt._study.definition import Definition
+from ramopt._study.link_misfits import set_in_vain
 from ramopt._study.misfits import overruled
 
 
@@ -73,10 +74,12 @@ def _inputs(study: Definition, named: Sequence[str] | None) -> dict[str, float]:
     configuration = attrs.evolve(study.configuration, uncertainty=None)
     if not named:
         every = paths.real_numbers(Record(type(configuration)), configuration, "")
+        every = ((path, value) for path, value in every if path not in configuration.links)
         # A list of bare numbers is a catalogue, such as the sizes on offer, and not an estimate.
         return {
             p: value for p, value in every if 0 < abs(value) < math.inf and not p.rpartition(".")[2].isdigit()
         }
+    refuse(set_in_vain(configuration.links, named))
     values = {}
     for path in named:
         if not is_path(path) or (path.startswith(DECISION) and path not in study.variables):

@@ -7,41 +7,73 @@ import attrs
 
 from ramopt._analyses import intervals
 from ramopt._analyses.evaluate import evaluate
+from ramopt._analyses.intervals import Estimate
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError
+from ramopt._interfaces.noisy import MOST_RUNS, Noisy
 from ramopt._interfaces.protocols import Simulates
 from ramopt._plugins.registry import installed
+from ramopt._problem.jackknife import Jackknife
 from ramopt._problem.judge import Judge
+from ramopt._problem.luck import Stream
+from ramopt._problem.worst_case import WorstCases
 from ramopt._search.workers import Workers
 from ramopt._study.definition import Definition
 
+Estimates = dict[str, Estimate]
+
 
 def simulate(study: Definition, solution: Mapping[str, Any], runs: int, workers: Workers) -> Answer:
-    if not 2 <= runs <= intervals.MOST_RUNS:
-        raise InputError(
-            Finding("runs", f"give at least 2 runs and at most {intervals.MOST_RUNS:,}, not {runs}.")
-        )
-    if not isinstance(study.sections.model, Simulates):
-        name = installed().name_of(type(study.sections.model))
+    if not 2 <= runs <= MOST_RUNS:
+        raise InputError(Finding("runs", f"give at least 2 runs and at most {MOST_RUNS:,}, not {runs}."))
+    configuration = study.configuration
+    if not any(isinstance(step.model, Simulates) for step in configuration.steps.values()):
+        name = installed().name_of(type(configuration.model))
         raise study.source.locate(InputError(Finding("model", f'"{name}" has no simulation. Evaluate it.')))
-    answer = evaluate(study, solution)
-    judge = Judge.of(study.with_values({**answer.solution, **(answer.worst_case or {})}))
-    meter, decision = judge.meter, judge.today
-    assert isinstance(meter.model, Simulates)
-    samples = intervals.sample(meter.model, decision, runs, study.sections.seed, workers)
-    estimates = intervals.estimate(meter, decision, answer.metrics, samples)
+    if configuration.is_noisy:  # there is nothing computed to check
+        return evaluate(study.with_values(_histories(study, runs)), solution, workers)
+    answer = evaluate(study, solution, workers)
+    judged = study.with_values({**answer.solution, **(answer.worst_case or {})})
+    estimates, warnings = (_in_stages if configuration.is_staged else _at_once)(judged, answer, runs, workers)
     rows = [
         {"metric": name, "computed": answer.metrics[name], "simulated": e.mean, "low": e.low, "high": e.high}
         for name, e in estimates.items()
     ]
-    warnings = list(answer.warnings)
-    if rare := [name for name in samples if name not in estimates or not estimates[name].is_reliable]:
-        warnings.append(
-            f"Too few of the {runs} runs differ for a sure interval on {', '.join(rare)}. Run more."
-        )
     return attrs.evolve(
         answer,
         intervals={name: [estimate.low, estimate.high] for name, estimate in estimates.items()},
         tables={"simulation": rows, **answer.tables},
-        warnings=[*warnings, *intervals.disagreements(answer.metrics, estimates, runs)],
+        warnings=[*answer.warnings, *warnings, *intervals.disagreements(answer.metrics, estimates, runs)],
     )
+
+
+def _at_once(study: Definition, answer: Answer, runs: int, workers: Workers) -> tuple[Estimates, list[str]]:
+    judge = Judge.of(study)
+    assert isinstance(judge.meter.model, Simulates)
+    samples = intervals.sample(judge.meter.model, judge.today, runs, study.sections.seed, workers)
+    estimates = intervals.estimate(judge.meter, judge.today, answer.metrics, samples)
+    rare = ", ".join(name for name in samples if name not in estimates or not estimates[name].is_reliable)
+    return estimates, [
+        f"Too few of the {runs} runs differ for a sure interval on {rare}. Run more."
+    ] if rare else []
+
+
+def _in_stages(study: Definition, answer: Answer, runs: int, workers: Workers) -> tuple[Estimates, list[str]]:
+    """What is simulated goes through the links, into the later steps and the costs."""
+    certain = attrs.evolve(study, sections=attrs.evolve(study.sections, uncertainty=None, goal=None))
+    judge = Judge.of(certain).with_luck(histories=runs, stream=Stream.REPORT, spread=workers.map)
+    verdict = WorstCases(judge).judge({})
+    if verdict.evaluation.rejection:
+        raise study.source.locate(InputError(verdict.evaluation.rejection))
+    spread, means = Jackknife(judge, verdict), verdict.evaluation.metrics
+    estimates = {
+        name: Estimate(means[name], low, high, True) for name, (low, high) in spread.intervals.items()
+    }
+    return estimates, list(spread.warnings())
+
+
+def _histories(study: Definition, runs: int) -> dict[str, int]:
+    if study.configuration.simulation:
+        return {"simulation.histories": runs}
+    steps = study.configuration.steps.values()
+    return {f"{step.path}.histories": runs for step in steps if isinstance(step.model, Noisy)}

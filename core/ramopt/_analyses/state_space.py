@@ -6,13 +6,14 @@ from typing import Any
 from ramopt._errors import Finding, InputError
 from ramopt._markov.space import HasStateSpace, StateSpace
 from ramopt._plugins.registry import installed
+from ramopt._problem.judge import Judge
 from ramopt._study.definition import Definition
 
 
 def state_space(study: Definition, solution: Mapping[str, Any]) -> StateSpace:
     changed = study.with_values(solution) if solution else study
-    model = changed.configuration.planning_model
     try:
+        model = Judge.of(changed).meter.linked(changed.today).model
         if not isinstance(model, HasStateSpace):
             raise InputError(Finding("", f'"{installed().name_of(type(model))}" has no state space.'))
         return model.state_space(changed.today)

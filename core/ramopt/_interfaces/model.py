@@ -10,6 +10,7 @@ from ramopt._errors import BrokenContractError, Finding
 from ramopt._interfaces.figures import Figure
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.variables import Decision, Variable
+from ramopt._memory import memory_of
 from ramopt._settings.base import Settings
 
 
@@ -34,12 +35,14 @@ class StateSpaceModel(Settings, abc.ABC):
 
     def metrics(self) -> Mapping[str, Metric]:
         """What `evaluate` gives. Unless overridden, it is found by evaluating the default decision."""
+        if known := memory_of(self).get(StateSpaceModel):
+            return dict(known)
         defaults = {name: variable.default_value() for name, variable in self.variables().items()}
         if not isinstance(found := self.evaluate(defaults), Mapping):
             raise BrokenContractError(
                 f"evaluate must return a dict of metrics, not {found!r}.", type(self).__module__
             )
-        return dict.fromkeys(found, Metric())
+        return dict(memory_of(self).setdefault(StateSpaceModel, dict.fromkeys(found, Metric())))
 
     def tables(self, decision: Decision) -> Mapping[str, Table]:
         """Details that explain the metrics. A curve is a table whose first column is `time`."""

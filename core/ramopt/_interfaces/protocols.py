@@ -72,6 +72,16 @@ class SimulatesTimeline(Protocol):
 
 
 @runtime_checkable
+class HasSteps(Protocol):
+    def steps_by_path(self) -> Mapping[str, StateSpaceModel]:
+        """The models that this one consists of, by their paths below it, each of which ends in a name.
+
+        Its metrics and decisions must be theirs, as `<name>.<theirs>`. Core then evaluates the steps itself,
+        in the order of the study's links.
+        """
+
+
+@runtime_checkable
 class HasTeams(Protocol):
     def teams(self) -> Mapping[str, Sequence[str]]:
         """Groups of variables that are best changed together. A variable may be in several."""

@@ -13,6 +13,7 @@ from ramopt._interfaces.variables import Decision
 from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place
 from ramopt._problem.scenarios import Scenarios
+from ramopt._problem.staged import StagedMeter, meter_of
 from ramopt._problem.verdicts import worst_of
 from ramopt._study.configuration import DECISION
 from ramopt._study.decisions import admit_decision
@@ -34,9 +35,10 @@ class Judge:
             (goal.objectives, goal.constraints(study.sections.time_unit)) if goal else ((), ())
         )
         read = {term.metric for term in objectives} | {limit.metric for limit in limits}
-        extras = [name for name in configuration.extras if name in read | configuration.read_by_costs]
+        read |= configuration.read_by_costs | configuration.read_by_links
+        extras = [name for name in configuration.extras if name in read]
         return cls(
-            scenarios=Scenarios(Meter(configuration, extras, checks_delivery=True)),
+            scenarios=Scenarios(meter_of(configuration, extras, study.sections.seed)),
             today=study.today,
             objectives=objectives,
             constraints=tuple(exact_at_zero(limit, lambda: configuration.metrics) for limit in limits),
@@ -49,6 +51,22 @@ class Judge:
     @property
     def goal_metrics(self) -> list[str]:
         return [term.metric for term in self.objectives] + [limit.metric for limit in self.constraints]
+
+    def with_luck(self, **changes: Any) -> "Judge":
+        """The same judge on other random numbers, if the study has any."""
+        if not isinstance(meter := self.meter, StagedMeter):
+            return self
+        return attrs.evolve(
+            self, scenarios=Scenarios(attrs.evolve(meter, luck=attrs.evolve(meter.luck, **changes)))
+        )
+
+    def as_judged(self, evaluation: Evaluation) -> tuple[Meter, Decision]:
+        """The meter and the decision that an evaluation's metrics come from."""
+        scenarios, decision = self.posed(evaluation.solution)
+        meter = scenarios.at(evaluation.worst_case or {})
+        return meter, {
+            name: decision.get(name, own.default_value()) for name, own in meter.model.variables().items()
+        }
 
     def todays_value(self, path: str) -> Any:
         if path.startswith(DECISION):

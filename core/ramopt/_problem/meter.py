@@ -2,14 +2,15 @@
 
 import functools
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
 import numpy as np
 
 from ramopt._errors import Finding, InputError, broken
-from ramopt._interfaces.metrics import Metric
+from ramopt._interfaces.cost import CostModel
+from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.protocols import EvaluatesBatches, HasExtraMetrics
 from ramopt._interfaces.variables import Decision
@@ -30,7 +31,11 @@ class Meter:
         return self.configuration.planning_model
 
     def of(self, configuration: Configuration) -> "Meter":
-        return self if configuration is self.configuration else Meter(configuration, self.extras)
+        return (
+            self
+            if configuration is self.configuration
+            else attrs.evolve(self, configuration=configuration, checks_delivery=False)
+        )
 
     def with_values(self, values: Mapping[str, Any]) -> "Meter":
         return self.of(self.configuration.with_values(values))
@@ -48,32 +53,38 @@ class Meter:
         """The model's metrics with those of each cost added. They may be floats, arrays or expressions."""
         known = dict(metrics)
         for at, cost in self.configuration.costs.items():
-            try:
-                added = cost.evaluate({name: self._look_up(name, known, decision) for name in cost.needs()})
-            except (ZeroDivisionError, OverflowError) as error:
-                zeros = [f'"{name}" is 0. ' for name in cost.needs() if _is_zero(known.get(name))]
-                raise InputError(
-                    Finding(at, f"it cannot be computed: {error}. {''.join(zeros)}Check its inputs.")
-                ) from None
-            _check_delivered(cost, self._declared.get(at), added)
-            known.update(added)
+            known.update(self.apply_cost(at, cost, lambda name: self.look_up(name, known, decision)))
         return known
+
+    def apply_cost(self, at: str, cost: CostModel, look_up: Callable[[str], Any]) -> Mapping[str, Any]:
+        values = {name: look_up(name) for name in cost.needs()}
+        try:
+            added = cost.evaluate(values)
+        except (ZeroDivisionError, OverflowError) as error:
+            zeros = "".join(f'"{name}" is 0. ' for name, value in values.items() if _is_zero(value))
+            raise InputError(
+                Finding(at, f"it cannot be computed: {error}. {zeros}Check its inputs.")
+            ) from None
+        _check_delivered(cost, self._declared.get(at), added)
+        return added
 
     def measure(self, decision: Decision) -> dict[str, float]:
         """All the metrics of a decision. Raises InputError if the model or a cost rejects it."""
         try:
-            of_model = self.model.evaluate(decision)
+            of_model = checked_metrics(self.model, self._declared.get("model"), self.model.evaluate(decision))
         except InputError as error:
             raise error.under("model") from None
-        _check_delivered(self.model, self._declared.get("model"), of_model)
-        if wrong := [
-            name for name, value in of_model.items() if value is None or isinstance(value, str | list)
-        ]:
-            raise broken(self.model, f'gave {of_model[wrong[0]]!r} for "{wrong[0]}", not a number')
         with np.errstate(all="ignore"):
-            return self._plain(
+            return self.as_numbers(
                 self.price({**of_model, **self.measure_extras(decision, self.extras)}, decision)
             )
+
+    def linked(self, decision: Decision) -> "Meter":
+        """With the values that the links give under this decision."""
+        return self
+
+    def own_tables(self, decision: Decision) -> Mapping[str, Table]:
+        return self.linked(decision).model.tables(decision)
 
     def measure_many(self, decisions: Sequence[Decision]) -> list[dict[str, float] | InputError]:
         if len(decisions) > 1 and not self.extras and isinstance(self.model, EvaluatesBatches):
@@ -81,7 +92,7 @@ class Meter:
                 return list(self._measure_batch(self.model, decisions))
             except (InputError, ZeroDivisionError, OverflowError):
                 pass  # one by one, the culprit is rejected alone
-        return [self._measure_or_reject(decision) for decision in decisions]
+        return [self.measure_or_reject(decision) for decision in decisions]
 
     def measure_extras(self, decision: Decision, names: Collection[str]) -> dict[str, float]:
         if not names:
@@ -93,9 +104,9 @@ class Meter:
             raise error.under("model") from None
         if missing := [name for name in names if name not in given]:
             raise InputError(Finding("model", f'with these values it gives no "{missing[0]}".'))
-        return self._plain({name: given[name] for name in names})
+        return self.as_numbers({name: given[name] for name in names})
 
-    def _plain(self, metrics: Mapping[str, Any]) -> dict[str, float]:
+    def as_numbers(self, metrics: Mapping[str, Any]) -> dict[str, float]:
         plain = {}
         for name, value in metrics.items():
             is_exact = isinstance(value, int) and not isinstance(value, bool)
@@ -110,7 +121,7 @@ class Meter:
     def _may_be_endless(self, name: str) -> bool:
         return self.configuration.metrics.get(name, Metric()).may_be_endless
 
-    def _measure_or_reject(self, decision: Decision) -> dict[str, float] | InputError:
+    def measure_or_reject(self, decision: Decision) -> dict[str, float] | InputError:
         try:
             return self.measure(decision)
         except InputError as error:
@@ -137,11 +148,11 @@ class Meter:
         table = np.column_stack([np.broadcast_to(column, len(decisions)) for column in metrics.values()])
         finite = np.isfinite(table).all(axis=1)
         return [
-            dict(zip(metrics, row, strict=True)) if is_finite else self._measure_or_reject(decision)
+            dict(zip(metrics, row, strict=True)) if is_finite else self.measure_or_reject(decision)
             for row, is_finite, decision in zip(table.tolist(), finite.tolist(), decisions, strict=True)
         ]
 
-    def _look_up(self, name: str, metrics: Mapping[str, Any], decision: Decision) -> Any:
+    def look_up(self, name: str, metrics: Mapping[str, Any], decision: Decision) -> Any:
         if name in metrics or not is_path(name):
             # A copy, or a cost's `total += more` would change the model's own array.
             return metrics[name].copy() if isinstance(metrics[name], np.ndarray) else metrics[name]
@@ -150,6 +161,15 @@ class Meter:
             if name.startswith(DECISION)
             else self.configuration.value_at(name)
         )
+
+
+def checked_metrics(
+    model: object, declared: Collection[str] | None, given: Mapping[str, Any]
+) -> Mapping[str, Any]:
+    _check_delivered(model, declared, given)
+    if wrong := [name for name, value in given.items() if value is None or isinstance(value, str | list)]:
+        raise broken(model, f'gave {given[wrong[0]]!r} for "{wrong[0]}", not a number')
+    return given
 
 
 def _check_delivered(component: object, declared: Collection[str] | None, given: object) -> None:

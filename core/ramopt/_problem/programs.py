@@ -23,7 +23,9 @@ def formulate(judge: Judge, variables: Mapping[str, Variable]) -> Formulation | 
     if reason := why_not_the_models_own(judge, variables):
         return reason
     if set(judge.goal_metrics) <= model.metrics().keys():
-        meter = Meter(attrs.evolve(meter.configuration, cost=None))  # the goal does not read the costs
+        meter = Meter(
+            attrs.evolve(meter.configuration, cost=None, links={})
+        )  # the goal does not read the costs
     needed = {*judge.goal_metrics, *meter.configuration.read_by_costs} & model.metrics().keys()
     own = model.formulate({path.removeprefix(DECISION): each for path, each in variables.items()}, needed)
     if own is None:

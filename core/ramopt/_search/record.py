@@ -1,5 +1,6 @@
 """What a search has found and proved."""
 
+import bisect
 import math
 from typing import Any
 
@@ -11,6 +12,7 @@ from ramopt._interfaces.metrics import Table
 
 NOISE = 1e-5  # how far two accounts of one objective may differ, as a share
 _NOISE_AT_ZERO = 1e-8
+_LEADERS = 5
 
 
 @attrs.define
@@ -19,6 +21,7 @@ class Record:
     best: Evaluation | None = None
     front: list[Evaluation] = attrs.Factory(list)
     improvements: list[tuple[int, Evaluation]] = attrs.Factory(list)
+    leaders: list[Evaluation] = attrs.Factory(list)  # the best few, in order
     rejections: int = 0
     first_rejection: str = ""
     bound: float = -math.inf
@@ -39,6 +42,9 @@ class Record:
             self.rejections += 1
             self.first_rejection = self.first_rejection or evaluation.rejection
             return
+        if len(self.leaders) < _LEADERS or evaluation.rank < self.leaders[-1].rank:
+            bisect.insort(self.leaders, evaluation, key=lambda each: each.rank)
+            del self.leaders[_LEADERS:]
         if self.best is None or evaluation.rank < self.best.rank:
             self._check_bound(evaluation)
             self.best = evaluation

@@ -13,8 +13,10 @@ from ramopt._errors import Finding, InputError
 from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.search import Progress
 from ramopt._problem.judge import Judge
+from ramopt._problem.luck import Stream
 from ramopt._problem.region import Place
 from ramopt._problem.worst_case import Verdict, WorstCases
+from ramopt._search.afresh import judged_afresh
 from ramopt._search.journal import Journal
 from ramopt._search.nested import NestedProblem
 from ramopt._search.planning import plan_search
@@ -80,12 +82,20 @@ def search(study: Definition, means: Means) -> Searched:
         if is_in_rounds
         else _once(problem.judge, search_with(()))
     )
+    if study.configuration.is_noisy:
+        searched = _afresh(searched, means.workers)
     searched.record.warnings += journal.warnings
     if searched.interrupted:
         searched.record.warnings.append("The search was interrupted before it had finished.")
     elif time.monotonic() >= deadline and searched.record.status() in ("feasible", "unknown"):
         searched.record.warnings.append(f"The time limit of {seconds:g} s ended the search.")
     return searched
+
+
+def _afresh(searched: Searched, workers: Workers) -> Searched:
+    judge = searched.judge.with_luck(stream=Stream.REPORT, spread=workers.map)
+    record, best = judged_afresh(judge, searched.record)
+    return Searched(judge, record, best, WorstCases(judge).judge({}).evaluation, searched.interrupted)
 
 
 def _once(judge: Judge, found: Round) -> Searched:

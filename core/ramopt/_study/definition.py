@@ -84,9 +84,7 @@ class Definition:
 
     @functools.cached_property
     def configuration(self) -> Configuration:
-        return Configuration(
-            model=self.sections.model, cost=self.sections.cost, uncertainty=self.sections.uncertainty
-        )
+        return Configuration.of(_members(self.sections)).settled()
 
     @functools.cached_property
     def today(self) -> Decision:
@@ -111,10 +109,15 @@ class Definition:
     def as_written(self) -> dict[str, Any]:
         """The sections in tables of their own, with each variable as a file spells it."""
         variables = {path: as_written(variable) for path, variable in self.sections.variables.items()}
-        return _members(self.sections) | {"decision": dict(self.sections.decision), "variables": variables}
+        return _members(self.sections) | {
+            "decision": dict(self.sections.decision),
+            "variables": variables,
+            "links": dict(self.sections.links),
+        }
 
     def to_dict(self) -> dict[str, Any]:
         plain = to_plain(self.as_written(), installed().name_of)
+        plain["links"] = plain["links"] or None
         return {"format": FORMAT} | {key: section for key, section in plain.items() if section is not None}
 
 

@@ -18,7 +18,7 @@ from ramopt._units import find_time_unit
 FORMAT = 1
 _DEEPEST_EXTENDS = 20
 _DEEPEST_TABLES = 50
-_KEYED_BY_PATH = ("decision", "variables")
+_KEYED_BY_PATH = ("decision", "variables", "links")
 _TOML_SLIPS = {
     "[\u2018\u2019\u201c\u201d]": 'Use straight quotes: ".',
     r"\\": "Write / for \\ in a file's name.",
@@ -36,12 +36,14 @@ class Document:
     later: dict[str, Any] = attrs.Factory(dict)
     warnings: list[str] = attrs.Factory(list)
     added: set[str] = attrs.Factory(set)
+    overridden: set[str] = attrs.Factory(set)
 
     def merge(self, data: Mapping[str, Any], origin: Origin) -> None:
         self.origins[""] = origin
         self._merge(self.data, flatten_paths(data), "", origin)
 
     def override(self, values: Mapping[str, Any], origin: Origin) -> None:
+        self.overridden |= values.keys()
         # A new `use` empties its table, so it goes before the keys that fill it again.
         for path in sorted(values, key=lambda path: not path.endswith(".use")):
             self._override(path, values[path], origin)
@@ -124,7 +126,7 @@ def check_format(version: object, at: str) -> None:
 
 
 def flatten_paths(data: Mapping[str, Any]) -> dict[str, Any]:
-    """`units.pump` and `"units.pump"` differ in TOML, but name the same decision or variable."""
+    """`units.pump` and `"units.pump"` differ in TOML, but name the same decision, variable or link."""
     flat = dict(data)
     for section in _KEYED_BY_PATH:
         if isinstance(flat.get(section), Mapping):

@@ -6,7 +6,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.goal import Goal
 from ramopt._interfaces.metrics import Metric
-from ramopt._interfaces.protocols import HasRandomQuantities
+from ramopt._interfaces.noisy import Noisy
+from ramopt._interfaces.protocols import HasRandomQuantities, Simulates
 from ramopt._interfaces.variables import Variable
 from ramopt._study.configuration import DECISION, Configuration, is_path
 from ramopt._units import Dimension
@@ -24,11 +25,22 @@ def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
                 yield Finding(
                     at, f"{reason} A cost that reads the model's own would fit. {suggest(name, available)}"
                 )
-            elif problem := _why_not_a_number(name, configuration):
+            elif problem := why_not_a_number(name, configuration):
                 yield Finding(at, f'it needs "{name}": {problem}')
         for name in of_model & cost.metrics().keys():
             yield Finding(at, f'the model already gives a metric "{name}". Choose another name.')
         available.update(cost.metrics())
+
+
+def simulation_misfits(configuration: Configuration) -> Iterator[Finding]:
+    if configuration.simulation is None:
+        return
+    if not any(isinstance(step.model, Simulates) for step in configuration.steps.values()):
+        yield Finding("simulation", "the model has no simulation. Remove this table.")
+    elif isinstance(configuration.model, Noisy):
+        yield Finding(
+            "simulation", "the model is always simulated. Remove this table, and set model.histories."
+        )
 
 
 def uncertainty_misfits(configuration: Configuration) -> Iterator[Finding]:
@@ -37,9 +49,8 @@ def uncertainty_misfits(configuration: Configuration) -> Iterator[Finding]:
     yield from _path_misfits(configuration, uncertainty.paths())
     if uncertainty.tail_probability() is None and not uncertainty.paths():
         yield Finding("uncertainty", "nothing is uncertain. Say what is, or remove this table.")
-    if uncertainty.tail_probability() is not None and not isinstance(
-        configuration.model, HasRandomQuantities
-    ):
+    is_random = any(isinstance(step.model, HasRandomQuantities) for step in configuration.steps.values())
+    if uncertainty.tail_probability() is not None and not is_random:
         yield Finding("uncertainty", "the model has no random quantities to bound. Name uncertain paths.")
 
 
@@ -50,7 +61,7 @@ def _path_misfits(configuration: Configuration, uncertain: Collection[str]) -> l
             findings.append(
                 Finding("uncertainty", f'"{path}" is not a value of the model or the cost. Name one that is.')
             )
-        elif problem := _why_not_a_number(path, configuration):
+        elif problem := why_not_a_number(path, configuration):
             findings.append(Finding("uncertainty", f'"{path}": {problem}'))
     try:
         return findings or ([] if configuration.scenarios else [Finding("uncertainty", "the set is empty.")])
@@ -136,7 +147,7 @@ def left_out(own: Mapping[str, Variable], given: Collection[str]) -> Iterator[Fi
         yield Finding("decision", f"none is given for {', '.join(names[:3])}{more}. {reason}")
 
 
-def _why_not_a_number(path: str, configuration: Configuration) -> str | None:
+def why_not_a_number(path: str, configuration: Configuration) -> str | None:
     if path.startswith(DECISION):
         own, name = configuration.planning_model.variables(), path.removeprefix(DECISION)
         if name not in own:

@@ -14,15 +14,17 @@ from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Variable
 from ramopt._plugins.registry import installed
 from ramopt._settings.dimensions import upside_down
+from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds, field
 from ramopt._settings.long_numbers import long_numbers
 from ramopt._settings.mending import read_with
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.shapes import fields_of
 from ramopt._study import misfits
-from ramopt._study.configuration import Configuration
+from ramopt._study.configuration import Configuration, Simulation
 from ramopt._study.decisions import read_decision, read_variables
 from ramopt._study.documents import Document
+from ramopt._study.link_misfits import link_misfits, set_in_vain
 from ramopt._study.missing_optimizer import MissingOptimizer
 from ramopt._units import read_time_unit
 
@@ -41,6 +43,10 @@ class Sections:
         "What that costs. Several apply in order.", default=None
     )
     uncertainty: UncertaintySet | None = field("The values that uncertain inputs may take.", default=None)
+    links: Mapping[str, Expression] = field(
+        "Paths that are set to expressions over paths and metrics.", default={}
+    )
+    simulation: Simulation | None = field("Judge designs on the model's simulation.", default=None)
     decision: Mapping[str, Any] = field("Today's values of the model's own variables.", default={})
     variables: Mapping[str, Any] = field("More values to search, or narrower ranges, by path.", default={})
     goal: Goal | None = field("What a run strives for.", default=None)
@@ -109,9 +115,7 @@ def _missing(table: Any) -> MissingOptimizer | None:
 def _read_together(sections: dict[str, Any], document: Document, reading: Reading, errors: Collector) -> None:
     """What can only be checked against the model. A section that failed is not held against the others."""
     failed = {key for key in document.data if key not in sections}
-    configuration = Configuration(
-        model=sections["model"], cost=sections.get("cost"), uncertainty=sections.get("uncertainty")
-    )
+    configuration = Configuration.of(sections)
     try:
         own = configuration.planning_model.variables()
         for name, variable in own.items():
@@ -130,6 +134,13 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
     if "cost" in failed:
         return
     errors.findings.extend(misfits.cost_misfits(configuration))
+    errors.findings.extend(misfits.simulation_misfits(configuration))
+    if configuration.links:
+        errors.findings.extend(set_in_vain(configuration.links, document.overridden))
+        if wrong := link_misfits(configuration, sections.get("variables", {})):
+            errors.findings.extend(wrong)
+            return
+        configuration = configuration.settled()
     errors.findings.extend(
         list(misfits.uncertainty_misfits(configuration))
         or misfits.unit_misfits(configuration, reading.units_given)
@@ -146,12 +157,21 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
             misfits.goal_misfits(sections["goal"], configuration.metrics, sections["time_unit"])
         )
     if not errors.findings:
-        reading.warnings += (
-            each.under("variables") for each in misfits.overruled(configuration, sections["variables"])
-        )
-        reading.warnings += misfits.left_out(own, sections["decision"])
-        for warning in misfits.input_warnings(configuration):
-            # A key that --set adds and nothing uses is a typo, and the value was meant to count.
-            (
-                errors.findings if warning.at in document.added and warning.is_unused else reading.warnings
-            ).append(warning)
+        _add_warnings(configuration, sections, document, reading, errors)
+
+
+def _add_warnings(
+    configuration: Configuration,
+    sections: Mapping[str, Any],
+    document: Document,
+    reading: Reading,
+    errors: Collector,
+) -> None:
+    reading.warnings += (
+        each.under("variables") for each in misfits.overruled(configuration, sections["variables"])
+    )
+    reading.warnings += misfits.left_out(configuration.planning_model.variables(), sections["decision"])
+    for warning in misfits.input_warnings(configuration):
+        # A key that --set adds and nothing uses is a typo, and the value was meant to count.
+        is_typo = warning.at in document.added and warning.is_unused
+        (errors.findings if is_typo else reading.warnings).append(warning)

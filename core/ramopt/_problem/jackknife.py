@@ -1,0 +1,87 @@
+"""Intervals for whatever follows from random histories, by leaving out one group of them at a time."""
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+
+from ramopt._interfaces.evaluation import Evaluation
+from ramopt._interfaces.goal import as_float
+from ramopt._problem.judge import Judge
+from ramopt._problem.luck import GROUPS, Tally
+from ramopt._problem.staged import StagedMeter
+from ramopt._problem.worst_case import Verdict, WorstCases
+from ramopt._text import format_number
+
+_ROUNDING = 1e-12
+
+
+@attrs.frozen(eq=False)
+class Jackknife:
+    """The steps' histories are remembered, so only what comes after them is computed again."""
+
+    judge: Judge
+    verdict: Verdict
+
+    @functools.cached_property
+    def intervals(self) -> dict[str, list[float]]:
+        """Of 95 %, for the metrics that vary."""
+        declared, intervals = self.judge.meter.configuration.metrics, {}
+        unseen = self._again(with_unseen=True).metrics if self._rare else {}
+        for name, value in self.verdict.evaluation.metrics.items():
+            mean = as_float(value)
+            half_width = self.half_width(lambda each, name=name: as_float(each.metrics.get(name, math.nan)))  # type: ignore[misc]
+            half_width += abs(as_float(unseen.get(name, value)) - mean)
+            if _ROUNDING * abs(mean) < half_width < math.inf:
+                kind = declared[name].kind if name in declared else "number"
+                intervals[name] = bounded(mean - half_width, mean + half_width, kind)
+        return intervals
+
+    def warnings(self) -> Iterator[str]:
+        if self._rare:
+            runs = min(tally.runs for tally in self._tallies.values())
+            names = ", ".join(self._rare)
+            yield f"Too few of the {runs} histories differ for a sure interval on {names}. Raise histories."
+        for limit in self.judge.constraints:
+            low, high = self.intervals.get(limit.metric, (math.nan, math.nan))
+            if low < limit.limit < high:
+                interval = f"{format_number(low)} to {format_number(high)}"
+                yield f'The histories cannot tell whether "{limit.text}" holds: it lies from {interval}.'
+
+    def half_width(self, figure: Callable[[Evaluation], float], less: "Jackknife | None" = None) -> float:
+        """Of a figure, or of its difference from another solution's on the same histories."""
+        from scipy.special import stdtrit
+
+        values = np.array([figure(each) for each in self.replicates])
+        with np.errstate(invalid="ignore"):
+            values -= np.array([figure(each) for each in less.replicates])[: len(values)] if less else 0
+            count = len(values)
+            return float(stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * (values - values[0]).var()))
+
+    @functools.cached_property
+    def replicates(self) -> list[Evaluation]:
+        groups = min([GROUPS, *(tally.runs for tally in self._tallies.values())])
+        return [self._again(left_out=group) for group in range(groups)]
+
+    @functools.cached_property
+    def _rare(self) -> list[str]:
+        steps = self.judge.meter.configuration.steps
+        return [steps[path].prefix + name for path, tally in self._tallies.items() for name in tally.rare]
+
+    @functools.cached_property
+    def _tallies(self) -> Mapping[str, Tally]:
+        meter, decision = self.judge.as_judged(self.verdict.evaluation)
+        assert isinstance(meter, StagedMeter)
+        return meter.passage(decision).tallies
+
+    def _again(self, **changes: Any) -> Evaluation:
+        cases = WorstCases(self.judge.with_luck(**changes))
+        return cases.judge(self.verdict.evaluation.solution, self.verdict.places, search=False).evaluation
+
+
+def bounded(low: float, high: float, kind: str) -> list[float]:
+    low = max(low, 0.0) if kind in ("probability", "count", "duration") else low
+    return [low, min(high, 1.0) if kind == "probability" else high]
