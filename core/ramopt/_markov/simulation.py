@@ -16,7 +16,7 @@ Numbers = NDArray[np.intp]
 
 _LONG_RUN_JUMPS = 500  # expected in each run
 _MOST_JUMPS_TO_FAILURE = 5000  # likewise
-_MOST_JUMPS = 200_000  # in any run over a horizon
+_MOST_JUMPS = 200_000  # in any run
 _MOST_SPELLS = 10_000_000
 
 
@@ -49,14 +49,14 @@ class Simulation:
         # From any other start, no run of finite length would have the long-run mean.
         long_run = self._space.long_run()
         length = _LONG_RUN_JUMPS / (float(long_run @ self._exit_rates) or 1.0)
-        means, downtime, failures = self._watch(self._draw(long_run), length, math.inf)
+        means, downtime, failures = self._watch(self._draw(long_run), length)
         if "up" in rewards:
             metrics["availability"], metrics["unavailability"] = 1 - downtime / length, downtime / length
             metrics["failure_frequency"] = failures / length
             if self._jumps_to_failure() <= _MOST_JUMPS_TO_FAILURE:
                 metrics["mttf"] = self._times_to_failure()
         if horizon is not None:
-            over_horizon, downtime, _ = self._watch(self._draw(self._space.initial), horizon, _MOST_JUMPS)
+            over_horizon, downtime, _ = self._watch(self._draw(self._space.initial), horizon)
             if "up" in rewards:
                 metrics["reliability"] = (downtime == 0).astype(float)
             metrics |= {f"{name}.mean": values for name, values in over_horizon.items()}
@@ -65,7 +65,7 @@ class Simulation:
     def down_spells(self, horizon: float) -> DownSpells:
         is_down, pieces, count = self._space.rewards["up"] == 0, [], 0
         starts, down_since = self._draw(self._space.initial), np.zeros(self._runs)
-        for stays in self._follow(starts, horizon, _MOST_JUMPS, self._exit_rates):
+        for stays in self._follow(starts, horizon, self._exit_rates):
             was_down = is_down[stays.state]
             down_since[stays.run[~was_down]] = stays.ended[~was_down]
             is_over = was_down & (~is_down[stays.following] | (stays.ended >= horizon))
@@ -74,7 +74,7 @@ class Simulation:
                 raise InputError(f"the runs fail more than {_MOST_SPELLS:,} times. Shorten the horizon.")
         return DownSpells.from_pieces(self._runs, pieces)
 
-    def _watch(self, starts: Numbers, length: float, most: float) -> tuple[dict[str, Array], Array, Array]:
+    def _watch(self, starts: Numbers, length: float) -> tuple[dict[str, Array], Array, Array]:
         """Each run's mean rewards, time down and failures."""
         rewards = self._space.rewards
         is_down = rewards.get("up", np.ones(len(self._space))) == 0
@@ -86,7 +86,7 @@ class Simulation:
             columns[starts],
         )
         firsts[:, -1] = 0
-        for stays in self._follow(starts, length, most, self._exit_rates):
+        for stays in self._follow(starts, length, self._exit_rates):
             sums[stays.run] += (stays.ended - stays.began)[:, None] * (
                 columns[stays.state] - firsts[stays.run]
             )
@@ -103,7 +103,7 @@ class Simulation:
 
     def _times_to_failure(self) -> Array:
         up, times = self._space.rewards["up"], np.zeros(self._runs)
-        for stays in self._follow(self._draw(self._space.initial), math.inf, math.inf, self._exit_rates * up):
+        for stays in self._follow(self._draw(self._space.initial), math.inf, self._exit_rates * up):
             was_up = up[stays.state] > 0
             times[stays.run[was_up]] = stays.ended[was_up]
         return times
@@ -111,12 +111,12 @@ class Simulation:
     def _draw(self, chances: Array) -> Numbers:
         return self._rng.choice(len(chances), self._runs, p=chances / chances.sum())
 
-    def _follow(self, state: Numbers, end: float, most_jumps: float, exit_rates: Array) -> Iterator[Stays]:
+    def _follow(self, state: Numbers, end: float, exit_rates: Array) -> Iterator[Stays]:
         run, now, jumps = np.arange(self._runs), np.zeros(self._runs), 0
         while len(run):
-            if (jumps := jumps + 1) > most_jumps:
+            if (jumps := jumps + 1) > _MOST_JUMPS:
                 raise InputError(
-                    f"a run takes more than {most_jumps:,} moves, which is too many to simulate. "
+                    f"a run takes more than {_MOST_JUMPS:,} moves, which is too many to simulate. "
                     "Shorten the horizon, or merge the states that are left fastest."
                 )
             with np.errstate(divide="ignore"):
