@@ -4,6 +4,7 @@ from ramopt._api.export import export
 from ramopt._api.result import Result
 from ramopt._api.study import Study, load, load_example
 from ramopt._errors import Finding, InputError, suggest
+from ramopt._functions.declaring import needs, variables
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.diagram import Arrow, StateDiagramModel
 from ramopt._interfaces.evaluation import Candidate, Evaluation
@@ -133,10 +134,12 @@ __all__ = [
     "hookimpl",
     "load",
     "load_example",
+    "needs",
     "print_table",
     "read_duration",
     "read_table",
     "study_schema",
     "suggest",
     "to_csv",
+    "variables",
 ]

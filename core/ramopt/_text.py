@@ -38,6 +38,8 @@ def quote(value: object) -> str:
         text = format_number(value)
     elif isinstance(value, Mapping):
         text = "a table"
+    elif type(value).__name__ in ("DataFrame", "Series"):
+        text = f"a {type(value).__name__}"
     elif isinstance(value, list | tuple):
         text = f"[{', '.join(quote(item) for item in value[:_LONGEST_QUOTE])}]"
     else:

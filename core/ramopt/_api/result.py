@@ -2,11 +2,13 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
 import attrs
 
 from ramopt._answer import Answer
 from ramopt._reports import files, json_file, terminal
+from ramopt._tables.frames import frame_of_rows
 
 
 @attrs.frozen(kw_only=True, repr=False)
@@ -27,6 +29,10 @@ class Result(Answer):
     def to_json(self) -> str:
         """The text of `result.json`."""
         return json_file.to_json(self)
+
+    def to_frames(self) -> dict[str, Any]:
+        """Each of `tables` as a pandas DataFrame, by its name."""
+        return {name: frame_of_rows(rows) for name, rows in self.tables.items()}
 
     def to_html(self) -> str:
         """The report: one page that needs no other file and no network."""

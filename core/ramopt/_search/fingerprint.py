@@ -10,6 +10,8 @@ from typing import Any
 
 import attrs
 
+from ramopt._functions.component import FunctionComponent
+from ramopt._functions.digest import digest
 from ramopt._interfaces.protocols import SolvesInSteps
 from ramopt._plugins.registry import installed
 from ramopt._search.journal import Journal, Subject
@@ -43,11 +45,15 @@ def _subject(action: str, sections: Mapping[str, Any]) -> Subject:
 def _without_defaults(kind: type, members: Mapping[str, Any]) -> dict[str, Any]:
     """So a field that a later release adds changes no fingerprint."""
     fields = fields_of(kind)
+    if issubclass(kind, FunctionComponent):
+        return {"digest": digest(kind.binding.signature.function, members)}
     return {key: value for key, value in members.items() if not _is_default(fields[key], value)}
 
 
 def _as_in_first_release(kind: type, members: Mapping[str, Any]) -> Mapping[str, Any]:
     """Release 0.1.0 hashed all the fields that it had, defaults and all."""
+    if issubclass(kind, FunctionComponent):
+        return _without_defaults(kind, members)
     package = kind.__module__.split(".")
     home = package[:1] if package[0] == "ramopt" else package[:2]
     if (keys := _first_release_fields().get(".".join([*home, kind.__name__]))) is None:

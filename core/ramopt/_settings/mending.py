@@ -1,14 +1,15 @@
 """New values put into a section before it is read, so that they can mend what is wrong in it."""
 
-import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ramopt._errors import Finding, InputError, join_path, suggest
 from ramopt._settings import paths
+from ramopt._settings.adapters import is_function
 from ramopt._settings.reading import Reading
 from ramopt._settings.scalars import Shape
 from ramopt._settings.shapes import ListOf, MapOf, Plugged, Record
+from ramopt._settings.table_sources import is_table_source
 
 
 def read_with(shape: Shape, written: Any, at: str, values: Mapping[str, Any], reading: Reading) -> Any:
@@ -48,7 +49,7 @@ def _put(shape: Shape, written: Any, at: str, rest: str, new: Any, path: str, re
     shape = shape.narrow(written)
     if isinstance(shape, ListOf) and shape.accepts(written):
         return _put_in_list(shape, written, at, rest, new, path, reading)
-    if not isinstance(written, Mapping):
+    if not isinstance(written, Mapping) or is_function(written.get("use")):
         return paths.replace_below(
             shape, shape.read(written, at, reading), at, {f"{at}.{rest}": new}, reading
         )
@@ -74,8 +75,8 @@ def _put(shape: Shape, written: Any, at: str, rest: str, new: Any, path: str, re
 def _put_in_list(
     shape: ListOf, written: Any, at: str, rest: str, new: Any, path: str, reading: Reading
 ) -> list[Any]:
-    if isinstance(written, str | os.PathLike):
-        written = shape.rows_of_file(reading.origin(at).folder / written, at, reading)
+    if is_table_source(written):
+        written = shape.rows_of(written, at, reading)
     items = list(written)
     names = [item.get("name") if isinstance(item, Mapping) else getattr(item, "name", None) for item in items]
     # An index reaches a named item too, since the name may be what is wrong.

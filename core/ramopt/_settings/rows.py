@@ -9,21 +9,23 @@ from ramopt._errors import Finding, InputError, refuse
 from ramopt._settings.fields import Duration
 from ramopt._settings.reading import Reading
 from ramopt._settings.shapes import ListOf, Record, shape_of
+from ramopt._tables.frames import DataFrame
 from ramopt._units import read_time_unit
 
 Row = TypeVar("Row")
 
 
 def read_table(
-    source: str | os.PathLike[str] | Sequence[Row | Mapping[str, Any]],
+    source: str | os.PathLike[str] | Sequence[Row | Mapping[str, Any]] | DataFrame,
     row: type[Row],
     *,
     time_unit: str = "h",
     check: Callable[[Sequence[Row]], Iterable[Finding]] | None = None,
 ) -> tuple[Row, ...]:
-    """A CSV or xlsx file, or a list of dicts, as rows of a Settings class. Doubts become Python warnings.
+    """A CSV or xlsx file, a DataFrame or a list of dicts, as rows of a Settings class.
 
-    `check` may yield findings at paths such as "3.time", which are then named by file, row and column.
+    Doubts become Python warnings. `check` may yield findings at paths such as "3.time", which are then
+    named by file, row and column.
     """
     reading = Reading(time_unit=read_time_unit(time_unit))
     try:

@@ -3,7 +3,6 @@
 import abc
 import functools
 import math
-import os
 import types
 import typing
 from collections.abc import Iterable, Mapping, Sequence
@@ -13,13 +12,14 @@ from typing import Annotated, Any, Literal
 import attrs
 import numpy as np
 
-from ramopt._errors import Finding, InputError, Located, join_path, suggest
+from ramopt._errors import Finding, InputError, join_path, suggest
+from ramopt._settings.adapters import ADAPTERS, STORED_FUNCTION, is_function, why_not_restored
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
+from ramopt._settings.table_sources import is_table_source, rows_from
 from ramopt._tables.cells import Column
-from ramopt._tables.reader import read_sheet
 from ramopt._units import Dimension
 
 _POSITIVE_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(above=0))
@@ -49,13 +49,13 @@ class ListOf(Container):
         return "a list of rows or the name of a CSV or xlsx file" if self._holds_rows() else "a list"
 
     def accepts(self, value: Any) -> bool:
-        if isinstance(value, str | os.PathLike):
+        if is_table_source(value):
             return self._holds_rows()
         return isinstance(value, list | tuple | range | np.ndarray)
 
     def convert(self, value: Any, at: str, reading: Reading) -> tuple[Any, ...]:
-        if isinstance(value, str | os.PathLike):
-            value = self.rows_of_file(reading.origin(at).folder / value, at, reading)
+        if is_table_source(value):
+            value = self.rows_of(value, at, reading)
         items, errors = [], Collector()
         for index, item in enumerate(value):
             if isinstance(item, dict) and isinstance(item.get("name"), str):
@@ -84,21 +84,10 @@ class ListOf(Container):
     def _holds_rows(self) -> bool:
         return isinstance(self.item, Record | MapOf)
 
-    def rows_of_file(self, path: Path, at: str, reading: Reading) -> list[Any]:
-        columns = (
-            {key: spec.column for key, spec in self.item.fields.items()}
-            if isinstance(self.item, Record)
-            else None
-        )
-        try:
-            sheet = read_sheet(path, columns)
-        except InputError as error:
-            raise InputError(
-                *(Located(f.at, f.message) if f.at else f.under(at) for f in error.findings)
-            ) from None
-        reading.warnings.extend(Finding(at, warning) for warning in sheet.warnings)
-        reading.rows.update({join_path(at, index): origin for index, (origin, _) in enumerate(sheet.rows)})
-        return [row for _, row in sheet.rows]
+    def rows_of(self, source: Any, at: str, reading: Reading) -> list[Any]:
+        if not isinstance(self.item, Record):
+            return rows_from(source, None, at, reading)
+        return rows_from(source, {key: spec.column for key, spec in self.item.fields.items()}, at, reading)
 
 
 @attrs.frozen
@@ -237,21 +226,30 @@ class Plugged(Shape):
         return f'a table whose key "{self.key}" names the {self.role}'
 
     def accepts(self, value: Any) -> bool:
-        return isinstance(value, (self.interface, Mapping))
+        return isinstance(value, (self.interface, Mapping)) or self.takes_as_function(value)
+
+    def takes_as_function(self, value: Any) -> bool:
+        return self.interface in ADAPTERS and is_function(value)
 
     def convert(self, value: Any, at: str, reading: Reading) -> Any:
         if isinstance(value, self.interface):
             return value
+        table = value if isinstance(value, Mapping) else {self.key: value}
+        given = {key: item for key, item in table.items() if key != self.key}
+        if self.takes_as_function(name := table.get(self.key)):
+            return ADAPTERS[self.interface](table[self.key], given, at, reading)
+        if isinstance(name, str) and name.startswith(STORED_FUNCTION):
+            raise InputError(Finding(join_path(at, self.key), why_not_restored(name)))
         if reading.find_component is None:
             raise InputError(Finding(at, f"in Python, give a {self.interface.__name__} object."))
-        if not isinstance(name := value.get(self.key), str):
+        if not isinstance(name, str):
             message = f'give the name of the {self.role} in quotes; "ramopt plugins" lists them.'
             raise InputError(Finding(join_path(at, self.key), message))
         try:
             kind = reading.find_component(self.role, name)
         except InputError as error:
             raise error.under(join_path(at, self.key)) from None
-        return Record(kind).read({key: item for key, item in value.items() if key != self.key}, at, reading)
+        return Record(kind).read(given, at, reading)
 
     def narrow(self, value: Any) -> Shape:
         return Record(type(value)) if isinstance(value, self.interface) else self
@@ -317,7 +315,9 @@ def naming_key(kind: type) -> str:
 
 def _annotate(shape: Shape, marks: Iterable[Any]) -> Shape:
     for mark in marks:
-        if isinstance(shape, Number) and isinstance(mark, Bounds):
+        if isinstance(mark, Shape):
+            shape = mark
+        elif isinstance(shape, Number) and isinstance(mark, Bounds):
             shape = attrs.evolve(shape, bounds=mark)
         elif isinstance(shape, Number) and isinstance(mark, Dimension):
             shape = attrs.evolve(shape, dimension=mark)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ramopt._settings.expressions import Expression
 from ramopt._settings.shapes import Record, naming_key
+from ramopt._tables.frames import is_frame, rows_of_frame
 
 
 def to_plain(
@@ -18,6 +19,8 @@ def to_plain(
     keep: Callable[[type, Mapping[str, Any]], Mapping[str, Any]] | None = None,
 ) -> Any:
     """`name_of` gives the `use` of a component's class, and `keep` chooses among an object's members."""
+    if is_frame(value):
+        value = rows_of_frame(value)
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if value is None or isinstance(value, bool | int | str):

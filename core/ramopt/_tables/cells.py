@@ -21,6 +21,7 @@ class Cell(str):
 
 
 Line = tuple[int, list[Cell]]  # its number in the file, and its cells
+HEADER_OF_A_FRAME = -1  # a DataFrame's headers are in none of its rows
 
 
 @attrs.frozen(kw_only=True)

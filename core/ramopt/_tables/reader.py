@@ -1,4 +1,4 @@
-"""The one reader of tables: from a file to rows of plain cells."""
+"""The one reader of tables: from a file or a DataFrame to rows of plain cells."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
@@ -6,11 +6,12 @@ from pathlib import Path
 import attrs
 
 from ramopt._errors import Finding, InputError, refuse
-from ramopt._tables.cells import Cell, Column, Row, RowOrigin
+from ramopt._tables.cells import HEADER_OF_A_FRAME, Cell, Column, Row, RowOrigin
 from ramopt._tables.dates import rewrite_dates
+from ramopt._tables.frames import DataFrame, grid_of_frame
 from ramopt._tables.headers import Header, find_header
 from ramopt._tables.numbers import rewrite_numbers
-from ramopt._tables.sources import grids_of
+from ramopt._tables.sources import Grid, grids_of
 
 
 @attrs.frozen
@@ -24,9 +25,21 @@ class Sheet:
 def read_sheet(path: Path, columns: Mapping[str, Column] | None) -> Sheet:
     """With `columns` None, every column of numbers is wanted, under its own header."""
     grids, warning = grids_of(path)
-    header = _choose([find_header(grid, columns) for grid in grids if grid.lines], path.name)
+    return _read(grids, path.name, warning, columns)
+
+
+def read_frame(frame: DataFrame, name: str, columns: Mapping[str, Column] | None) -> Sheet:
+    grid, warning = grid_of_frame(frame, name)
+    return _read([grid], name, warning, columns)
+
+
+def _read(
+    grids: Sequence[Grid], source: str, warning: str | None, columns: Mapping[str, Column] | None
+) -> Sheet:
+    header = _choose([find_header(grid, columns) for grid in grids if grid.lines], source)
     name, number = header.grid.name, header.grid.lines[header.line][0]
-    refuse(Finding(f"{name}, row {number}", error) for error in header.errors(columns))
+    place = name if number == HEADER_OF_A_FRAME else f"{name}, row {number}"
+    refuse(Finding(place, error) for error in header.errors(columns))
     if header.grid.error:
         raise InputError(Finding(name, f"{header.grid.error}."))
     wanted = columns or {heading.key: Column(is_number=True) for heading in header.used.values()}

@@ -74,11 +74,11 @@ def _split(name: str, text: str, separator: str) -> Grid:
 
 
 def _lines(rows: Iterable[Iterable[Any]]) -> list[Line]:
-    lines = ((number, [_cell(value) for value in row]) for number, row in enumerate(rows, start=1))
+    lines = ((number, [cell_of(value) for value in row]) for number, row in enumerate(rows, start=1))
     return [(number, cells) for number, cells in lines if any(cells)]
 
 
-def _cell(value: Any) -> Cell:
+def cell_of(value: Any) -> Cell:
     if isinstance(value, str):
         return Cell(_ESCAPED.sub("", value.strip().strip("\u200b\ufeff")))
     if isinstance(value, datetime.timedelta):
