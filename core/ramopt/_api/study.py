@@ -2,12 +2,14 @@
 
 import os
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
 import attrs
 
+from ramopt._analyses.compare import compare
+from ramopt._analyses.entrants import Named
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.run import run
 from ramopt._analyses.sensitivity import sensitivity
@@ -143,6 +145,32 @@ class Study(Sections):
             Means(workers=Workers(workers, executor), on_progress=on_progress),
             lambda study, means: sensitivity(study, named, by, metric, solution or {}, means),
         )
+
+    def compare(
+        self,
+        optimizers: Iterable[Named] | Mapping[str, Named],
+        *,
+        evaluations: int | None = None,
+        time_limit: float | None = None,
+        seeds: int | Iterable[int] = 10,
+        workers: int = 1,
+        executor: Executor | None = None,
+        journal: str | os.PathLike[str] | None = None,
+        resume: bool = False,
+        on_progress: Callable[[Progress], None] | None = None,
+    ) -> Result:
+        """Run each optimizer with each seed, for equal `evaluations` or an equal `time_limit` in seconds.
+
+        An optimizer is a name, an object or a table; in a dict, the keys are their labels. `seeds` is a count
+        from the study's own seed up, or a list. The tables are `comparison`, `runs` and `convergence`.
+        """
+        means = Means(
+            workers=Workers(workers, executor),
+            open_journal=lambda: open_journal(self._definition, "compare", journal, resume),
+            on_progress=on_progress,
+            time_limit=time_limit,
+        )
+        return self._result(means, lambda study, means: compare(study, optimizers, seeds, evaluations, means))
 
     def to_dict(self) -> dict[str, Any]:
         """The study as plain data, with its tables inside. `load` reads it if its plugins are installed."""

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from ramopt._cli import catalog, export, scaffold, studies
+from ramopt._cli import catalog, comparing, export, scaffold, studies
 from ramopt._cli.output import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, complain
 from ramopt._errors import InputError
 from ramopt._plugins.first_release import FIRST_RELEASE_NAMES
@@ -24,6 +24,7 @@ _COMMANDS: list[Callable[..., None]] = [
     studies.simulate,
     studies.sweep,
     studies.sensitivity,
+    comparing.compare,
     studies.check,
     studies.report,
     export.export,

@@ -12,6 +12,7 @@ from ramopt._interfaces.figures import Axis, Figure, Series
 from ramopt._interfaces.goal import as_float
 from ramopt._interfaces.metrics import Metric
 from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
+from ramopt._reports.comparison import comparison_figures, is_comparison
 from ramopt._settings.writing import to_plain
 from ramopt._text import show
 from ramopt._units import Dimension
@@ -42,6 +43,8 @@ def _general_figures(
     def axis(name: str) -> Axis:
         return Axis(label=name, unit=_UNITS[metrics.get(name, Metric()).kind])
 
+    if is_comparison(result):
+        yield from comparison_figures(result, axis)
     if "sweep" in result.tables:
         yield from _sweep(result, axis, dimension_at)
     if rows := result.tables.get("sensitivity", [])[:_MOST_BARS]:

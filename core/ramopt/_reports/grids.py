@@ -7,6 +7,7 @@ import attrs
 
 from ramopt._answer import Answer
 from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
+from ramopt._reports.comparison import comparison_rows, is_comparison
 from ramopt._text import show
 
 _MOST_DECISIONS = 8
@@ -34,6 +35,8 @@ class Grid:
 
 def summary(result: Answer) -> list[Grid]:
     """The design, the worst case, the front and the metrics."""
+    if is_comparison(result):
+        return [grid_of(title, rows) for title, rows in comparison_rows(result).items()]
     if "sensitivity" in result.tables:
         return []
     if result.front:
@@ -46,6 +49,8 @@ def summary(result: Answer) -> list[Grid]:
 
 def details(result: Answer, most_rows: int) -> list[Grid]:
     """The tables that are worth reading as text: no curves, and nothing that `summary` has."""
+    if is_comparison(result):
+        return []
     if rows := result.tables.get("sweep"):
         return [grid_of("sweep", [_telling_columns(result, row) for row in rows])]
     if rows := result.tables.get("sensitivity"):

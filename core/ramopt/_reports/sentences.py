@@ -4,11 +4,14 @@ import math
 
 from ramopt._answer import Answer
 from ramopt._reports.columns import objectives, today_label
+from ramopt._reports.comparison import comparison_certainty, comparison_headline, is_comparison
 from ramopt._text import counted, show
 
 
 def headline(result: Answer) -> str:
     """The answer in a sentence or two."""
+    if is_comparison(result):
+        return comparison_headline(result)
     if result.status in ("infeasible", "unknown"):
         proved = result.status == "infeasible"
         opening = "No design meets the goal." if proved else "No design that meets the goal was found."
@@ -37,6 +40,8 @@ def headline(result: Answer) -> str:
 
 def certainty(result: Answer) -> str:
     """How far the answer is proved."""
+    if is_comparison(result):
+        return comparison_certainty()
     if "sweep" in result.tables:
         return "Each point has its own status."
     if result.status == "optimal":

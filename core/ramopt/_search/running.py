@@ -36,6 +36,7 @@ class Means:
     open_journal: Callable[[], Journal] = Journal
     on_progress: Callable[[Progress], None] | None = None
     time_limit: float | None = None
+    new_session: Callable[..., Session] = Session
 
 
 @attrs.frozen
@@ -61,7 +62,7 @@ def search(study: Definition, means: Means) -> Searched:
         # What was judged on other scenarios is not this round's work.
         kept = journal.within(hashlib.sha256(json.dumps(places).encode()).hexdigest()) if places else journal
         posed = attrs.evolve(problem, judge=attrs.evolve(problem.judge, places=places))
-        session = Session(
+        session = means.new_session(
             attrs.evolve(posed, journal=kept) if isinstance(posed, NestedProblem) else posed,
             np.random.default_rng(study.sections.seed),
             # However long it took to get here, there is time for something to show.
