@@ -3,6 +3,7 @@
 import ramopt
 from ramopt._plugins.registry import installed
 from tests.plugins.degradation.plants import small_toy
+from tests.plugins.steam_cycle.cycles import small_study
 
 _BUDGETS = {"annealing": 40, "bayesian": 6, "genetic": 20, "random": 10, "local": 30}
 _FEW_SLOTS = {"decision.heating.maintain_at": {"choices": [[], [90], [60, 120]]}}
@@ -17,6 +18,7 @@ STUDIES = {
         "heating", {"model.maintenance.slot": 30, "decision.maintain_at": [90]}
     ),
     "degrading-network": small_toy,
+    "steam-cycle": small_study,
     "block-diagram": lambda: ramopt.load_example("whole-site", {"variables": _FEW_SLOTS}),
 }
 

@@ -1,0 +1,11 @@
+"""The steam side of a combined-cycle plant: three pressures with reheat (Godoy, Benz and Scenna, 2015)."""
+
+import ramopt
+from ramopt_plugins.steam_cycle.model import SteamCycle
+
+__all__ = ["SteamCycle"]
+
+
+@ramopt.hookimpl
+def register_models() -> dict[str, type[ramopt.StateSpaceModel]]:
+    return {"steam-cycle": SteamCycle}
