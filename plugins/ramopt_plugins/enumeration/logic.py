@@ -23,9 +23,16 @@ class Logic:
     statuses: Named
     outputs: Named
     steady: tuple[tuple[str, int], ...] = ()
+    parameters: tuple[tuple[str, float], ...] = ()
 
     def naming_errors(self) -> Iterator[Finding]:
         known = dict.fromkeys([*self.components, *dict(self.steady)])
+        taken = {*known, *dict(self.sections), *(f"status.{name}" for name, _ in self.statuses)}
+        for name, _ in self.parameters:
+            if name in taken:
+                message = "a component, section or status has this name too. Rename one of them."
+                yield Finding(f"parameters.{name}", message)
+        known |= {name: None for name, _ in self.parameters if name not in taken}
         for name, expression in self.sections:
             if name in known:
                 yield Finding(f"sections.{name}", "a component has this name too. Rename one of them.")
@@ -37,13 +44,30 @@ class Logic:
         for name, expression in self.outputs:
             yield from expression.unknown_names(known, f"outputs.{name}")
 
-    def apply(self, working: Mapping[str, Any]) -> dict[str, Any]:
-        """Each output and status, by its metric's name, given how many copies of each component work."""
-        values = {**dict(self.steady), **working}
+    def apply(self, working: Mapping[str, Any], kept: dict[Expression, Any] | None = None) -> dict[str, Any]:
+        """Each output and status, by its metric's name, given how many copies of each component work.
+
+        `kept` holds what depends on no parameter, from one call to the next with the same `working`.
+        """
+        values = {**dict(self.steady), **dict(self.parameters), **working}
+        varying = set(dict(self.parameters))
+
+        def value_of(expression: Expression, read_as: str = "") -> Any:
+            if kept is None or not varying.isdisjoint(expression.names):
+                varying.add(read_as)
+                return expression.evaluate(values)
+            if expression not in kept:
+                kept[expression] = expression.evaluate(values)
+                if isinstance(kept[expression], Column):
+                    kept[expression].exceptions()  # adds a sum up now, so that every call rounds alike
+            return kept[expression]
+
         for name, expression in self.sections:
-            values[name] = expression.evaluate(values)
-        statuses = {f"status.{name}": np.not_equal(test.evaluate(values), 0) for name, test in self.statuses}
-        return {name: expression.evaluate(values | statuses) for name, expression in self.outputs} | statuses
+            values[name] = value_of(expression, name)
+        tests = {f"status.{name}": test for name, test in self.statuses}
+        statuses = {name: np.not_equal(value_of(test, name), 0) for name, test in tests.items()}
+        values |= statuses
+        return {name: value_of(expression) for name, expression in self.outputs} | statuses
 
     def behind(self, metric: str) -> "Logic":
         """Only the components and expressions on which one output or status depends."""
@@ -56,23 +80,33 @@ class Logic:
                 used.update(expression.names)
         sections = tuple(each for each in self.sections if each[0] in used)
         components = tuple(name for name in self.components if name in used)
-        return Logic(components, sections, statuses, outputs, self.steady)
+        parameters = tuple(each for each in self.parameters if each[0] in used)
+        return Logic(components, sections, statuses, outputs, self.steady, parameters)
 
 
 @functools.lru_cache(maxsize=1)
 def values_in_modes(logic: Logic, modes: Modes) -> dict[str, Array]:
     """Raises InputError for an output that is not a number, or statuses that overlap or leave a gap."""
-    values = unchecked_values(logic, modes)
+    kept = _kept_for(attrs.evolve(logic, parameters=()), modes) if logic.parameters else None
+    values = unchecked_values(logic, modes, kept)
     if findings := [*_undefined_outputs(logic, modes, values), *_status_errors(logic, modes, values)]:
         raise InputError(*findings)
     return values
+
+
+@functools.lru_cache(maxsize=1)
+def _kept_for(logic: Logic, modes: Modes) -> dict[Expression, Any]:
+    """One store for all values of the parameters."""
+    return {}
 
 
 def is_condition(values: Array | None) -> bool:
     return values is not None and bool(np.isin(values, (0, 1)).all())
 
 
-def unchecked_values(logic: Logic, modes: Modes) -> dict[str, Array]:
+def unchecked_values(
+    logic: Logic, modes: Modes, kept: dict[Expression, Any] | None = None
+) -> dict[str, Array]:
     working = {
         name: Column(modes.size, float(count), (where, count - failed.astype(float)))
         for name, count, (where, failed) in zip(logic.components, modes.counts, modes.down, strict=True)
@@ -80,7 +114,7 @@ def unchecked_values(logic: Logic, modes: Modes) -> dict[str, Array]:
     with np.errstate(all="ignore"):
         return {
             name: value.dense() if isinstance(value, Column) else np.full(modes.size, float(value))
-            for name, value in logic.apply(working).items()
+            for name, value in logic.apply(working, kept).items()
         }
 
 

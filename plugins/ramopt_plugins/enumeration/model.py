@@ -11,12 +11,13 @@ import numpy as np
 
 import ramopt
 from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
-from ramopt.numerics import DownSpells, MarkovChain, stationary_distribution
+from ramopt.numerics import DownSpells, MarkovChain
 from ramopt_plugins.enumeration import independent, lifetime, links, listings
 from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
 from ramopt_plugins.enumeration.cut import Cut
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES, size_findings
 from ramopt_plugins.enumeration.logic import Logic, is_condition, values_in_modes
+from ramopt_plugins.enumeration.long_run import long_run
 from ramopt_plugins.enumeration.modes import Array, Modes, modes_of
 from ramopt_plugins.enumeration.simulation import Process
 from ramopt_plugins.enumeration.space import space_of
@@ -47,6 +48,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
     )
     max_events: Count = field("Link modes that differ in at most this many components (NSE).", default=1)
     maintenance: MaintenanceFunds | None = field("Funds that speed up repairs.", default=None)
+    parameters: Mapping[str, ramopt.Quantity] = field("Named numbers for the expressions.", default={})
     sections: Mapping[str, Expression] = field(
         "Names for expressions over components and earlier sections.", default={}
     )
@@ -133,6 +135,10 @@ class StateEnumeration(ramopt.StateSpaceModel):
             )
         expressions = [*self.sections.values(), *self.statuses.values(), *self.outputs.values()]
         used = {name for expression in expressions for name in expression.names}
+        for name in self.parameters:
+            if name not in used:
+                message = "no expression uses it. Use it, or remove it."
+                yield Finding(f"parameters.{name}", message, is_unused=True)
         for index, component in enumerate(self.components):
             if expressions and component.name not in used:
                 message = (
@@ -210,7 +216,10 @@ class StateEnumeration(ramopt.StateSpaceModel):
     def _life_listing(self) -> lifetime.Listing | None:
         if "mttf" in self.outputs:
             return None
-        return lifetime.listing_for(self._logic, self._counts, self._max_failed, self.max_events)
+        logic = self._logic
+        if logic.parameters:  # the listing is kept while only the others change
+            logic = attrs.evolve(logic, parameters=logic.behind("availability").parameters)
+        return lifetime.listing_for(logic, self._counts, self._max_failed, self.max_events)
 
     @functools.cached_property
     def _failing(self) -> list[Component]:
@@ -235,7 +244,8 @@ class StateEnumeration(ramopt.StateSpaceModel):
             tuple(group.items()) for group in (self.sections, self.statuses, self.outputs)
         )
         steady = tuple((each.name, each.count) for each in self.components if each.mtbf == math.inf)
-        return Logic(tuple(each.name for each in self._failing), sections, statuses, outputs, steady)
+        failing = tuple(each.name for each in self._failing)
+        return Logic(failing, sections, statuses, outputs, steady, tuple(self.parameters.items()))
 
     @property
     def _failure_rates(self) -> Array:
@@ -256,10 +266,8 @@ class StateEnumeration(ramopt.StateSpaceModel):
 
     @functools.cached_property
     def _probabilities(self) -> Array:
-        if self.max_events == 1 or self._modes.size == 1:
-            return independent.probabilities(self._modes, self._failure_rates / self._repair_rates)
-        rates = links.rate_matrix(self._modes, self.max_events, self._failure_rates, self._repair_rates)
-        return stationary_distribution(rates)
+        rates = tuple(self._failure_rates.tolist()), tuple(self._repair_rates.tolist())
+        return long_run(self._modes, self.max_events, *rates)
 
     def _naming_errors(self) -> Iterator[Finding]:
         if not self.components:
