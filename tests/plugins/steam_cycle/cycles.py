@@ -37,6 +37,7 @@ def small_study():
         model=cycle(),
         cost={"use": "formula", "metrics": {"total_cost": "area / 20000 - power"}},
         variables={"model.intermediate.pressure": {"low": 1, "high": 3}},
+        goal={"minimize": "total_cost"},
     )
 
 
