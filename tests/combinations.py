@@ -19,6 +19,7 @@ STUDIES = {
     ),
     "degrading-network": small_toy,
     "steam-cycle": small_study,
+    "pipeline": lambda: ramopt.load_example("steam-cycle"),
     "block-diagram": lambda: ramopt.load_example("whole-site", {"variables": _FEW_SLOTS}),
 }
 
