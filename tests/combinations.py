@@ -8,6 +8,19 @@ from tests.plugins.steam_cycle.cycles import small_study
 _BUDGETS = {"annealing": 40, "bayesian": 6, "genetic": 20, "random": 10, "local": 30}
 _FEW_SLOTS = {"decision.heating.maintain_at": {"choices": [[], [90], [60, 120]]}}
 
+
+def _two_steps():
+    step = {"use": "state-enumeration", "outputs": {"down": "not a"}}
+    step["components"] = [{"name": "a", "mtbf": 900, "mttr": 100}]
+    return ramopt.Study(
+        model={"use": "pipeline", "steps": {"first": step, "second": step}},
+        links={"model.steps.second.components.a.mttr": "1000 * first.down"},
+        cost={"use": "formula", "metrics": {"total_cost": "second.down"}},
+        variables={"model.steps.first.components.a.mttr": {"choices": [50, 100, 200]}},
+        goal={"minimize": "total_cost"},
+    )
+
+
 STUDIES = {
     "kronecker-ctmc": lambda: ramopt.load_example(
         "air-separation", {"variables.decision.units.booster": {"choices": [["BAC1"]]}}
@@ -19,7 +32,7 @@ STUDIES = {
     ),
     "degrading-network": small_toy,
     "steam-cycle": small_study,
-    "pipeline": lambda: ramopt.load_example("steam-cycle"),
+    "pipeline": _two_steps,
     "block-diagram": lambda: ramopt.load_example("whole-site", {"variables": _FEW_SLOTS}),
 }
 

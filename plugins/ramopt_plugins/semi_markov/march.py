@@ -4,6 +4,7 @@ import attrs
 import numpy as np
 
 from ramopt_plugins.semi_markov.agenda import Agenda, Due
+from ramopt_plugins.semi_markov.breaks import Breaks
 from ramopt_plugins.semi_markov.curves import Curves
 from ramopt_plugins.semi_markov.equations import Cell, solve_cell
 from ramopt_plugins.semi_markov.history import History
@@ -40,7 +41,7 @@ class March:
         self._process, self._precision = process, precision
         self._stays = Stays(process, precision.tolerance, precision.floor)
         self._history = History(problems, len(process.is_up))
-        self._agenda = Agenda(process)
+        self._agenda, self._breaks = Agenda(process), Breaks(process)
         self._stops: Array = np.empty(0)
         self._last_edge = process.edges.max(initial=-1.0)
         self._groups = np.array([~process.is_up, process.is_up], float)
@@ -48,12 +49,14 @@ class March:
     def maintain(self, length: float) -> None:
         """End a stretch: what is in a restored state is gone from there."""
         self._agenda.maintain(length)
+        self._breaks.maintain(length)
         self._history.ends -= length
         self._history.masses[:, :, self._process.is_restored] = 0
 
     def stretch(self, ages: Array, lengths: Array, restarted: Array) -> Curves:
         """`restarted` is the chance, by order, of entering the initial state. Longer problems come first."""
         self._agenda.add(0.0, Due(None, self._process.initial, np.tile(restarted[:, None], len(ages))))
+        self._breaks.start()
         length, now = float(lengths.max()), 0.0
         self._stops = self._kinks(ages, lengths)
         sudden = [self._enter_what_is_due(ages, now)]
@@ -66,7 +69,11 @@ class March:
             active = int((lengths > now).sum())
             ages, expected, so_far = ages[:active], expected[:active], so_far[:active]
             self._history.keep_problems(active)
-            end = self._next_edge(now, width)
+            if len(cells) < MOST_CELLS:
+                width = min(width, self._process.landscape.widest_cell(ages + now))
+                end = self._next_edge(now, width)
+            else:
+                end = min(now + width, length, self._agenda.next_time)
             width, narrowest = end - now, self._narrowest(now, length, len(cells))
             cell, weighed = self._cell(ages, now, width)
             watched = self._watched(cell)
@@ -74,6 +81,9 @@ class March:
             errors = self._errors(watched, weighed, width)
             excess = (errors / self._allowed(watched, usual, width / max(end, first))).max()
             if excess > 1 and width > narrowest * 2:
+                if (sharpest := self._breaks.sharpest(now, end)) is not None:
+                    self._stops = np.union1d(self._stops, [sharpest])
+                    continue
                 shrink = 0.8 * excess ** (-1 / 6) if now else min(0.25, 1 / excess)
                 width = max(width * max(shrink, 0.1 if now else 1e-3), narrowest)
                 continue
@@ -135,7 +145,7 @@ class March:
 
     def _kinks(self, ages: Array, lengths: Array) -> Array:
         """The times at which a law has a kink in age, and then the end."""
-        kinks = self._process.kinks - ages[:, None]
+        kinks = self._process.landscape.kinks - ages[:, None]
         margin = 1e-9 * self._process.oldest
         stops = np.sort(np.append(kinks[(kinks > margin) & (kinks < lengths[:, None])], lengths.max()))
         return stops[np.diff(stops, append=np.inf) > margin]
@@ -189,9 +199,12 @@ class March:
             return all(self._process.is_restored[self._process.stays[stay][0]].all() for stay in ageing)
         if not ageing:
             return True
-        kinks = self._process.kinks
+        landscape = self._process.landscape
         width = float(ages[0, -1] - ages[0, 0]) / (NODES[-1] - NODES[0])
-        if (np.abs(kinks - ages.mean(axis=1, keepdims=True)) < width / 2 * (1 - 1e-6)).any():
+        middles = ages.mean(axis=1)
+        if (np.abs(landscape.kinks - middles[:, None]) < width / 2 * (1 - 1e-6)).any():
+            return False
+        if width * (1 - 1e-6) > landscape.widest_cell(middles - width / 2):
             return False
         weighed = self._stays.weigh(ages)
         roughest = max(self._stays.roughness(weighed[stay], lag).max() for stay in ageing)

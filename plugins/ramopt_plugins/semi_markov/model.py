@@ -93,7 +93,7 @@ class SemiMarkov(ramopt.StateDiagramModel):
         least = _chances(found[curves.MOST_DOWN], -found[curves.MINUS_LEAST_UP])[1]
         error = np.where(unavailability < availability, errors[curves.DOWNTIME], errors[curves.UPTIME])
         # Comparing two orders does not show the error of the sums over lags, which both share.
-        shared_error = self.tolerance / 100 * np.minimum(unavailability, availability) + 2e-16 * availability
+        shared_error = self.tolerance / 20 * np.minimum(unavailability, availability) + 2e-16 * availability
         count = np.array([len(policy) for policy in policies], float)
         return {
             "availability": availability,

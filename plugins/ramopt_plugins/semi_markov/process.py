@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ramopt import InputError, Law
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
-from ramopt_plugins.semi_markov.kinks import kinks
+from ramopt_plugins.semi_markov.landscape import Landscape
 from ramopt_plugins.semi_markov.polynomials import Array
 
 Policy = Sequence[int]  # the slots at whose ends a maintenance finishes, rising
@@ -126,21 +126,18 @@ class Process:
         return 1.25 * self.horizon if is_valid and self.maintenance.rejuvenation else self.horizon
 
     @functools.cached_property
-    def kinks(self) -> Array:
-        """The ages at which some law's parameters are not smooth."""
+    def landscape(self) -> Landscape:
         formulas = {each for stay in self.stays for way in stay.exits for each in way.expressions.values()}
-        found = [
-            kinks(lambda ages, each=each: each.evaluate({**self.parameters, "age": ages}), self.oldest)  # type: ignore[misc]
-            for each in formulas
-            if "age" in each.names
-        ]
-        return np.unique(np.concatenate([[self.oldest], *found])) if self.ages else np.empty(0)
+        if not self.ages:
+            return Landscape(*np.empty((3, 0)))
+        return Landscape.of((each for each in formulas if "age" in each.names), self.parameters, self.oldest)
 
     def probed_ages(self, count: int) -> Array:
-        """Evenly spread, and on both sides of each kink."""
-        sides = np.outer(self.kinks, [1 - 1e-9, 1 + 1e-9]).ravel()
+        """Evenly spread, on both sides of each kink, and wherever a parameter changes fast."""
+        sides = np.outer(self.landscape.kinks, [1 - 1e-9, 1 + 1e-9]).ravel()
         beyond = np.geomspace(self.oldest, max(self.horizon, self.oldest), 10)
-        return np.unique(np.concatenate([np.linspace(0, self.oldest, count), sides, beyond]))
+        pieces = (self.landscape.starts + self.landscape.ends) / 2
+        return np.unique(np.concatenate([np.linspace(0, self.oldest, count), sides, pieces, beyond]))
 
     def law(self, transition: Transition, ages: Any) -> Law:
         """The law for a state that is entered at these ages."""

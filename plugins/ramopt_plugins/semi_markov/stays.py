@@ -140,6 +140,8 @@ class Stays:
         rough = np.flatnonzero(is_rough.any(axis=(1, 2)) & can_be_cut)
         total = leaving.sum(axis=(0, 1)) + survival[-1]
         self.is_resolved &= bool(len(rough) or np.abs(total - 1).max() < 100 * self._accuracy)
+        if edges[-1] < min(stay.deadline, self._process.horizon):
+            self.is_resolved &= bool(survival[-1].max() < self._accuracy)
         sharpness = (leaving / widths / np.maximum(pending[:, :1], 1e-300)).max(initial=0.0)
         if stay.deadline <= edges[-1]:
             pending[stay.on_time] += survival[-1]
