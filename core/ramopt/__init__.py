@@ -32,6 +32,7 @@ from ramopt._interfaces.protocols import (
     SuggestsStarts,
     Timeline,
 )
+from ramopt._interfaces.risk import RiskSet
 from ramopt._interfaces.search import Progress, Search
 from ramopt._interfaces.space import Space
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
@@ -105,6 +106,7 @@ __all__ = [
     "Rate",
     "Real",
     "Result",
+    "RiskSet",
     "Rows",
     "Search",
     "Series",

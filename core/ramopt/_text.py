@@ -67,3 +67,7 @@ def show(value: Any) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{format_number(count)} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.12g} %"

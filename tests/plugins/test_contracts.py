@@ -14,6 +14,10 @@ _SUITES = {
     "uncertainty": testing.UncertaintyContract,
 }
 _INTERVALS = {"alpha": 0.2, "parameters": {"model.a": {"relative": 0.1}, "model.b": {"low": 0, "high": 3}}}
+_RISKS = {
+    "distribution": {"parameters": {"model.a": ramopt.laws.Normal(mean=1, sd=2)}},
+    "scenarios": {"table": [{"model.a": 1, "probability": 0.2}, {"model.a": 2, "probability": 0.8}]},
+}
 _SMALL = {
     "kronecker-ctmc": lambda: study_of(
         [{"units": [[(90, 9)], [(50, 7)]]}, {"units": [[(300, 20)]]}], [5], horizon=500
@@ -32,6 +36,8 @@ def _component(role, name):
         return next(study.cost for study in examples if type(study.cost) is kind)
     if role == "optimizer":
         return kind(evaluations=8 if name == "bayesian" else 60) if hasattr(kind, "evaluations") else kind()
+    if name in _RISKS:
+        return kind(**_RISKS[name])
     return kind(**_INTERVALS, **({"gamma": 1.5} if name == "budget" else {}))
 
 

@@ -26,7 +26,8 @@ def evaluate(
     changed = study.with_values(solution) if solution else study
     read = Judge.of(changed)
     whole = {path: read.todays_value(path) for path in dict.fromkeys([*changed.variables, *solution])}
-    judge = Judge.of(study).with_luck(stream=Stream.REPORT, spread=workers and workers.map)
-    verdict = WorstCases(judge).judge(whole)
+    judge = Judge.of(study).with_luck(stream=Stream.REPORT)
+    judge = judge.over(workers.map) if workers else judge
+    verdict = WorstCases(judge, with_extras).judge(whole)
     shown = attrs.evolve(study, source=changed.source)
     return describe(shown, judge, verdict, with_tables=with_tables, with_extras=with_extras)

@@ -16,7 +16,7 @@ from ramopt._problem.meter import Meter
 from ramopt._search.workers import Workers
 from ramopt._text import format_number
 
-_RUNS_PER_BATCH = 2000
+RUNS_PER_BATCH = 2000
 _WELL_OUTSIDE = 1.8  # half-widths of the 95 % interval; chance goes that far once in 2,400 times
 _ROUNDING = 1e-12
 
@@ -33,7 +33,7 @@ def sample(
     model: Simulates, decision: Decision, runs: int, seed: int, workers: Workers
 ) -> dict[str, NDArray[np.float64]]:
     """Each batch has a stream of its own, so the numbers do not depend on who runs it."""
-    sizes = [min(_RUNS_PER_BATCH, runs - done) for done in range(0, runs, _RUNS_PER_BATCH)]
+    sizes = [min(RUNS_PER_BATCH, runs - done) for done in range(0, runs, RUNS_PER_BATCH)]
     work = list(zip(sizes, np.random.default_rng(seed).spawn(len(sizes)), strict=True))
     batches = list(workers.map(functools.partial(_simulate, model, decision), work))
     return {
@@ -65,7 +65,7 @@ def estimate(
     without_one = {
         name: means[name] + (means[name] - values) / (runs - 1) for name, values in samples.items()
     }
-    rare = [name for name, values in samples.items() if _telling_runs(values) < FEWEST_TELLING_RUNS]
+    rare = [name for name, values in samples.items() if telling_runs(values) < FEWEST_TELLING_RUNS]
     # The rule of three: an event that was seldom or never seen may be this much likelier than it looks.
     unseen = {
         name: 3 / runs for name in rare if meter.configuration.metrics[name].kind in ("probability", "count")
@@ -106,5 +106,5 @@ def disagreements(
         )
 
 
-def _telling_runs(values: NDArray[Any]) -> int:
+def telling_runs(values: NDArray[Any]) -> int:
     return int(len(values) - np.unique(values, return_counts=True)[1].max())

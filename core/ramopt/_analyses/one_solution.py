@@ -7,9 +7,9 @@ from typing import Any
 import attrs
 
 from ramopt._analyses.blank import blank
+from ramopt._analyses.under_risk import additive_metrics, risk_report
 from ramopt._answer import Answer
 from ramopt._errors import InputError
-from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.jackknife import Jackknife
@@ -34,14 +34,19 @@ def describe(
     if evaluation.rejection is not None:
         raise study.source.locate(InputError(evaluation.rejection))
     meter, decision = judge.as_judged(evaluation)
-    linked = meter.linked(decision)
-    tables = {
-        "costs": _costs_by_part(meter.configuration.metrics, evaluation, baseline),
-        "links": _links(linked),
-    }
-    figures, troubles = _add_models_own(tables, meter, decision) if with_tables else ([], [])
-    extras, lacking = extras_of(meter, decision, evaluation.metrics) if with_extras else ({}, [])
-    remarks = linked.model.result_warnings(decision, evaluation.metrics)
+    costs = _costs_by_part(meter.configuration.metrics, additive_metrics(verdict), baseline)
+    tables: dict[str, Table] = {"costs": costs}
+    extras: dict[str, float] = {}
+    if verdict.outcomes:
+        figures, warnings = _add_risk(tables, judge, verdict, with_tables)
+    else:
+        linked = meter.linked(decision)
+        tables["links"] = _links(linked)
+        figures, troubles = _add_models_own(tables, meter, decision) if with_tables else ([], [])
+        extras, lacking = extras_of(meter, decision, evaluation.metrics) if with_extras else ({}, [])
+        remarks = linked.model.result_warnings(decision, evaluation.metrics)
+        remarks = [remarks] if isinstance(remarks, str) else remarks
+        warnings = [*remarks, *troubles, *lacking, *_missed_limits(judge, evaluation.metrics)]
     spread = Jackknife(judge, verdict) if meter.configuration.is_noisy else None
     is_single = len(judge.objectives) == 1
     return attrs.evolve(
@@ -56,14 +61,27 @@ def describe(
         evaluations=1,
         warnings=[
             *empty.warnings,
-            *([remarks] if isinstance(remarks, str) else remarks),
-            *troubles,
-            *lacking,
-            *_missed_limits(judge, evaluation.metrics),
+            *warnings,
             *verdict.warnings,
             *(spread.warnings() if spread else ()),
         ],
     )
+
+
+def _add_risk(
+    tables: dict[str, Table], judge: Judge, verdict: Verdict, with_tables: bool
+) -> tuple[list[Any], list[str]]:
+    """Figures and warnings. The model's own tables and figures are those of the study's own values."""
+    meter, decision = judge.as_judged(verdict.evaluation)
+    report, own = risk_report(judge, verdict, decision), dict[str, Table]()
+    try:
+        figures, troubles = _add_models_own(own, meter, decision) if with_tables else ([], [])
+    except InputError as error:
+        figures, troubles = [], [f"The model's tables are left out: at the study's own values, {error}"]
+    tables |= report.tables
+    tables |= {f"model.{name}" if name in report.tables else name: rows for name, rows in own.items()}
+    titled = [each | {"title": f"{each['title']} (at the study's own values)"} for each in figures]
+    return titled, [*report.warnings, *troubles]
 
 
 def _links(meter: Meter) -> Table:
@@ -111,20 +129,18 @@ def _add_models_own(
 
 
 def _costs_by_part(
-    declared: Mapping[str, Metric], evaluation: Evaluation, baseline: Mapping[str, float] | None
+    declared: Mapping[str, Metric], metrics: Mapping[str, float], baseline: Mapping[str, float] | None
 ) -> Table:
     def leaves(name: str, above: tuple[str, ...]) -> list[str]:
         parts = [part for part in declared.get(name, Metric()).parts if part not in (*above, name)]
         return [leaf for part in parts for leaf in leaves(part, (*above, name))] or [name]
 
-    if "total_cost" not in evaluation.metrics:
+    if "total_cost" not in metrics:
         return []
     parts, rows = list(dict.fromkeys(leaves("total_cost", ()))), []
-    if not math.isclose(
-        sum(evaluation.metrics.get(part, math.nan) for part in parts), evaluation.metrics["total_cost"]
-    ):
+    if not math.isclose(sum(metrics.get(part, math.nan) for part in parts), metrics["total_cost"]):
         parts = []  # a later cost has replaced one of them
     for name in dict.fromkeys([*parts, "total_cost"]):
         today = {"today": baseline.get(name)} if baseline else {}
-        rows.append({"part": name, **today, "cost": evaluation.metrics[name]})
+        rows.append({"part": name, **today, "cost": metrics[name]})
     return rows

@@ -8,6 +8,7 @@ import attrs
 
 from ramopt._analyses.blank import blank
 from ramopt._analyses.one_solution import describe, extras_of
+from ramopt._analyses.under_risk import additive_metrics
 from ramopt._answer import Answer
 from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.variables import Rows
@@ -23,7 +24,12 @@ def run(study: Definition, means: Means) -> Answer:
     searched = search(study, means)
     judge, record = searched.judge, searched.record
     baseline = _baseline(study, searched)
-    answer = describe(study, judge, searched.best, baseline=baseline) if searched.best else blank(study)
+    todays_costs = baseline and additive_metrics(searched.today)
+    answer = (
+        describe(study, judge, searched.best, baseline=todays_costs or None)
+        if searched.best
+        else blank(study)
+    )
     sign, is_single = judge.objectives[0].sign, len(judge.objectives) == 1
     objective = answer.objective if record.best and record.best.feasible else None
     bound = record.proved_bound()
@@ -54,8 +60,10 @@ def _baseline(study: Definition, searched: Searched) -> dict[str, float] | None:
     is_blank = (
         any(isinstance(each, Rows) for each in study.variables.values()) and not study.sections.decision
     )
-    if (today := searched.today).rejection or is_blank:
+    if (today := searched.today.evaluation).rejection or is_blank:
         return None
+    if searched.today.outcomes:
+        return dict(today.metrics)
     return {**today.metrics, **extras_of(*searched.judge.as_judged(today), today.metrics)[0]}
 
 
@@ -71,7 +79,7 @@ def _tables(searched: Searched) -> dict[str, Any]:
 
 
 def _warnings(searched: Searched, answer: Answer, is_compared: bool) -> Iterator[str]:
-    record, today = searched.record, searched.today
+    record, today = searched.record, searched.today.evaluation
     yield from record.warnings
     if record.best and record.best.inner:
         yield from record.best.inner.warnings
@@ -81,6 +89,9 @@ def _warnings(searched: Searched, answer: Answer, is_compared: bool) -> Iterator
         is_compared and answer.worst_case and today.worst_case and dict(today.worst_case) != answer.worst_case
     ):
         yield f"The design that it is compared with has another worst case: {spell(today.worst_case)}."
+    if record.partly_rejected:
+        count = f"{record.partly_rejected} of {record.evaluations}"
+        yield f"For {count} candidates the model rejected some scenarios, which count as the worst outcome."
     if record.rejections:
         count = f"{record.rejections} of {record.evaluations}"
         yield f"The model rejected {count} candidates as infeasible. The first: {record.first_rejection}"

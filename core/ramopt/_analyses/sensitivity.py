@@ -8,9 +8,11 @@ import attrs
 
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.points import PointWork
+from ramopt._analyses.sobol import with_indices
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError, refuse, suggest
 from ramopt._problem.judge import Judge
+from ramopt._problem.luck import Stream
 from ramopt._search.running import Means
 from ramopt._settings import paths
 from ramopt._settings.shapes import Record
@@ -18,6 +20,8 @@ from ramopt._study.configuration import DECISION, is_path
 from ramopt._study.definition import Definition
 from ramopt._study.link_misfits import set_in_vain
 from ramopt._study.misfits import overruled
+
+_USUAL_SHARE = 0.2
 
 
 def sensitivity(
@@ -30,11 +34,24 @@ def sensitivity(
 ) -> Answer:
     if not 0 < by < 1:
         raise InputError(Finding("by", f"{by:g} is not a share between 0 and 1. For 20 %, write 0.2."))
-    base, moved, goal = evaluate(study, solution), study.with_values(solution), study.sections.goal
+    base, moved, goal = (
+        evaluate(study, solution, means.workers),
+        study.with_values(solution),
+        study.sections.goal,
+    )
     metric = metric or (goal.objectives[0].metric if goal else "")
     if metric not in base.metrics:
         raise InputError(Finding("metric", f"name the metric to watch. {suggest(metric, base.metrics)}"))
-    if base.metrics[metric] == math.inf:
+    judge = Judge.of(moved).with_luck(stream=Stream.REPORT)
+    if (
+        (sample := judge.scenarios.sample)
+        and (laws := sample.risk.laws())
+        and laws.keys() >= set(inputs or ())
+    ):
+        unused = ["Sobol indices follow the laws, so the share `by` is not used."] * (by != _USUAL_SHARE)
+        base = attrs.evolve(base, warnings=[*base.warnings, *unused])
+        return with_indices(base, sample, judge.today, list(inputs or laws), metric, means.workers.map)
+    if math.isinf(base.metrics[metric]):
         raise InputError(
             Finding("metric", f'"{metric}" is endless, so no change in it can be told. Name another.')
         )
@@ -64,7 +81,7 @@ def _effect(
     path: str, value: float, metric: str, base: float, lower: Mapping[str, Any], higher: Mapping[str, Any]
 ) -> dict[str, Any]:
     ends = [outcome["metrics"].get(metric) for outcome in (lower, higher)]
-    ends = [None if end == "inf" else end for end in ends]
+    ends = [None if end in ("inf", "-inf") else end for end in ends]
     reached = [base, *(end for end in ends if end is not None)]
     row = {"input": path, "value": value, "metric": metric, "when_lower": ends[0], "when_higher": ends[1]}
     return row | {"swing": max(reached) - min(reached)}

@@ -1,23 +1,26 @@
 """Checking the computed values by Monte Carlo."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import attrs
 
-from ramopt._analyses import intervals
+from ramopt._analyses import intervals, mixed_runs
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.intervals import Estimate
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError
 from ramopt._interfaces.noisy import MOST_RUNS, Noisy
 from ramopt._interfaces.protocols import Simulates
+from ramopt._interfaces.risk import RiskSet
 from ramopt._plugins.registry import installed
 from ramopt._problem.jackknife import Jackknife
 from ramopt._problem.judge import Judge
 from ramopt._problem.luck import Stream
 from ramopt._problem.worst_case import WorstCases
 from ramopt._search.workers import Workers
+from ramopt._settings.writing import with_infinities
 from ramopt._study.definition import Definition
 
 Estimates = dict[str, Estimate]
@@ -34,16 +37,24 @@ def simulate(study: Definition, solution: Mapping[str, Any], runs: int, workers:
         return evaluate(study.with_values(_histories(study, runs)), solution, workers)
     answer = evaluate(study, solution, workers)
     judged = study.with_values({**answer.solution, **(answer.worst_case or {})})
-    estimates, warnings = (_in_stages if configuration.is_staged else _at_once)(judged, answer, runs, workers)
+    computed, is_risk = answer.metrics, isinstance(configuration.uncertainty, RiskSet)
+    if is_risk:  # runs estimate means, whatever the objective's measure is
+        computed = with_infinities({row["metric"]: row["mean"] for row in answer.tables["percentiles"]})
+    estimate = _in_stages if configuration.is_staged else _in_scenarios if is_risk else _at_once
+    estimates, warnings = estimate(judged, answer, runs, workers)
     rows = [
-        {"metric": name, "computed": answer.metrics[name], "simulated": e.mean, "low": e.low, "high": e.high}
+        {"metric": name, "computed": computed[name], "simulated": e.mean, "low": e.low, "high": e.high}
         for name, e in estimates.items()
     ]
     return attrs.evolve(
         answer,
-        intervals={name: [estimate.low, estimate.high] for name, estimate in estimates.items()},
+        intervals={
+            name: [each.low, each.high]
+            for name, each in estimates.items()
+            if math.isclose(computed[name], answer.metrics[name])
+        },
         tables={"simulation": rows, **answer.tables},
-        warnings=[*answer.warnings, *warnings, *intervals.disagreements(answer.metrics, estimates, runs)],
+        warnings=[*answer.warnings, *warnings, *intervals.disagreements(computed, estimates, runs)],
     )
 
 
@@ -52,16 +63,26 @@ def _at_once(study: Definition, answer: Answer, runs: int, workers: Workers) -> 
     assert isinstance(judge.meter.model, Simulates)
     samples = intervals.sample(judge.meter.model, judge.today, runs, study.sections.seed, workers)
     estimates = intervals.estimate(judge.meter, judge.today, answer.metrics, samples)
-    rare = ", ".join(name for name in samples if name not in estimates or not estimates[name].is_reliable)
-    return estimates, [
-        f"Too few of the {runs} runs differ for a sure interval on {rare}. Run more."
-    ] if rare else []
+    return estimates, _too_few(samples, estimates, runs)
+
+
+def _in_scenarios(
+    study: Definition, answer: Answer, runs: int, workers: Workers
+) -> tuple[Estimates, list[str]]:
+    estimates, drawn = mixed_runs.estimate(Judge.of(study), runs, workers.map)
+    return estimates, _too_few(drawn, estimates, runs)
+
+
+def _too_few(drawn: Iterable[str], estimates: Estimates, runs: int) -> list[str]:
+    rare = ", ".join(name for name in drawn if name not in estimates or not estimates[name].is_reliable)
+    return [f"Too few of the {runs} runs differ for a sure interval on {rare}. Run more."] if rare else []
 
 
 def _in_stages(study: Definition, answer: Answer, runs: int, workers: Workers) -> tuple[Estimates, list[str]]:
     """What is simulated goes through the links, into the later steps and the costs."""
-    certain = attrs.evolve(study, sections=attrs.evolve(study.sections, uncertainty=None, goal=None))
-    judge = Judge.of(certain).with_luck(histories=runs, stream=Stream.REPORT, spread=workers.map)
+    risk = study.sections.uncertainty if isinstance(study.sections.uncertainty, RiskSet) else None
+    aimless = attrs.evolve(study, sections=attrs.evolve(study.sections, uncertainty=risk, goal=None))
+    judge = Judge.of(aimless).with_luck(histories=runs, stream=Stream.REPORT, spread=workers.map)
     verdict = WorstCases(judge).judge({})
     if verdict.evaluation.rejection:
         raise study.source.locate(InputError(verdict.evaluation.rejection))

@@ -9,8 +9,10 @@ import attrs
 
 from ramopt._analyses.blank import blank
 from ramopt._analyses.points import Point, PointWork
+from ramopt._analyses.risk_tables import terms_of
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError, refuse
+from ramopt._problem.judge import Judge
 from ramopt._search.running import Means
 from ramopt._settings.long_numbers import long_numbers
 from ramopt._study.definition import Definition
@@ -39,11 +41,22 @@ def sweep(
     ]
     return attrs.evolve(
         blank(study),
-        tables={"sweep": [_row(outcome) for outcome in outcomes]} if outcomes else {},
+        tables={"sweep": [_row(outcome) for outcome in outcomes], **_risk(study, points[0])}
+        if outcomes
+        else {},
         evaluations=sum(outcome["evaluations"] for outcome in outcomes),
         warnings=list(dict.fromkeys(warnings)),
         interrupted=interrupted,
     )
+
+
+def _risk(study: Definition, varied: Iterable[str]) -> dict[str, Any]:
+    """What the objectives' columns hold, if it is the same at every point."""
+    if any(path.startswith("uncertainty") for path in varied) or not (
+        sample := Judge.of(study).scenarios.sample
+    ):
+        return {}
+    return {"risk": [terms_of(sample)]}
 
 
 def _row(outcome: Mapping[str, Any]) -> dict[str, Any]:

@@ -59,9 +59,12 @@ class Study(Sections):
             plan_search(self._definition)
         return self._definition.source.warnings
 
-    def evaluate(self, solution: Mapping[str, Any] | None = None) -> Result:
-        """Judge today's decision, or a `solution` as a Result holds it."""
-        return self._result(Means(), lambda study, _: evaluate(study, solution or {}))
+    def evaluate(
+        self, solution: Mapping[str, Any] | None = None, *, workers: int = 1, executor: Executor | None = None
+    ) -> Result:
+        """Judge today's decision, or a `solution` as a Result holds it. Workers share its samples."""
+        means = Means(workers=Workers(workers, executor))
+        return self._result(means, lambda study, means: evaluate(study, solution or {}, means.workers))
 
     def state_space(self, solution: Mapping[str, Any] | None = None) -> StateSpace:
         """The model's Markov chain under today's decision or a `solution`, at the study's own values."""
@@ -139,6 +142,7 @@ class Study(Sections):
         """Move each input down and up by a share, and rank the effects in the table `sensitivity`.
 
         By default the inputs are all real numbers of the model and costs, and the metric is the objective.
+        Under a `distribution`, the table has the Sobol indices of its uncertain values instead.
         """
         named = [inputs] if isinstance(inputs, str) else inputs
         return self._result(

@@ -53,14 +53,16 @@ def evaluate(
     example: options.Example = None,
     sets: options.Sets = None,
     stored: options.From = None,
+    workers: options.WorkerCount = 1,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
     out: options.Out = None,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Judge today's design, or a stored solution."""
     study = options.open_study(file, example, sets)
-    with showing_progress():
-        result = study.evaluate(options.stored_solution(stored, sets))
+    with showing_progress(), cluster(scheduler) as executor:
+        result = study.evaluate(options.stored_solution(stored, sets), workers=workers, executor=executor)
     deliver(result, as_json, out, overwrite)
 
 

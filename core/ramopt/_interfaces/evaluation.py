@@ -26,7 +26,8 @@ class Evaluation:
     `objectives` are signed so that less is always better. `violation` is 0 if every constraint holds,
     and infinite if the model rejected the candidate, for the reason in `rejection`. `excesses` says how
     far past each constraint's limit it is, as a share of the limit, and is negative inside. `solution` is
-    the candidate together with whatever an inner optimizer decided.
+    the candidate together with whatever an inner optimizer decided. Under a risk set,
+    `rejected_scenarios` counts those in which the model gave no value.
     """
 
     solution: Candidate
@@ -37,6 +38,7 @@ class Evaluation:
     worst_case: Mapping[str, float] | None = None
     rejection: str | None = None
     inner: InnerSearch | None = None
+    rejected_scenarios: int = 0
 
     @property
     def feasible(self) -> bool:

@@ -10,14 +10,19 @@ from ramopt._errors import InputError
 from ramopt._interfaces.evaluation import Candidate, Evaluation, rejected
 from ramopt._interfaces.goal import Constraint, Objective, exact_at_zero
 from ramopt._interfaces.variables import Decision
+from ramopt._problem.luck import Spread
 from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place
+from ramopt._problem.risk import under_risk
+from ramopt._problem.sample import Sample, here
 from ramopt._problem.scenarios import Scenarios
 from ramopt._problem.staged import StagedMeter, meter_of
 from ramopt._problem.verdicts import worst_of
 from ramopt._study.configuration import DECISION
 from ramopt._study.decisions import admit_decision
 from ramopt._study.definition import Definition
+
+_MOST_OUTCOMES_AT_ONCE = 500_000
 
 
 @attrs.frozen(eq=False)
@@ -27,6 +32,7 @@ class Judge:
     objectives: Sequence[Objective]
     constraints: Sequence[Constraint]
     places: Sequence[Place] = ()  # worst cases that were found between the set's scenarios
+    spread: Spread = here  # who computes a risk set's scenarios
 
     @classmethod
     def of(cls, study: Definition) -> "Judge":
@@ -38,7 +44,7 @@ class Judge:
         read |= configuration.read_by_costs | configuration.read_by_links
         extras = [name for name in configuration.extras if name in read]
         return cls(
-            scenarios=Scenarios(meter_of(configuration, extras, study.sections.seed)),
+            scenarios=Scenarios(meter_of(configuration, extras, study.sections.seed), study.sections.seed),
             today=study.today,
             objectives=objectives,
             constraints=tuple(exact_at_zero(limit, lambda: configuration.metrics) for limit in limits),
@@ -56,9 +62,14 @@ class Judge:
         """The same judge on other random numbers, if the study has any."""
         if not isinstance(meter := self.meter, StagedMeter):
             return self
-        return attrs.evolve(
-            self, scenarios=Scenarios(attrs.evolve(meter, luck=attrs.evolve(meter.luck, **changes)))
-        )
+        changed = attrs.evolve(meter, luck=attrs.evolve(meter.luck, **changes))
+        return attrs.evolve(self, scenarios=Scenarios(changed, self.scenarios.seed))
+
+    def over(self, spread: Spread) -> "Judge":
+        """The same judge with its histories spread over workers, or else its scenarios."""
+        if self.meter.configuration.is_noisy:
+            return self.with_luck(spread=spread)
+        return attrs.evolve(self, spread=spread)
 
     def as_judged(self, evaluation: Evaluation) -> tuple[Meter, Decision]:
         """The meter and the decision that an evaluation's metrics come from."""
@@ -125,11 +136,24 @@ class Judge:
     def _evaluate_in(
         self, scenarios: Scenarios, candidates: Sequence[Candidate], decisions: Sequence[Decision]
     ) -> list[Evaluation]:
+        if scenarios.sample is not None:
+            return self._under_risk(scenarios.sample, candidates, decisions)
         cases = scenarios.listed_with(self.places)
         outcomes = zip(*(meter.measure_many(decisions) for _, meter in cases), strict=True)
         values = [values for values, _ in cases]
         return [
             worst_of(candidate, each, values, self.objectives, self.constraints)
+            for candidate, each in zip(candidates, outcomes, strict=True)
+        ]
+
+    def _under_risk(
+        self, sample: Sample, candidates: Sequence[Candidate], decisions: Sequence[Decision]
+    ) -> list[Evaluation]:
+        size, keep = max(_MOST_OUTCOMES_AT_ONCE // len(sample.scenarios), 1), sample is self.scenarios.sample
+        parts = (decisions[start : start + size] for start in range(0, len(decisions), size))
+        outcomes = (each for part in parts for each in sample.outcomes(part, self.spread, keep=keep))
+        return [
+            under_risk(candidate, each, sample, self.objectives, self.constraints)
             for candidate, each in zip(candidates, outcomes, strict=True)
         ]
 

@@ -1,5 +1,6 @@
 """The way from a decision through the model and the costs to all its metrics."""
 
+import contextlib
 import functools
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -87,12 +88,25 @@ class Meter:
         return self.linked(decision).model.tables(decision)
 
     def measure_many(self, decisions: Sequence[Decision]) -> list[dict[str, float] | InputError]:
-        if len(decisions) > 1 and not self.extras and isinstance(self.model, EvaluatesBatches):
-            try:
-                return list(self._measure_batch(self.model, decisions))
-            except (InputError, ZeroDivisionError, OverflowError):
-                pass  # one by one, the culprit is rejected alone
-        return [self.measure_or_reject(decision) for decision in decisions]
+        if (metrics := self.measure_columns(decisions)) is None:  # one by one, a culprit is rejected alone
+            return [self.measure_or_reject(decision) for decision in decisions]
+        table = np.column_stack([np.broadcast_to(column, len(decisions)) for column in metrics.values()])
+        finite = np.isfinite(table).all(axis=1)
+        return [
+            dict(zip(metrics, row, strict=True)) if is_finite else self.measure_or_reject(decision)
+            for row, is_finite, decision in zip(table.tolist(), finite.tolist(), decisions, strict=True)
+        ]
+
+    def measure_columns(self, decisions: Sequence[Decision]) -> dict[str, Any] | None:
+        """Each metric for all the decisions at once, unchecked. None if they must go one by one."""
+        if (
+            len(decisions) > 1
+            and not self.why_not_priced_alone()
+            and isinstance(self.model, EvaluatesBatches)
+        ):
+            with contextlib.suppress(InputError, ZeroDivisionError, OverflowError):
+                return self._columns(self.model, decisions)
+        return None
 
     def measure_extras(self, decision: Decision, names: Collection[str]) -> dict[str, float]:
         if not names:
@@ -127,9 +141,7 @@ class Meter:
         except InputError as error:
             return error
 
-    def _measure_batch(
-        self, model: EvaluatesBatches, decisions: Sequence[Decision]
-    ) -> list[dict[str, float] | InputError]:
+    def _columns(self, model: EvaluatesBatches, decisions: Sequence[Decision]) -> dict[str, Any]:
         given = model.evaluate_batch(decisions)
         if not isinstance(given, Mapping) or any(
             np.size(each) not in (1, len(decisions)) for each in given.values()
@@ -144,13 +156,7 @@ class Meter:
             if DECISION + name in self.configuration.read_by_costs
         }
         with np.errstate(all="ignore"):
-            metrics = self.price(columns, chosen)
-        table = np.column_stack([np.broadcast_to(column, len(decisions)) for column in metrics.values()])
-        finite = np.isfinite(table).all(axis=1)
-        return [
-            dict(zip(metrics, row, strict=True)) if is_finite else self.measure_or_reject(decision)
-            for row, is_finite, decision in zip(table.tolist(), finite.tolist(), decisions, strict=True)
-        ]
+            return self.price(columns, chosen)
 
     def look_up(self, name: str, metrics: Mapping[str, Any], decision: Decision) -> Any:
         if name in metrics or not is_path(name):

@@ -13,6 +13,7 @@ from ramopt._interfaces.protocols import Formulation, HasTeams, SolvesInSteps, S
 from ramopt._interfaces.variables import Variable
 from ramopt._problem import programs
 from ramopt._problem.judge import Judge
+from ramopt._problem.sample import Sample
 from ramopt._study.configuration import DECISION
 
 
@@ -77,6 +78,10 @@ class StudyProblem(Problem):
 
     def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
         return self.judge.evaluate(candidates)
+
+    def sample_to_spread(self) -> Sample | None:
+        """The risk set's scenarios, if evaluating is no more than judging on them."""
+        return self.judge.scenarios.sample
 
     def solution_in(self, candidate: Candidate, stored: Mapping[str, Any]) -> Candidate:
         """The whole solution that a journal holds, as plain data, for this candidate."""

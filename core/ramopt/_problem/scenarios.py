@@ -6,8 +6,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ramopt._errors import InputError, broken
+from ramopt._interfaces.risk import RiskSet
 from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place, Region
+from ramopt._problem.sample import Sample
 from ramopt._settings import paths
 
 Scenario = Mapping[str, float]
@@ -18,13 +20,19 @@ _MOST_KEPT = 48
 class Scenarios:
     """Meters are kept, with all that their models have cached."""
 
-    def __init__(self, meter: Meter) -> None:
-        self.meter = meter
+    def __init__(self, meter: Meter, seed: int) -> None:
+        self.meter, self.seed = meter, seed
         self._values_at: dict[Any, Scenario] = {}
         self._kept: dict[Any, Meter] = {}
 
     def with_values(self, values: Mapping[str, Any]) -> "Scenarios":
-        return Scenarios(self.meter.with_values(values)) if values else self
+        return Scenarios(self.meter.with_values(values), self.seed) if values else self
+
+    @functools.cached_property
+    def sample(self) -> Sample | None:
+        """What a set with probabilities is judged on, instead of `listed` and `region`."""
+        risk = self.meter.configuration.uncertainty
+        return Sample.of(self.meter, risk, self.seed) if isinstance(risk, RiskSet) else None
 
     @functools.cached_property
     def listed(self) -> list[tuple[Scenario, Meter]]:
@@ -35,7 +43,7 @@ class Scenarios:
     def region(self) -> Region | None:
         """All that lies between the scenarios, if the set says that it is continuous."""
         configuration, uncertainty = self.meter.configuration, self.meter.configuration.uncertainty
-        if uncertainty is None or not uncertainty.paths():
+        if uncertainty is None or isinstance(uncertainty, RiskSet) or not uncertainty.paths():
             return None
         found = {path: paths.find(configuration, path) for path in uncertainty.paths()}
         nominal = {path: value for path, (_, value) in found.items()}

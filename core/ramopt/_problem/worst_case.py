@@ -14,6 +14,8 @@ from ramopt._interfaces.variables import Decision
 from ramopt._problem.judge import Judge
 from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place, Region, Vector
+from ramopt._problem.risk import under_risk
+from ramopt._problem.sample import Outcomes
 from ramopt._problem.scenarios import Scenario, Scenarios
 from ramopt._problem.summit import highest
 from ramopt._problem.verdicts import Outcome, harms, worst_of
@@ -26,12 +28,16 @@ _ROUNDING = 1e-12
 
 @attrs.frozen
 class Verdict:
-    """`places` are the worst cases that are no corners. It is unsure if part of the set had no value."""
+    """`places` are the worst cases that are no corners. It is unsure if part of the set had no value.
+
+    Under a risk set, `outcomes` has the metrics in each scenario.
+    """
 
     evaluation: Evaluation
     places: Sequence[Place] = ()
     warnings: Sequence[str] = ()
     is_sure: bool = True
+    outcomes: Outcomes | None = None
 
 
 def spell(scenario: Scenario) -> str:
@@ -40,7 +46,10 @@ def spell(scenario: Scenario) -> str:
 
 @attrs.frozen
 class WorstCases:
+    """Under a risk set, `with_extras` asks each scenario for the model's extra metrics too."""
+
     _judge: Judge
+    _with_extras: bool = True
 
     @property
     def objectives(self) -> Sequence[Objective]:
@@ -54,6 +63,11 @@ class WorstCases:
         """Without `search`, only the set's own scenarios and the `hints` are tried."""
         try:
             posed, decision = self._judge.posed(solution)
+            if posed.sample is not None:
+                extras = list(posed.meter.configuration.extras) if self._with_extras else []
+                (found,) = posed.sample.outcomes([decision], self._judge.spread, extras=extras)
+                judged = under_risk(solution, found, posed.sample, self.objectives, self.constraints)
+                return Verdict(judged, outcomes=found)
             cases = posed.listed_with(() if search else hints)
         except InputError as error:
             return Verdict(rejected(solution, len(self.objectives), str(error)))

@@ -11,6 +11,7 @@ from ramopt._answer import Answer
 from ramopt._interfaces.figures import Axis, Figure, Series
 from ramopt._interfaces.goal import as_float
 from ramopt._interfaces.metrics import Metric
+from ramopt._reports import risk
 from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
 from ramopt._reports.comparison import comparison_figures, is_comparison
 from ramopt._settings.writing import to_plain
@@ -41,14 +42,19 @@ def _general_figures(
     result: Answer, metrics: Mapping[str, Metric], dimension_at: DimensionAt
 ) -> Iterator[Figure]:
     def axis(name: str) -> Axis:
-        return Axis(label=name, unit=_UNITS[metrics.get(name, Metric()).kind])
+        label = risk.labelled(result, name) if name in dict(objectives(result)) else name
+        return Axis(label=label, unit=_UNITS[metrics.get(name, Metric()).kind])
 
     if is_comparison(result):
         yield from comparison_figures(result, axis)
     if "sweep" in result.tables:
         yield from _sweep(result, axis, dimension_at)
     if rows := result.tables.get("sensitivity", [])[:_MOST_BARS]:
-        yield _tornado(rows, result.metrics[rows[0]["metric"]], axis(rows[0]["metric"]))
+        name = rows[0]["metric"]
+        yield (
+            _tornado(rows, result.metrics[name], axis(name)) if "swing" in rows[0] else risk.sobol_bars(rows)
+        )
+    yield from risk.distributions(result, axis)
     if len(parts := result.tables.get("costs", [])[:-1]) > 1 and not result.front:
         yield _costs(parts, today_label(result))
     if result.front:

@@ -8,6 +8,7 @@ import attrs
 from ramopt._answer import Answer
 from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
 from ramopt._reports.comparison import comparison_rows, is_comparison
+from ramopt._reports.risk import labelled, terms
 from ramopt._text import show
 
 _MOST_DECISIONS = 8
@@ -59,10 +60,11 @@ def details(result: Answer, most_rows: int) -> list[Grid]:
                 "sensitivity", [{k: v for k, v in row.items() if k != "metric"} for row in rows[:most_rows]]
             )
         ]
+    hidden = ("costs", "history", "risk") if terms(result) else ("costs", "history")
     return [
         grid_of(name, rows)
         for name, rows in result.tables.items()
-        if name not in ("costs", "history") and 0 < len(rows) <= most_rows and "time" not in rows[0]
+        if name not in hidden and 0 < len(rows) <= most_rows and "time" not in rows[0]
     ]
 
 
@@ -72,10 +74,14 @@ def _telling_columns(result: Answer, row: Mapping[str, Any]) -> dict[str, Any]:
         column for column in row if column.startswith(("decision.", "model.", "cost.", "uncertainty."))
     ]
     return {
-        column.removeprefix("decision."): row[column]
+        _label(result, column).removeprefix("decision."): row[column]
         for column in (*wanted, *decided[:_MOST_DECISIONS])
         if column in row
     }
+
+
+def _label(result: Answer, column: str) -> str:
+    return labelled(result, column) if column in dict(objectives(result)) else column
 
 
 def grid_of(name: str, rows: Sequence[Mapping[str, Any]]) -> Grid:
@@ -95,12 +101,20 @@ def _design(result: Answer) -> Grid:
 
 
 def _costs(result: Answer) -> Grid:
-    return _beside_today(result, "Cost by part", [row["part"] for row in result.tables.get("costs", [])])
+    parts = result.tables.get("costs", [])
+    if not terms(result):
+        return _beside_today(result, "Cost by part", [row["part"] for row in parts])
+    columns = {"today": today_label(result), "cost": "chosen"} if result.baseline else {"cost": "value"}
+    rows = [[row["part"], *map(row.get, columns)] for row in parts]
+    return Grid("Mean cost by part", ["", *columns.values()], rows)
 
 
 def _metrics(result: Answer) -> Grid:
     shown = {row["part"] for row in result.tables.get("costs", [])} | (result.intervals or {}).keys()
     title = f"Metrics (times in {result.study.get('time_unit', 'h')})"
+    if terms(result):
+        shown -= dict(objectives(result)).keys()
+        title = f"Mean m{title[1:]}"
     return _beside_today(result, title, [name for name in result.metrics if name not in shown])
 
 
@@ -108,7 +122,7 @@ def _beside_today(result: Answer, title: str, names: Sequence[str]) -> Grid:
     columns = {"value": result.metrics}
     if result.baseline:
         columns = {today_label(result): result.baseline, "chosen": result.metrics}
-    rows = [[name, *(values.get(name) for values in columns.values())] for name in names]
+    rows = [[_label(result, name), *(values.get(name) for values in columns.values())] for name in names]
     return Grid(title, ["", *columns], rows)
 
 
@@ -118,4 +132,5 @@ def _front(result: Answer) -> Grid:
     rows = [
         [*(point["metrics"][n] for n in names), *(point["solution"][p] for p in paths)] for point in front
     ]
-    return Grid("Front", [*names, *(path.rpartition(".")[2] for path in paths)], rows)
+    headers = [labelled(result, name) for name in names]
+    return Grid("Front", [*headers, *(path.rpartition(".")[2] for path in paths)], rows)

@@ -22,7 +22,7 @@ _ROWS_IN_A_NOTEBOOK = 30
 _ROWS_OF_A_FRONT = 25
 _MOST_ROWS = 400
 _LONG_TEXT = 20
-_LEADING = ("Comparison", "Design", "Cost by part", "Worst case")
+_LEADING = ("Comparison", "Design", "Cost by part", "Mean cost by part", "Worst case")
 _ERROR_ESTIMATES = ("_error", "truncated_probability")
 
 

@@ -5,6 +5,7 @@ import math
 from ramopt._answer import Answer
 from ramopt._reports.columns import objectives, today_label
 from ramopt._reports.comparison import comparison_certainty, comparison_headline, is_comparison
+from ramopt._reports.risk import extent, labelled
 from ramopt._text import counted, show
 
 
@@ -22,16 +23,16 @@ def headline(result: Answer) -> str:
     if rows := result.tables.get("sensitivity"):
         moves = (
             f"{rows[0]['input']} moves {rows[0]['metric']} most"
-            if rows[0]["swing"]
+            if rows[0].get("swing", rows[0].get("total"))
             else f"none moves {rows[0]['metric']}"
         )
         return f"Of {counted(len(rows), 'input')}, {moves}."
     if result.front is not None:
-        names = " against ".join(name for name, _ in objectives(result))
+        names = " against ".join(labelled(result, name) for name, _ in objectives(result))
         return f"{len(result.front)} designs trade {names}; none beats another on all of them."
     if result.objective is None:
         return "The design was evaluated."
-    name = objectives(result)[0][0]
+    name = labelled(result, objectives(result)[0][0])
     value = f"{'worst-case ' if result.worst_case else ''}{name} {show(result.objective)}"
     if result.status == "evaluated":
         return f"This design has {value}."
@@ -43,18 +44,19 @@ def certainty(result: Answer) -> str:
     if is_comparison(result):
         return comparison_certainty()
     if "sweep" in result.tables:
-        return "Each point has its own status."
+        return f"Each point has its own status{extent(result)}."
     if result.status == "optimal":
         proof = f"within {100 * result.gap:.2g} %" if result.gap else "with no gap"
-        return f"Status: optimal, proved {proof}."
+        return f"Status: optimal, proved {proof}{extent(result)}."
     if result.status == "feasible" and result.gap is not None:
         proof = f"none can beat {show(result.bound)}, a gap of {100 * result.gap:.2g} %"
-        return f"Status: feasible. A better design may exist, but {proof}."
+        return f"Status: feasible. A better design may exist, but {proof}{extent(result)}."
+    judged = f" It is judged{extent(result)}." if extent(result) else ""
     return {
-        "feasible": "Status: feasible. A better design may exist.",
-        "infeasible": "Status: infeasible, proved. Loosen a limit, or offer more choices.",
+        "feasible": f"Status: feasible. A better design may exist.{judged}",
+        "infeasible": f"Status: infeasible, proved{extent(result)}. Loosen a limit, or offer more choices.",
         "unknown": "Status: unknown. One may still exist: search for longer, or loosen a limit.",
-    }.get(result.status, "Status: evaluated. Nothing was searched.")
+    }.get(result.status, f"Status: evaluated. Nothing was searched.{judged}")
 
 
 def _gain(result: Answer) -> str:

@@ -22,6 +22,7 @@ def judged_afresh(judge: Judge, record: Record) -> tuple[Record, Verdict | None]
         fresh.add(attrs.evolve(verdict.evaluation, inner=record.best.inner if record.best else None))
     fresh.evaluations, fresh.improvements = record.evaluations, record.improvements
     fresh.rejections, fresh.first_rejection = record.rejections, record.first_rejection
+    fresh.partly_rejected = record.partly_rejected
     fresh.warnings, fresh.tables = record.warnings, record.tables
     if not record.front and len(verdicts) == 2 and all(each.evaluation.feasible for each in verdicts):
         _compare(judge, fresh, *verdicts)

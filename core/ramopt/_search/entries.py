@@ -28,4 +28,5 @@ def from_entry(entry: Mapping[str, Any], solution: Candidate) -> Evaluation:
         entry["worst_case"],
         entry["rejection"],
         inner,
+        entry.get("rejected_scenarios", 0),
     )

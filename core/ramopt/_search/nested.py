@@ -51,6 +51,9 @@ class NestedProblem(StudyProblem):
     def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
         return [self._complete(candidate) for candidate in candidates]
 
+    def sample_to_spread(self) -> None:
+        return None
+
     def solution_in(self, candidate: Candidate, stored: Mapping[str, Any]) -> Candidate:
         solution = dict(candidate)
         if stored["rejection"]:

@@ -23,6 +23,7 @@ class Record:
     improvements: list[tuple[int, Evaluation]] = attrs.Factory(list)
     leaders: list[Evaluation] = attrs.Factory(list)  # the best few, in order
     rejections: int = 0
+    partly_rejected: int = 0
     first_rejection: str = ""
     bound: float = -math.inf
     accepted_gap: float = 0.0
@@ -35,6 +36,7 @@ class Record:
 
     def add(self, evaluation: Evaluation) -> None:
         self.evaluations += 1
+        self.partly_rejected += bool(evaluation.rejected_scenarios)
         if evaluation.inner is not None:
             self._inner_bound = min(self._inner_bound, evaluation.inner.bound)
             self._inner_gap = max(self._inner_gap, evaluation.inner.accepted_gap)

@@ -10,7 +10,6 @@ import attrs
 import numpy as np
 
 from ramopt._errors import Finding, InputError
-from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.search import Progress
 from ramopt._problem.judge import Judge
 from ramopt._problem.luck import Stream
@@ -46,7 +45,7 @@ class Searched:
     judge: Judge
     record: Record
     best: Verdict | None
-    today: Evaluation
+    today: Verdict
     interrupted: bool
 
 
@@ -81,7 +80,7 @@ def search(study: Definition, means: Means) -> Searched:
     searched = (
         _in_rounds(problem.judge, search_with, deadline)
         if is_in_rounds
-        else _once(problem.judge, search_with(()))
+        else _once(problem.judge, search_with(()), means.workers)
     )
     if study.configuration.is_noisy:
         searched = _afresh(searched, means.workers)
@@ -96,15 +95,15 @@ def search(study: Definition, means: Means) -> Searched:
 def _afresh(searched: Searched, workers: Workers) -> Searched:
     judge = searched.judge.with_luck(stream=Stream.REPORT, spread=workers.map)
     record, best = judged_afresh(judge, searched.record)
-    return Searched(judge, record, best, WorstCases(judge).judge({}).evaluation, searched.interrupted)
+    return Searched(judge, record, best, WorstCases(judge).judge({}), searched.interrupted)
 
 
-def _once(judge: Judge, found: Round) -> Searched:
-    cases, record = WorstCases(judge), found.record
+def _once(judge: Judge, found: Round, workers: Workers) -> Searched:
+    cases, record = WorstCases(attrs.evolve(judge, spread=workers.map)), found.record
     best = cases.judge(record.best.solution) if record.best else None
     if best:
         check_repeats(record, judge.goal_metrics, best.evaluation.metrics)
-    return Searched(judge, record, best, cases.judge({}, search=False).evaluation, found.interrupted)
+    return Searched(judge, record, best, cases.judge({}, search=False), found.interrupted)
 
 
 def _in_rounds(judge: Judge, search_with: Callable[[Sequence[Place]], Round], deadline: float) -> Searched:
@@ -113,4 +112,4 @@ def _in_rounds(judge: Judge, search_with: Callable[[Sequence[Place]], Round], de
     rounds = Rounds(cases, search_with, deadline, list(today.places))
     record = rounds.run()
     best = rounds.verdict(record.best.solution) if record.best else None
-    return Searched(judge, record, best, today.evaluation, rounds.interrupted)
+    return Searched(judge, record, best, today, rounds.interrupted)

@@ -9,12 +9,14 @@ import time
 from collections.abc import Callable, Collection, Generator, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+import attrs
 import numpy as np
 
 from ramopt._errors import InputError, broken
 from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.metrics import Table
 from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.protocols import EvaluatesBatches
 from ramopt._interfaces.search import Progress, Search, SearchEnded
 from ramopt._problem.problem import StudyProblem
 from ramopt._search.entries import as_entry, from_entry
@@ -26,6 +28,8 @@ from ramopt._settings.writing import to_plain
 _COSTLY = 0.005  # seconds; anything quicker is computed again sooner than it is written down
 _RECALLED_AT_ONCE = 4096
 _SECONDS_BETWEEN_PROGRESS = 0.05
+_SECONDS_PER_SCENARIO = 0.1
+_FEW_SCENARIOS = 16
 _ROUNDING_GAP = 1e-9
 _MOST_REPEATS = 20_000
 _MOST_VALUES_REMEMBERED = 3_000_000
@@ -51,6 +55,14 @@ class Session(Search):
         self._message = ""
         self._budget = math.inf
         self._workers, self._journal = workers or Workers(), journal or Journal()
+        self._evaluate = problem.evaluate
+        if (sample := problem.sample_to_spread()) and len(sample.scenarios) > _FEW_SCENARIOS:
+            # The workers share the scenarios. Each chunk of candidates costs a call in every one of them.
+            self._evaluate = attrs.evolve(problem.judge, spread=self._workers.map).evaluate
+            self._workers = Workers()
+            if isinstance(problem.judge.meter.model, EvaluatesBatches):
+                patience = _SECONDS_PER_SCENARIO * len(sample.scenarios)
+                self._workers.seconds_per_chunk = min(patience, self.seconds_left / 10)
         self._next_progress = 0.0
         self._repeats = 0
         self._memory: dict[Hashable, Evaluation] = {}
@@ -179,7 +191,7 @@ class Session(Search):
                 )
 
     def _compute(self, candidates: Iterable[Candidate]) -> Iterator[Evaluation]:
-        for evaluation in self._workers.map(self.problem.evaluate, candidates, self._check_time):
+        for evaluation in self._workers.map(self._evaluate, candidates, self._check_time):
             # What the time limit cut short is not what a resumed run should find.
             if (
                 self._journal.is_kept

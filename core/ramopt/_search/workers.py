@@ -44,6 +44,7 @@ class Workers:
         self._packed: tuple[Task, tuple[str, bytes]] | None = None
         self._chunk, self._seconds_spent = 1, 0.0
         self._watch, self._has_sent = ClusterWatch(executor), False
+        self.seconds_per_chunk = _SECONDS_PER_CHUNK
         self.seconds_per_item: float | None = None
         self.warnings: list[str] = []
 
@@ -147,7 +148,7 @@ class Workers:
         self._seconds_spent += seconds
         self.seconds_per_item = max(seconds, 1e-6) / len(results)
         self._chunk = int(
-            max(1, min(_SECONDS_PER_CHUNK / self.seconds_per_item, 4 * self._chunk, _LARGEST_CHUNK))
+            max(1, min(self.seconds_per_chunk / self.seconds_per_item, 4 * self._chunk, _LARGEST_CHUNK))
         )
         return results
 

@@ -18,6 +18,7 @@ from ramopt._tables.cells import Cell
 from ramopt._text import quote
 
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
+_OF_ANY_PATH = "uncertainty."  # its units and labels are checked later, against the paths that it names
 _PLAIN_NUMBER = re.compile(_units.NUMBER)
 _HOW_TO_WRITE = {
     None: "Write the bare number, as in 1200.",
@@ -86,6 +87,8 @@ class Number(Shape):
             # A header such as "cost (k$)" is a label, with nothing to convert.
             if self.dimension is None and not _units.is_unit(unit):
                 unit = ""
+            elif unit and at.startswith(_OF_ANY_PATH) and not _units.is_unit(unit):
+                reading.units_given[at], unit = _units.Dimension.EITHER, ""
         elif isinstance(value, str) and (quantity := _units.split_quantity(value)):
             number, unit = quantity
         elif self.accepts(value) and not (isinstance(value, int) and value.bit_length() > 1000):
@@ -103,7 +106,7 @@ class Number(Shape):
             raise InputError(f'a plain number belongs here. Leave out the unit "{unit}".')
         if reading.time_unit is None:
             raise InputError(f"{quote(value)} has a unit. In Python, give a number in the study's time unit.")
-        if self.dimension is _units.Dimension.EITHER:
+        if self.dimension is _units.Dimension.EITHER or at.startswith(_OF_ANY_PATH):
             reading.units_given[at] = _units.dimension_of(unit)
         return _units.convert(number, unit, self.dimension, reading.time_unit)
 

@@ -8,9 +8,13 @@ from ramopt._interfaces.goal import Goal
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.protocols import HasRandomQuantities, Simulates
+from ramopt._interfaces.risk import RiskSet
 from ramopt._interfaces.variables import Variable
 from ramopt._study.configuration import DECISION, Configuration, is_path
+from ramopt._study.risk_misfits import law_misfits, risk_warnings
 from ramopt._units import Dimension
+
+_RECIPROCAL = {Dimension.DURATION: Dimension.RATE, Dimension.RATE: Dimension.DURATION}
 
 
 def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
@@ -64,6 +68,7 @@ def _path_misfits(configuration: Configuration, uncertain: Collection[str]) -> l
         elif problem := why_not_a_number(path, configuration):
             findings.append(Finding("uncertainty", f'"{path}": {problem}'))
     try:
+        findings = findings or list(law_misfits(configuration))
         return findings or ([] if configuration.scenarios else [Finding("uncertainty", "the set is empty.")])
     except InputError as error:
         return list(error.findings)
@@ -78,10 +83,13 @@ def overruled(configuration: Configuration, varied: Iterable[str]) -> Iterator[F
         moved = nominal | {path: 1.000001 * nominal[path] or 1e-9}
         with contextlib.suppress(InputError):
             if list(uncertainty.scenarios(moved)) == list(uncertainty.scenarios(nominal)):
+                mend = (
+                    "Vary the set instead."
+                    if isinstance(uncertainty, RiskSet)
+                    else "Make its interval relative."
+                )
                 yield Finding(
-                    path,
-                    "the uncertainty set overrules this value, so varying it does nothing. "
-                    "Make its interval relative.",
+                    path, f"the uncertainty set overrules this value, so varying it does nothing. {mend}"
                 )
 
 
@@ -97,16 +105,21 @@ def _outside_the_set(configuration: Configuration) -> Iterator[Finding]:
 
 def unit_misfits(configuration: Configuration, units_given: Mapping[str, Dimension]) -> Iterator[Finding]:
     """A set takes any unit, not knowing its paths. So a rate where a duration belongs is caught here."""
-    for path in configuration.uncertainty.paths() if configuration.uncertainty else ():
-        wanted = configuration.dimension_at(path)
-        for at, given in units_given.items():
-            if (
-                at.startswith("uncertainty.")
-                and f".{path}." in at
-                and wanted not in (given, Dimension.EITHER)
-            ):
-                kind = wanted.value if wanted else "plain number"
-                yield Finding(at, f"this is a {given.value}, but {path} is a {kind}. Correct the unit.")
+    uncertain = configuration.uncertain_paths
+    for at, given in units_given.items() if uncertain else ():
+        path = max((path for path in uncertain if f".{path}." in f"{at}."), key=len, default=None)
+        if not at.startswith("uncertainty.") or (path is None and not at.endswith(".probability")):
+            continue
+        wanted = configuration.dimension_at(path) if path else None
+        kind = wanted.value if wanted else "plain number"
+        if given is Dimension.EITHER:
+            if wanted is not None:
+                yield Finding(at, f'this is not a time unit, but {path} is a {kind}. Write one such as "h".')
+        # The rate of an exponential law is the reciprocal of the values that it gives.
+        elif wanted not in (_RECIPROCAL[given] if at.endswith(f".{path}.rate") else given, Dimension.EITHER):
+            yield Finding(
+                at, f"this is a {given.value}, but {path or 'a probability'} is a {kind}. Correct the unit."
+            )
 
 
 def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> Iterator[Finding]:
@@ -126,6 +139,7 @@ def input_warnings(configuration: Configuration) -> Iterator[Finding]:
     model = configuration.planning_model
     yield from (finding.under("model") for finding in model.input_warnings())
     yield from _outside_the_set(configuration)
+    yield from risk_warnings(configuration)
     available = set(model.metrics())
     for at, cost in configuration.costs.items():
         yield from (finding.under(at) for finding in cost.input_warnings(available))

@@ -10,6 +10,7 @@ from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.goal import Goal
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.risk import RiskSet
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Variable
 from ramopt._plugins.registry import installed
@@ -150,6 +151,7 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         and "goal" not in failed
         and configuration.uncertainty
         and configuration.uncertainty.paths()
+        and not isinstance(configuration.uncertainty, RiskSet)
     ):
         errors.add("goal", 'a worst case needs one. Add [goal] with, say, minimize = "total_cost".')
     if sections.get("goal"):

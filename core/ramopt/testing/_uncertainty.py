@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
+from ramopt._interfaces.risk import RiskSet
 from ramopt.testing._component import ComponentContract, require, unchanged
 
 
@@ -46,6 +47,29 @@ class UncertaintyContract(ComponentContract):
     def test_the_tail_probability_is_at_most_a_half(self) -> None:
         tail = self.component.tail_probability()
         require(tail is None or 0 < tail <= 0.5, f"{tail} is not above 0 and at most 0.5.")
+
+    def test_probabilities_add_up_to_1(self) -> None:
+        if isinstance(self.component, RiskSet) and (given := self.component.probabilities()) is not None:
+            count = len(self.component.scenarios(self._nominal()))
+            require(len(given) == count, f"There are {len(given)} probabilities for {count} scenarios.")
+            require(min(given) >= 0, "A probability is negative.")
+            require(abs(math.fsum(given) - 1) <= 1e-6, f"The probabilities add up to {math.fsum(given)}.")
+
+    def test_a_sample_is_fixed_by_its_seed(self) -> None:
+        risk, nominal = self.component, self._nominal()
+        if not isinstance(risk, RiskSet) or (drawn := risk.draw(nominal, 1)) is None:
+            return
+        require(len(drawn), "The sample is empty.")
+        require(all(each.keys() == nominal.keys() for each in drawn), "A draw has other paths than `paths`.")
+        require(all(math.isfinite(x) for each in drawn for x in each.values()), "A draw is not finite.")
+        require(
+            list(drawn) == list(risk.draw(nominal, 1) or ()),
+            "The same seed gives another sample, so candidates would not be compared alike.",
+        )
+
+    def test_laws_are_given_for_all_paths_or_none(self) -> None:
+        if isinstance(self.component, RiskSet) and (laws := self.component.laws()):
+            require(laws.keys() == self._nominal().keys(), "`laws` has other paths than `paths`.")
 
     def _nominal(self) -> dict[str, float]:
         return {path: self.nominal.get(path, 1.0) for path in self.component.paths()}

@@ -32,10 +32,15 @@ class LocalSearch(ramopt.Optimizer):
         search.limit_evaluations(self.evaluations)
         starts = search.evaluate_many([search.problem.start(), *space.spread(self.starts - 1, search.rng)])
         for start in sorted(starts, key=lambda start: start.rank):
-            if start.rejection is None:
+            if _has_value(start):
                 _descend(search, space, start)
-        if search.best is not None:  # once more, with the objective scaled for where it ended
+        # Once more, with the objective scaled for where it ended.
+        if search.best is not None and _has_value(search.best):
             _descend(search, space, search.best)
+
+
+def _has_value(evaluation: ramopt.Evaluation) -> bool:
+    return evaluation.objectives[0] < np.inf
 
 
 def _descend(search: ramopt.Search, space: ramopt.Space, start: ramopt.Evaluation) -> None:
@@ -46,7 +51,7 @@ def _descend(search: ramopt.Search, space: ramopt.Space, start: ramopt.Evaluatio
     def outputs(points: Any) -> Any:
         found = search.evaluate_many([space.decode(point) for point in points])
         walls = [abs(start.objectives[0]) * _WALL + _WALL] + [_WALL] * len(is_equality)
-        return np.array([walls if each.rejection else [*each.objectives, *each.excesses] for each in found])
+        return np.array([[*each.objectives, *each.excesses] if _has_value(each) else walls for each in found])
 
     def slopes(point: Any) -> Any:
         steps = np.where(point + _STEP <= 1, _STEP, -_STEP)

@@ -46,7 +46,7 @@ class Adviser:
         judged = np.array([each.rejection is None for each in known])
         if not judged.any():
             return lambda new: self._search.rng.random(len(new)), [known[0].solution]
-        values = _compress(self._one_objective(np.array([each.objectives for each in known])[judged]))
+        values = _compress(self._one_objective(_finite([each.objectives for each in known])[judged]))
         # A rejected candidate counts as the worst seen, which steers the search away from it.
         targets = np.full(len(known), values.max())
         targets[judged] = values
@@ -76,6 +76,15 @@ class Adviser:
         weights = self._search.rng.dirichlet(np.ones(objectives.shape[1]))
         weighted = weights * (objectives - objectives.min(axis=0)) / np.where(spans > 0, spans, 1)
         return weighted.max(axis=1) + 0.05 * weighted.sum(axis=1)
+
+
+def _finite(objectives: Sequence[Sequence[float]]) -> Any:
+    """An endless objective counts as the most extreme that was seen."""
+    columns = np.array(objectives).T
+    for column in columns:
+        seen = column[np.isfinite(column)]
+        column[:] = np.clip(column, seen.min(), seen.max()) if len(seen) else 0
+    return columns.T
 
 
 def _compress(values: Any) -> Any:
