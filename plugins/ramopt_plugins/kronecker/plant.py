@@ -1,6 +1,7 @@
 """The stages in series: the metrics of many designs at once."""
 
 import functools
+import math
 from collections.abc import Mapping, Sequence
 
 import attrs
@@ -14,6 +15,7 @@ from ramopt_plugins.kronecker.outages import Sojourns, Terms, WholeStops
 from ramopt_plugins.kronecker.stage import Array, Chain, Stage, Units
 
 _DESIGNS_AT_ONCE = 512
+_whole_stops = functools.lru_cache(maxsize=32)(WholeStops)
 
 
 @attrs.frozen(eq=False)
@@ -41,7 +43,8 @@ class Plant:
     def formula(self) -> Sojourns | WholeStops:
         if self._outage == "sojourn":
             return Sojourns(self.cover_times)
-        return WholeStops(self.cover_times, self._fastest_rate())
+        # Rounded up, so that plants with much the same rates share one large matrix.
+        return _whole_stops(tuple(self.cover_times), 2.0 ** math.ceil(math.log2(self._fastest_rate())))
 
     def chains(self, decision: Decision) -> dict[str, Chain]:
         return {name: stage.chain(decision[f"units.{name}"]) for name, stage in self.stages.items()}

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from ramopt import Subset
 from ramopt.numerics import stationary_distribution
 from ramopt_plugins.kronecker.equipment import StageRules
+from ramopt_plugins.kronecker.layout import Layout, State, explore, layout_of
 
 Array = NDArray[np.float64]
 Units = tuple[str, ...]
-State = tuple[int, ...]  # for each unit, 0 if it is healthy or else its failure mode, counted from 1
 
 _NO_SPARES = (
     "So today's design, which a run is compared with too, has only the first units that a stage needs, "
@@ -57,7 +57,7 @@ class Stage:
 
     def states(self, chosen: Units) -> list[State]:
         """In the order of that chain, which does not keep them."""
-        return _explore([self.units[name] for name in chosen], self.rules)[0]
+        return explore(_mode_counts(self.units[name] for name in chosen), self.rules)[0]
 
     def most_states(self) -> int:
         """The size of the largest design's chain, counted without building it."""
@@ -117,57 +117,28 @@ class Chain:
         return rates
 
 
-def _explore(units: Sequence[Unit], rules: StageRules) -> tuple[list[State], list[float]]:
-    """The states that can be reached, and each move's source, target and rate in one flat list."""
-    states: list[State] = [(0,) * len(units)]
-    # A state is looked up by a code with one digit for each unit, so that a move is an addition.
-    places = [math.prod(len(unit.failure_rates) + 1 for unit in units[:at]) for at in range(len(units))]
-    codes, numbers, moves = [0], {0: 0}, list[float]()
-    for source, (state, code) in enumerate(zip(states, codes, strict=True)):  # they grow on the way
-        for position, mode, rate in _moves(state, units, rules):
-            target = numbers.setdefault(
-                moved := code + (mode - state[position]) * places[position], len(codes)
-            )
-            if target == len(codes):
-                codes.append(moved)
-                states.append((*state[:position], mode, *state[position + 1 :]))
-            moves += source, target, rate
-    return states, moves
-
-
 @functools.lru_cache(maxsize=20_000)
 def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
-    states, moves = _explore(units, rules)
-    sources, targets = np.array(moves[::3], np.intp), np.array(moves[1::3], np.intp)
-    rates = np.array(moves[2::3])
-    matrix = np.zeros((len(states), len(states)))
-    matrix[sources, targets] = rates
-    is_down = np.array([state.count(0) < rules.need for state in states])
+    layout = layout_of(_mode_counts(units), rules)
+    failing = [rate for unit in units for rate in unit.failure_rates]
+    mending = [rate for unit in units for rate in unit.repair_rates]
+    rates = layout.rates(np.array(failing), np.array(mending))
+    exit_rate = np.bincount(layout.sources, rates, len(layout.is_down)).astype(float)
+    probability = _long_run(layout, rates, exit_rate)
     most_failed = len(units) - rules.need + 1
-    return Chain(
-        sources, targets, rates, is_down, _long_run(matrix, is_down), matrix.sum(axis=1), most_failed
-    )
+    return Chain(layout.sources, layout.targets, rates, layout.is_down, probability, exit_rate, most_failed)
 
 
-def _long_run(rates: Array, is_down: NDArray[np.bool_]) -> Array:
+def _mode_counts(units: Iterable[Unit]) -> tuple[int, ...]:
+    return tuple(len(unit.failure_rates) for unit in units)
+
+
+def _long_run(layout: Layout, rates: Array, exit_rate: Array) -> Array:
     """Most states are down, and those lead only to up states. So one product eliminates them all."""
-    from_up, from_down = rates[~is_down], rates[is_down][:, ~is_down]
-    time_down = from_up[:, is_down] / from_down.sum(axis=1)
-    weights = np.empty(len(rates))
-    weights[~is_down] = stationary_distribution(from_up[:, ~is_down] + time_down @ from_down)
+    is_down = layout.is_down
+    among_up, stopping, restarting = layout.blocks(rates)
+    time_down = stopping / exit_rate[is_down]
+    weights = np.empty(len(is_down))
+    weights[~is_down] = stationary_distribution(among_up + time_down @ restarting)
     weights[is_down] = weights[~is_down] @ time_down
     return weights / float(weights.sum())
-
-
-def _moves(state: State, units: Sequence[Unit], rules: StageRules) -> Iterator[tuple[int, int, float]]:
-    """Each change that can happen next: the unit's position, its new mode, and the rate."""
-    healthy = [position for position, mode in enumerate(state) if not mode]
-    failed = [position for position, mode in enumerate(state) if mode]
-    for position in failed[: rules.crews]:
-        yield position, 0, units[position].repair_rates[state[position] - 1]
-    if len(healthy) < rules.need:
-        return
-    for rank, position in enumerate(healthy):
-        if load := 1.0 if rank < rules.need else rules.standby:
-            for mode, rate in enumerate(units[position].failure_rates, start=1):
-                yield position, mode, load * rate
