@@ -136,6 +136,34 @@ def test_rounds_of_worst_cases_share_the_evaluations():
     assert min(row["median"] for row in result.tables["convergence"]) >= -1e-6
 
 
+def test_all_seeds_meet_one_sample():
+    @ramopt.variables(n=ramopt.Integer(low=0, high=3))
+    def stock(n, demand=1.0):
+        return (n - demand) ** 2
+
+    laws = {"model.demand": {"law": "lognormal", "median": 2, "sigma": 0.5}}
+    risk = {"use": "distribution", "measure": "cvar", "level": 0.75, "samples": 16, "parameters": laws}
+    study = ramopt.Study(
+        model=stock, uncertainty=risk, goal={"minimize": "stock"}, optimizer={"use": "exhaustive"}
+    )
+    (row,) = study.compare(["exhaustive"], evaluations=4, seeds=3).tables["comparison"]
+    assert row["best"] == row["worst"] == pytest.approx(study.run().objective)
+
+
+def test_a_noisy_model_is_scored_as_a_run_reports_it():
+    @attrs.frozen(kw_only=True)
+    class Dice(ramopt.Noisy):
+        def variables(self):
+            return {"n": ramopt.Integer(low=0, high=5)}
+
+        def simulate(self, decision, runs, rng):
+            return {"loss": rng.normal(size=(6, runs))[decision["n"]]}
+
+    study = ramopt.Study(model=Dice(histories=50), goal={"minimize": "loss"}, optimizer={"use": "exhaustive"})
+    (row,) = study.compare(["exhaustive"], evaluations=6, seeds=2).tables["comparison"]
+    assert (row["median"], row["proved"]) == (study.run().objective, 0)
+
+
 def test_runs_with_nothing_feasible_rank_last():
     result = bowl_study(minimize="loss", subject_to=["x >= 1.3"]).compare(["random"], evaluations=4, seeds=21)
     found = sorted(run["score"] for run in result.tables["runs"] if run["score"] is not None)

@@ -89,6 +89,17 @@ def test_a_schedule_may_be_a_frame():
     assert ramopt.Study(model=life, decision={"schedule": parts()}).evaluate().metrics == {"life": 3.5 * 8760}
 
 
+def test_scenarios_may_be_a_frame():
+    def wait(delay: ramopt.Duration = 1):
+        return delay
+
+    frame = pd.DataFrame({"model.delay (d)": [1, 3], "probability": [0.75, 0.25]})
+    study = ramopt.Study(
+        model=wait, uncertainty={"use": "scenarios", "table": frame}, goal={"minimize": "wait"}
+    )
+    assert study.evaluate().objective == 36
+
+
 def test_tables_come_back_as_frames():
     rows = [{"name": "inf", "mttf": "inf"}, {"name": "pump", "mttf": 2.0, "late": 1}]
     frame = ramopt.Result(status="evaluated", tables={"parts": rows, "none": []}).to_frames()["parts"]

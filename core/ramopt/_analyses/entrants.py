@@ -41,8 +41,8 @@ class Entrant:
         changes: dict[str, Any] = {BUDGET: budget}
         return attrs.evolve(self, optimizer=attrs.evolve(self.optimizer, **changes))
 
-    def on(self, study: Definition, seed: int) -> Definition:
-        return study.with_values({"optimizer": self.optimizer, "seed": seed})
+    def on(self, study: Definition) -> Definition:
+        return study.with_values({"optimizer": self.optimizer})
 
 
 def read_entrants(
@@ -104,7 +104,7 @@ def _unfit_labels(labels: list[str]) -> Iterator[Finding]:
 def _checked(entrant: Entrant, study: Definition, budget: int | None) -> Entrant:
     try:
         budgeted = entrant if budget is None else entrant.with_budget(budget)
-        plan_search(budgeted.on(study, study.sections.seed))
+        plan_search(budgeted.on(study))
     except InputError as error:
         return attrs.evolve(entrant, misfit=" ".join(finding.message for finding in error.findings))
     return entrant

@@ -76,8 +76,8 @@ class Trials:
 
     def _search(self, entrant: Entrant, seed: int, seconds: float | None) -> tuple[Searched, Referee]:
         referee = Referee(self.evaluations or math.inf, seconds or math.inf)
-        means = Means(time_limit=seconds, new_session=functools.partial(RefereedSession, referee))
-        searched = search(entrant.on(self.study, seed), means)
+        means = Means(time_limit=seconds, new_session=functools.partial(RefereedSession, referee, seed))
+        searched = search(entrant.on(self.study), means)
         if searched.interrupted:
             raise KeyboardInterrupt
         return searched, referee

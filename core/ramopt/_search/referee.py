@@ -5,10 +5,13 @@ import time
 from typing import Any
 
 import attrs
+import numpy as np
 
 from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.search import SearchEnded
+from ramopt._problem.problem import StudyProblem
+from ramopt._search.nested import NestedProblem
 from ramopt._search.record import Record
 from ramopt._search.session import Session
 
@@ -64,10 +67,15 @@ class RefereedRecord(Record):
 
 
 class RefereedSession(Session):
+    """`seed` is the optimizer's alone. The study's own draws any sample, so all runs solve one problem."""
+
     record: RefereedRecord
 
-    def __init__(self, referee: Referee, *arguments: Any, **keywords: Any) -> None:
-        super().__init__(*arguments, **keywords)
+    def __init__(
+        self, referee: Referee, seed: int, problem: StudyProblem, _: object, **keywords: Any
+    ) -> None:
+        posed = attrs.evolve(problem, seed=seed) if isinstance(problem, NestedProblem) else problem
+        super().__init__(posed, np.random.default_rng(seed), **keywords)
         self.record = RefereedRecord(referee=referee)
         self._allowed = self._budget = referee.most_evaluations - referee.evaluations
 
