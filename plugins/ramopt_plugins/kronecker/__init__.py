@@ -3,8 +3,9 @@
 from pathlib import Path
 
 import ramopt
+from ramopt.equipment import FailureMode, Tank
 from ramopt_plugins.kronecker.cost import OutagePenalty
-from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank
+from ramopt_plugins.kronecker.equipment import StageRules
 from ramopt_plugins.kronecker.model import KroneckerCTMC
 
 __all__ = ["FailureMode", "KroneckerCTMC", "OutagePenalty", "StageRules", "Tank"]

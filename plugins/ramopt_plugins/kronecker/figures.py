@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from ramopt import Axis, Decision, Figure, Series, Table, bar_figure
-from ramopt_plugins.kronecker.equipment import Tank
+from ramopt.equipment import Tank
 
 
 def figures(

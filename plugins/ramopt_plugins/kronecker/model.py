@@ -12,10 +12,11 @@ import numpy as np
 
 import ramopt
 from ramopt import Decision, Duration, Finding, Metric, Positive, field, format_number
+from ramopt.equipment import FailureMode, Tank, contradictions, likely_slips
 from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker import simulation
 from ramopt_plugins.kronecker.accuracy import outage_doubt
-from ramopt_plugins.kronecker.equipment import FailureMode, StageRules, Tank, contradictions, likely_slips
+from ramopt_plugins.kronecker.equipment import StageRules
 from ramopt_plugins.kronecker.figures import figures
 from ramopt_plugins.kronecker.lifetime import mean_time_to_failure
 from ramopt_plugins.kronecker.plant import Plant
@@ -49,8 +50,6 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
     )
 
     def validate(self) -> Iterator[Finding]:
-        if not self.equipment:
-            yield Finding("equipment", "there are no rows. List at least one unit.")
         yield from contradictions(self.equipment)
         for name in self.stages.keys() - self._stages.keys():
             yield Finding(
@@ -191,12 +190,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
     @functools.cached_property
     def _variables(self) -> dict[str, ramopt.Variable]:
         units = {f"units.{name}": stage.choices(self.installed) for name, stage in self._stages.items()}
-        tanks = {
-            f"tank.{name}": ramopt.Choice(
-                choices=[int(size) if size.is_integer() else size for size in tank.sizes]
-            )
-            for name, tank in self.tanks.items()
-        }
+        tanks = {f"tank.{name}": tank.choices() for name, tank in self.tanks.items()}
         return {**units, **tanks}
 
     @functools.cached_property

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramopt import Decision
+from ramopt.equipment import Tank
 from ramopt.numerics import MarkovChain
-from ramopt_plugins.kronecker.equipment import Tank
 from ramopt_plugins.kronecker.outages import Sojourns, Terms, WholeStops
 from ramopt_plugins.kronecker.stage import Array, Chain, Stage, Units
 

@@ -1,0 +1,46 @@
+"""What is wrong, or looks wrong, between the rows of a model's key `equipment`."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+
+from ramopt._errors import Finding
+from ramopt.equipment._rows import FailureMode
+
+
+def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+    """For a model's `validate`."""
+    if not equipment:
+        yield Finding("equipment", "there are no rows. List at least one unit.")
+    yield from _names_spelt_twice(equipment, lambda name: " ".join(name.split()))
+    costs: dict[tuple[str, str], float] = {}
+    modes = set()
+    for index, row in enumerate(equipment):
+        if (cost := costs.setdefault((row.stage, row.unit), row.cost)) != row.cost:
+            message = f'"{row.unit}" costs {row.cost:g} here but {cost:g} on its first row. Give it one cost.'
+            yield Finding(f"equipment.{index}.cost", message)
+        if (row.stage, row.unit, row.mode) in modes:
+            again = f'has the mode "{row.mode}" twice' if row.mode else "is listed twice with no mode"
+            yield Finding(
+                f"equipment.{index}.unit", f'"{row.unit}" {again}. Remove a row, or name each mode.'
+            )
+        modes.add((row.stage, row.unit, row.mode))
+
+
+def likely_slips(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+    """For a model's `input_warnings`."""
+    # P-101 is likely to be P101, but 1.1 is not 11.
+    yield from _names_spelt_twice(equipment, lambda name: re.sub(r"(?<!\d)[\s._-]|[\s._-](?!\d)", "", name))
+    for index, row in enumerate(equipment):
+        if row.mttr and row.mtbf and row.mttr > row.mtbf:
+            message = "the repair takes longer than the time between failures. Are the units mixed up?"
+            yield Finding(f"equipment.{index}.mttr", message)
+
+
+def _names_spelt_twice(equipment: Sequence[FailureMode], plain: Callable[[str], str]) -> Iterator[Finding]:
+    """A slip in a name would turn a spare into one more stage, or a failure mode into one more unit."""
+    spellings: dict[tuple[str, str, str], str] = {}
+    for index, row in enumerate(equipment):
+        for key, within, name in (("stage", "", row.stage), ("unit", row.stage, row.unit)):
+            if (first := spellings.setdefault((key, within, plain(name.casefold())), name)) != name:
+                message = f'"{name}" is nearly "{first}" above. Spell them alike, or tell them further apart.'
+                yield Finding(f"equipment.{index}.{key}", message)
