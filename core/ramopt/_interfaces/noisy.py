@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 
 import attrs
 import numpy as np
@@ -22,8 +22,11 @@ class Noisy(StateSpaceModel, abc.ABC):
     """A model whose metrics are means over random histories. Only `simulate` is required.
 
     Core calls it in batches, each with a generator of its own. A search gives every candidate the same
-    generators, and the answer is judged on fresh ones.
+    generators, and the answer is judged on fresh ones. With `releases_gil`, workers are threads that
+    call `simulate` at the same time.
     """
+
+    releases_gil: ClassVar[bool] = False
 
     histories: Histories = field("How many histories a design is judged on.", default=1000)
 
@@ -32,10 +35,14 @@ class Noisy(StateSpaceModel, abc.ABC):
         """Each metric's value in each independent run, or one number where it is not random."""
 
     def simulate_with_notes(
-        self, decision: Decision, runs: int, rng: np.random.Generator
+        self, decision: Decision, runs: int, rng: np.random.Generator, time_unit: str
     ) -> tuple[Mapping[str, ArrayLike], Any]:
         """For the answer's own batches: what `simulate` gives, and anything that its tables need."""
         return self.simulate(decision, runs, rng), None
+
+    def join_notes(self, notes: Sequence[Any]) -> Sequence[Any]:
+        """The notes of the batches so far. Sum them up here, and memory does not grow with the histories."""
+        return notes
 
     def tables_from(self, decision: Decision, notes: Sequence[Any]) -> Mapping[str, Table]:
         """Tables of the very histories that the metrics come from, given each batch's notes."""

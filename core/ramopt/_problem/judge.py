@@ -43,8 +43,9 @@ class Judge:
         read = {term.metric for term in objectives} | {limit.metric for limit in limits}
         read |= configuration.read_by_costs | configuration.read_by_links
         extras = [name for name in configuration.extras if name in read]
+        meter = meter_of(configuration, extras, study.sections.seed, study.sections.time_unit)
         return cls(
-            scenarios=Scenarios(meter_of(configuration, extras, study.sections.seed), study.sections.seed),
+            scenarios=Scenarios(meter, study.sections.seed),
             today=study.today,
             objectives=objectives,
             constraints=tuple(exact_at_zero(limit, lambda: configuration.metrics) for limit in limits),

@@ -1,7 +1,6 @@
 """The random numbers of a noisy study, and the tally of the histories that are drawn with them."""
 
 import enum
-import functools
 import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -34,6 +33,7 @@ class Luck:
     """With `histories`, every model that can simulate is judged on that many."""
 
     seed: int
+    time_unit: str
     histories: int | None = None
     stream: Stream = Stream.SEARCH
     left_out: int | None = None
@@ -51,8 +51,14 @@ class Luck:
         size = min(max(-(-runs // _BATCHES), _SMALLEST_BATCH), _LARGEST_BATCH)
         key = [self.seed, self.stream, zlib.crc32(name.encode())]
         batches = [(first, min(size, runs - first), [*key, first]) for first in range(0, runs, size)]
-        task = functools.partial(_tallies, model, decision, self.stream is Stream.REPORT)
-        return functools.reduce(Tally.plus, self.spread(task, batches) if self.spread else task(batches))
+        with_notes = self.stream is Stream.REPORT and isinstance(model, Noisy)
+        task = _Batches(model, decision, with_notes, self.time_unit)
+        tallies = iter(self.spread(task, batches) if self.spread else (task([each])[0] for each in batches))
+        total: Tally = next(tallies)
+        for tally in tallies:
+            total = total.plus(tally)
+            total = attrs.evolve(total, notes=tuple(model.join_notes(total.notes)) if with_notes else ())
+        return total
 
 
 @attrs.frozen(eq=False)
@@ -92,19 +98,33 @@ class Tally:
         return {**means, **self.exact}
 
 
-def _tallies(
-    model: Any, decision: Decision, with_notes: bool, batches: Sequence[tuple[int, int, list[int]]]
-) -> list[Tally]:
-    return [_tally(model, decision, with_notes and isinstance(model, Noisy), *batch) for batch in batches]
+@attrs.frozen(eq=False)
+class _Batches:
+    """The task of simulating batches, each given by its first run, its size and its seed."""
+
+    model: Any
+    decision: Decision
+    with_notes: bool
+    time_unit: str
+
+    @property
+    def releases_gil(self) -> bool:
+        return isinstance(self.model, Noisy) and self.model.releases_gil
+
+    def __call__(self, batches: Sequence[tuple[int, int, list[int]]]) -> list[Tally]:
+        return [
+            _tally(self.model, first, runs, *self._simulate(runs, np.random.default_rng(seed)))
+            for first, runs, seed in batches
+        ]
+
+    def _simulate(self, runs: int, rng: np.random.Generator) -> tuple[Any, Any]:
+        if not self.with_notes:
+            return self.model.simulate(self.decision, runs, rng), None
+        given, notes = self.model.simulate_with_notes(self.decision, runs, rng, self.time_unit)
+        return given, notes
 
 
-def _tally(model: Any, decision: Decision, with_notes: bool, first: int, runs: int, seed: list[int]) -> Tally:
-    rng = np.random.default_rng(seed)
-    given, notes = (
-        model.simulate_with_notes(decision, runs, rng)
-        if with_notes
-        else (model.simulate(decision, runs, rng), None)
-    )
+def _tally(model: Any, first: int, runs: int, given: Any, notes: Any) -> Tally:
     if not isinstance(given, Mapping) or any(np.shape(each) not in ((), (runs,)) for each in given.values()):
         raise broken(model, "must give, from simulate, a dict with a value for each run under each name")
     random = {name: np.asarray(values, float) for name, values in given.items() if np.ndim(values)}

@@ -141,11 +141,12 @@ class StagedMeter(Meter):
         return _Computed(metrics, tally)
 
 
-def meter_of(configuration: Configuration, extras: Sequence[str], seed: int) -> Meter:
+def meter_of(configuration: Configuration, extras: Sequence[str], seed: int, time_unit: str) -> Meter:
     if not configuration.is_staged:
         return Meter(configuration, extras, checks_delivery=True)
     histories = configuration.simulation.histories if configuration.simulation else None
-    return StagedMeter(configuration, extras, checks_delivery=True, luck=Luck(seed=seed, histories=histories))
+    luck = Luck(seed=seed, histories=histories, time_unit=time_unit)
+    return StagedMeter(configuration, extras, checks_delivery=True, luck=luck)
 
 
 def _with_links(component: Any, values: Mapping[str, float], at: str) -> Any:

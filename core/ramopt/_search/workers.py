@@ -16,6 +16,7 @@ from typing import Any
 
 from ramopt._errors import Finding, InputError
 from ramopt._search.clusters import ClusterWatch
+from ramopt._search.threaded import map_in_threads
 from ramopt._search.threads import ONE_THREAD, one_thread
 
 Task = Callable[[Sequence[Any]], Sequence[Any]]  # from a chunk of items to one result for each
@@ -61,6 +62,13 @@ class Workers:
         self, task: Task, items: Iterable[Any], before_each: Callable[[], None] = lambda: None
     ) -> Iterator[Any]:
         """Chunks grow while they are quick, so that batches are large and `before_each` is called often."""
+        if getattr(task, "releases_gil", False) and self._lanes > 1 and not self._is_borrowed:
+            return map_in_threads(task, items, self._lanes)
+        return self._map_in_chunks(task, items, before_each)
+
+    def _map_in_chunks(
+        self, task: Task, items: Iterable[Any], before_each: Callable[[], None]
+    ) -> Iterator[Any]:
         waiting, pending = iter(items), Pending()
         count = len(items) if isinstance(items, Sequence) else _LARGEST_CHUNK * self._lanes
         try:

@@ -6,11 +6,13 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar
 
+import attrs
 import numpy as np
 
 from ramopt._errors import InputError
 from ramopt._interfaces import protocols
 from ramopt._interfaces.figures import Figure
+from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.space import Space, can_sample
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision
@@ -110,10 +112,14 @@ class ModelContract(ComponentContract):
 
     def test_the_simulation_agrees_with_evaluate(self) -> None:
         decision = self._decisions()[-1]
-        computed = self.component.evaluate(decision)
+        is_noisy = isinstance(self.component, Noisy)
+        # A noisy model's own few histories would be the less sure side of the comparison.
+        judge = attrs.evolve(self.component, histories=_RUNS) if is_noisy else self.component
+        computed = judge.evaluate(decision)
         for name, values in self.component.simulate(decision, _RUNS, np.random.default_rng(0)).items():
+            is_fixed = is_noisy and not np.ndim(values)
             require(
-                name in computed and np.shape(values) == (_RUNS,),
+                name in computed and (is_fixed or np.shape(values) == (_RUNS,)),
                 f"{name} is not a metric with a value per run.",
             )
             _require_covered(name, np.asarray(values, float), computed[name])
