@@ -7,6 +7,11 @@ from tests.plugins.steam_cycle.cycles import small_study
 
 _BUDGETS = {"annealing": 40, "bayesian": 6, "genetic": 20, "random": 10, "local": 30}
 _FEW_SLOTS = {"decision.heating.maintain_at": {"choices": [[], [90], [60, 120]]}}
+_FEW_DESIGNS = {
+    "decision.stock.seal": {"choices": [1]},
+    "decision.stock.bearing": {"choices": [0]},
+    "model.stages.dehydration.preventive_interval": {"choices": ["5 month"]},
+}
 
 
 def _two_steps():
@@ -33,6 +38,9 @@ STUDIES = {
     "degrading-network": small_toy,
     "steam-cycle": small_study,
     "pipeline": _two_steps,
+    "production-system": lambda: ramopt.load_example(
+        "compressor-station", {"model.horizon": "2 y", "model.histories": 40, "variables": _FEW_DESIGNS}
+    ),
     "block-diagram": lambda: ramopt.load_example("whole-site", {"variables": _FEW_SLOTS}),
 }
 

@@ -1,0 +1,40 @@
+"""Production by year, the bad actors, and one history."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from ramopt import Axis, Figure, Series, Table, bar_figure
+
+_PRODUCTION = Axis(label="share of the demand", unit="probability")
+_LOSS = Axis(label="lost production", unit="{time} of full production")
+
+
+def figures(tables: Mapping[str, Table]) -> Iterator[Figure]:
+    if years := tables.get("years"):
+        yield Figure(
+            title="Production by year",
+            kind="line" if len(years) > 1 else "points",
+            x=Axis(label="year"),
+            y=_PRODUCTION,
+            series=[
+                Series(name=column, x=[row["year"] for row in years], y=[row[column] for row in years])
+                for column in years[0]
+                if column != "year"
+            ],
+        )
+    if actors := tables.get("bad_actors"):
+        by_unit, by_cause = defaultdict[str, float](float), defaultdict[str, float](float)
+        for row in actors:
+            name = f"{row['stage']}: {row['unit']}" if row["unit"] else row["mode"] or row["cause"]
+            by_unit[name] += row["lost_production"]
+            by_cause[row["cause"]] += row["lost_production"]
+        yield bar_figure("Bad actors", _LOSS, by_unit)
+        yield bar_figure("Lost production by cause", _LOSS, by_cause)
+    if timeline := tables.get("timeline"):
+        yield Figure(
+            title="One history",
+            kind="step",
+            x=Axis(label="time", unit="{time}"),
+            y=_PRODUCTION,
+            series=[Series(x=[row["time"] for row in timeline], y=[row["production"] for row in timeline])],
+        )

@@ -1,0 +1,1 @@
+"""The compiled event loop. Importing any part of it loads Numba."""

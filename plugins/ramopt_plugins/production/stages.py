@@ -1,0 +1,120 @@
+"""The rows of the sheet gathered into units and stages, each with the one value of every rule."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ramopt import Finding, Subset
+from ramopt_plugins.production.sheet import Row, Rules
+
+_OF_A_STAGE = ("need", "standby", "crews", "max_units", "start_failure", "common_cause")
+_OF_A_UNIT = ("capacity", "preventive_interval", "preventive_time", "preventive_waits")
+
+Rows = Mapping[int, Row]  # by their places in the sheet
+
+
+@attrs.frozen
+class Given:
+    """A rule's value, and the path at which it is written."""
+
+    value: Any
+    at: str
+
+
+@attrs.frozen
+class _Ruled:
+    name: str
+    rows: Rows
+    given: Mapping[str, Sequence[Given]]
+
+    def rule(self, key: str, default: Any = None) -> Any:
+        return self.given[key][0].value if self.given[key] else default
+
+    def place_of(self, key: str) -> str:
+        """Where a rule is given, or else where it could be."""
+        return self.given[key][0].at if self.given[key] else f"equipment.{min(self.rows)}.{key}"
+
+    def contradictions(self) -> Iterator[Finding]:
+        for key, given in self.given.items():
+            if other := next((each for each in given if each.value != given[0].value), None):
+                where = "in [model.stages]" if given[0].at.startswith("stages.") else "on an earlier row"
+                values = f"{_spelt(other.value)} here, but {_spelt(given[0].value)} {where}"
+                yield Finding(other.at, f'the {key} of "{self.name}" is {values}. Give it once.')
+
+
+@attrs.frozen
+class Unit(_Ruled):
+    @property
+    def first_row(self) -> Row:
+        return self.rows[min(self.rows)]
+
+
+@attrs.frozen
+class Stage(_Ruled):
+    units: Mapping[str, Unit]
+
+    @property
+    def need(self) -> int:
+        return int(self.rule("need", 1))
+
+    @property
+    def most_units(self) -> int:
+        return int(min(len(self.units), self.rule("max_units", len(self.units))))
+
+    @property
+    def has_capacities(self) -> bool:
+        return any(unit.given["capacity"] for unit in self.units.values())
+
+    def choices(self, installed: str) -> Subset:
+        names = list(self.units)
+        count = self.need if installed == "needed" else self.most_units
+        is_cut = installed == "all" and count < len(names)
+        return Subset(
+            items=names,
+            min_size=self.need,
+            max_size=self.rule("max_units"),
+            default=tuple(names[:count]),
+            default_warning="So only the first max_units are installed. Name the units in [decision]."
+            * is_cut,
+        )
+
+    def full_output(self, chosen: Sequence[str]) -> float:
+        """What it gives with every unit healthy."""
+        running = [self.units[name] for name in chosen[: self.need]]
+        return float(sum(unit.rule("capacity") for unit in running)) if self.has_capacities else 1.0
+
+
+def gather(equipment: Sequence[Row], rules: Mapping[str, Rules]) -> dict[str, Stage]:
+    stages = {}
+    for name, rows in _grouped(dict(enumerate(equipment)), "stage").items():
+        units = {
+            unit: Unit(unit, own, _given(_OF_A_UNIT, own, name, rules.get(name)))
+            for unit, own in _grouped(rows, "unit").items()
+        }
+        stages[name] = Stage(name, rows, _given(_OF_A_STAGE, rows, name, rules.get(name)), units)
+    return stages
+
+
+def _grouped(rows: Rows, key: str) -> Mapping[str, Rows]:
+    groups: defaultdict[str, dict[int, Row]] = defaultdict(dict)
+    for index, row in rows.items():
+        groups[getattr(row, key)][index] = row
+    return groups
+
+
+def _given(keys: Sequence[str], rows: Rows, stage: str, rules: Rules | None) -> dict[str, list[Given]]:
+    places = {f"stages.{stage}": rules, **{f"equipment.{index}": row for index, row in rows.items()}}
+    return {
+        key: [
+            Given(value, f"{at}.{key}")
+            for at, place in places.items()
+            if (value := getattr(place, key, None)) is not None
+        ]
+        for key in keys
+    }
+
+
+def _spelt(value: float) -> str:
+    return str(value).lower() if isinstance(value, bool) else f"{value:.12g}"
