@@ -81,7 +81,7 @@ def _of_limit(limit: Constraint, row: Row, confidence: float | None) -> Iterator
     if row["error"] and abs(row["value"] - (confidence or limit.limit)) < row["error"]:
         yield (
             f'The sample is too small to tell whether "{limit.text}" is met: {found}. '
-            f"That may be off by {row['error']:.2g}. Use more samples."
+            f"That may be off by {_rough(row['error'])}. Use more samples."
         )
 
 
@@ -106,6 +106,10 @@ def _thin_tails(sample: Sample, *, has_objectives: bool, has_limits: bool) -> It
             )
 
 
+def _rough(error: float | None) -> str:
+    return "an unknown amount" if error is None else format_number(float(f"{error:.2g}"))
+
+
 def _imprecise(
     judge: Judge, sample: Sample, objectives: Sequence[Row], spreads: Sequence[Row]
 ) -> Iterator[str]:
@@ -119,7 +123,7 @@ def _imprecise(
         is_probability = name in declared and declared[name].kind == "probability"
         size = min(value, 1 - value) if is_probability else abs(value)
         if math.isfinite(value) and (error is None or error > _TOLERANCE * size) and name not in doubts:
-            doubts[name] = f"{name} ({format_number(value)} ± {math.inf if error is None else error:.2g})"
+            doubts[name] = f"{name} ({format_number(value)} ± {_rough(error)})"
     if doubts:
         more = f" and {len(doubts) - _MOST_NAMED} more" if len(doubts) > _MOST_NAMED else ""
         yield (

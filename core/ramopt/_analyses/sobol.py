@@ -64,9 +64,11 @@ def _design(
 
     paths = sorted(laws)
     corners = qmc.Sobol(2 * len(paths), bits=_BITS, seed=rng).random_base2((size - 1).bit_length())[:size]
+    centres = corners.T + 0.5 ** (_BITS + 1)
+    # Alternate coordinates keep the pairs that the estimators multiply more even than two halves do.
     first, second = (
         {path: _values(laws[path], shares) for path, shares in zip(paths, half, strict=True)}
-        for half in np.split(corners.T + 0.5 ** (_BITS + 1), 2)
+        for half in (centres[::2], centres[1::2])
     )
     samples = [first, second, *(first | {path: second[path]} for path in inputs)]
     return [

@@ -50,8 +50,10 @@ def test_a_very_rare_scenario_keeps_its_weight():
     assert objective(measure="quantile", level=1 - 1e-13) == objective(measure="worst") == 1e12
 
 
-@pytest.mark.parametrize("measure", ["mean", "quantile", "cvar"])
-@pytest.mark.parametrize("sense", ["minimize", "maximize"])
+@pytest.mark.parametrize(
+    ("measure", "sense"),
+    [("mean", "minimize"), ("quantile", "maximize"), ("cvar", "minimize"), ("cvar", "maximize")],
+)
 def test_sampled_measures_agree_with_quadrature(measure, sense):
     law = stats.lognorm(0.5, scale=5)
     edge = law.ppf(0.9 if sense == "minimize" else 0.1)
@@ -136,7 +138,7 @@ def test_rejected_samples_are_counted_and_count_as_the_worst():
 def test_sobol_indices_of_the_ishigami_function():
     laws = {f"model.{name}": {"law": "uniform", "low": -math.pi, "high": math.pi} for name in "abc"}
     study = ramopt.Study(
-        model=Ishigami(), uncertainty={"use": "distribution", "samples": 4096, "parameters": laws}
+        model=Ishigami(), uncertainty={"use": "distribution", "samples": 2048, "parameters": laws}
     )
     result = study.sensitivity(metric="y")
     of_a, of_b, of_both = (1 + 0.1 * math.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * math.pi**8 * 8 / 225

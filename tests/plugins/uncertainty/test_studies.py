@@ -47,7 +47,7 @@ def test_every_optimizer_finds_the_least_mean_past_rejected_scenarios(name):
         model=Beam(is_real=name == "local"),
         uncertainty={"use": "scenarios", "table": [{"model.load": 1}, {"model.load": 6}]},
         goal={"minimize": "cost"},
-        optimizer={"use": name},
+        optimizer={"use": name, **({"evaluations": 13} if name == "bayesian" else {})},
     ).run()
     assert (result.solution["decision.size"], result.objective) == pytest.approx((7, 25), rel=1e-4)
     assert any("the model rejected some scenarios" in warning for warning in result.warnings)
@@ -102,6 +102,24 @@ def test_a_nested_search_and_a_sweep():
     swept = discrete(PROFIT, measure="cvar").sweep({"uncertainty.level": [0, 0.7, 1]}, optimize=True)
     assert [row["profit"] for row in swept.tables["sweep"]] == pytest.approx([mean_profit(6), 5, 2])
     assert "profit (mean)" in str(discrete(PROFIT).sweep({"model.price": [2, 3]}))
+
+
+def test_a_pipeline_carries_each_scenario_through_its_links():
+    study = ramopt.Study(
+        model={"use": "pipeline", "steps": {"toss": Coin(), "stall": Stall()}},
+        links={"model.steps.stall.demand": "10 * `toss.heads`"},
+        uncertainty={
+            "use": "scenarios",
+            "table": [
+                {"model.steps.toss.chance": x / 10, "probability": p}
+                for x, p in zip(DEMANDS, CHANCES, strict=True)
+            ],
+        },
+        goal={"maximize": "stall.profit"},
+        optimizer={"use": "exhaustive"},
+    )
+    assert study.run().objective == pytest.approx(mean_profit(6))
+    assert "stall.profit" in str(study.compare(["random", "genetic"], evaluations=8, seeds=2))
 
 
 def test_other_inputs_move_the_measure():
