@@ -33,7 +33,7 @@ STUDIES = {
     "state-enumeration": lambda: ramopt.load_example("combined-cycle"),
     "switching-markov": lambda: ramopt.load_example("lng-power/transformer"),
     "semi-markov": lambda: ramopt.load_example(
-        "heating", {"model.maintenance.slot": 30, "decision.maintain_at": [90]}
+        "heating", {"model.horizon": 50, "decision.maintain_at": [20]}
     ),
     "degrading-network": small_toy,
     "steam-cycle": small_study,

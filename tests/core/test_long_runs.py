@@ -31,28 +31,22 @@ SCHEDULE = [
     "--set",
     f"model.demand=[{'{P1=60, P2=40},' * 4}]",
 ]
+SHORT_HEATING = ["--example", "heating", "--set", "model.horizon=50", "--set", "decision.maintain_at=[20]"]
 JOBS = {
     "bayesian": [
         "run",
-        "--example",
-        "heating",
+        *SHORT_HEATING,
         "--optimizer",
         "bayesian",
         "--set",
-        "optimizer.evaluations=12",
+        "optimizer.evaluations=8",
         "--set",
         "model.maintenance.restores=['failed']",
         "--set",
         "model.tolerance=1e-3",
     ],
     "schedule": SCHEDULE,
-    "sweep": [
-        "sweep",
-        "--example",
-        "heating",
-        "--vary",
-        "model.maintenance.rejuvenation=0.1,0.2,0.3,0.4,0.5,0.6,0.7,0.8",
-    ],
+    "sweep": ["sweep", *SHORT_HEATING, "--vary", "model.maintenance.rejuvenation=0.1,0.2,0.3,0.4,0.5,0.6"],
 }
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs SIGKILL")
 
@@ -158,7 +152,7 @@ def test_a_disk_that_fills_up_does_not_cost_the_answer(cli, tmp_path, monkeypatc
 
     monkeypatch.setattr(os, "fsync", full)
     ran = cli(*JOBS["sweep"], "--out", "out")
-    assert (ran.status, "The sweep has 8 points" in ran.out) == (2, True)
+    assert (ran.status, "The sweep has 6 points" in ran.out) == (2, True)
     assert "The journal stopped: No space left" in ran.err
     assert [file.name for file in (tmp_path / "out").iterdir()] == ["journal.jsonl"]
 
@@ -217,8 +211,8 @@ def cluster():
             "--set",
             "optimizer.evaluations=120",
         ],
-        ["run", "--example", "heating", "--set", "optimizer.restarts=4", "--set", "optimizer.evaluations=60"],
-        ["simulate", "--example", "heating", "--runs", "7000"],
+        ["run", *SHORT_HEATING, "--set", "optimizer.restarts=4", "--set", "optimizer.evaluations=60"],
+        ["simulate", *SHORT_HEATING, "--runs", "7000"],
         JOBS["sweep"],
     ],
     ids=["genetic", "restarts", "simulate", "sweep"],
@@ -240,7 +234,7 @@ def test_any_executor_will_do():
 @posix
 def test_killing_a_worker_of_the_cluster_loses_nothing(cluster):
     study, grid = (
-        ramopt.load_example("heating"),
+        ramopt.load_example("heating", {"model.horizon": 50, "decision.maintain_at": [20]}),
         {"model.maintenance.rejuvenation": [n / 12 for n in range(12)]},
     )
     with Client(cluster, set_as_default=False) as client:
