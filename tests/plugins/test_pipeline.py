@@ -103,7 +103,7 @@ def test_bundled_models_with_their_tables_extras_and_simulation():
     assert (result.metrics["spare.mttf"], len(result.figures)) == (pytest.approx(50), 2)
     assert result.tables["spare.curve"][-1]["availability"] == pytest.approx(math.exp(-2))
     for row in result.tables["simulation"]:
-        assert row["simulated"] == pytest.approx(row["computed"], rel=0.15)
+        assert abs(row["simulated"] - row["computed"]) <= row["high"] - row["low"]  # twice the half-width
 
 
 def test_a_journal_and_workers_change_nothing(tmp_path):
@@ -143,3 +143,49 @@ def test_a_value_that_a_step_refuses_rejects_the_candidate():
         {"links.model.steps.last.offset": "3 - first.y", "optimizer": {"use": "exhaustive"}}
     )
     assert "model.steps.last.offset: with what its links give, -1 is not" in study.run().warnings[0]
+
+
+def two_modes(**sections):
+    rows = [{"stage": "p", "unit": "P", "mode": mode, "cost": 10, "mtbf": 100, "mttr": 1} for mode in "ab"]
+    model = {"use": "kronecker-ctmc", "horizon": 1000, "equipment": rows}
+    links = {"model.equipment.0.cost": "50"}
+    return ramopt.Study(model=model, links=links, goal={"minimize": "unit_cost"}, **sections)
+
+
+def test_a_linked_number_cannot_be_varied_through_another_row_that_repeats_it():
+    span = {"model.equipment.1.cost": {"low": 40, "high": 90}}
+    assert "a link sets" in refusal(two_modes().sweep, {"model.equipment.1.cost": [1, 2]})
+    assert "a link sets" in refusal(two_modes, variables=span)
+    assert "a link sets" in refusal(two_modes, uncertainty={"use": "box", "parameters": span})
+
+
+def fed(value, step, path):
+    model = {"use": "pipeline", "steps": {"source": lambda: value, "fed": step}}
+    return ramopt.Study(model=model, links={f"model.steps.fed.{path}": "source.value"})
+
+
+UNIT = {"horizon": 300, "states": ["u", "d"], "initial": "u", "up": ["u"]}
+UNIT["transitions"] = [{"from": "u", "to": "d", "rate": 1e-3}]
+
+
+def test_a_link_cannot_change_the_choices_behind_a_searchs_back():
+    step = {"use": "semi-markov", **UNIT, "maintenance": {"slot": 100}}
+    assert 'what the decision "maintain_at" may be' in refusal(fed, 600, step, "horizon")
+
+
+@pytest.mark.parametrize(("written", "linked", "warnings"), [(50, 5000, 1), (5000, 50, 0), (5000, 5000, 1)])
+def test_a_steps_warnings_judge_the_linked_value(written, linked, warnings):
+    step = {"use": "switching-markov", **UNIT, "maintenance": {"interval": 100, "first": written}}
+    assert len(fed(linked, step, "maintenance.first").evaluate().warnings) == warnings
+
+
+def test_a_linked_count_stays_whole():
+    assert fed(0.3 / 0.1, lambda count=2: sum(range(count)), "count").evaluate().metrics["fed.value"] == 3
+
+
+def test_another_time_unit_cannot_change_what_a_link_means(write):
+    model = 'use = "state-enumeration"\ncomponents = [{name="m", mtbf="9 d", mttr="1 d"}]\noutputs.up = "m"'
+    write("base.toml", f'[model]\n{model}\n[links]\n"model.components.m.mttr" = "24"')
+    assert "Give the link again" in refusal(
+        ramopt.load, write("d.toml", 'extends = "base.toml"\ntime_unit = "d"')
+    )

@@ -1,5 +1,6 @@
 """From one judged solution to its answer: metrics, tables, figures and warnings."""
 
+import contextlib
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
@@ -46,6 +47,7 @@ def describe(
         extras, lacking = extras_of(meter, decision, evaluation.metrics) if with_extras else ({}, [])
         remarks = linked.model.result_warnings(decision, evaluation.metrics)
         remarks = [remarks] if isinstance(remarks, str) else remarks
+        remarks = [*_of_linked_values(meter, linked), *remarks]
         warnings = [*remarks, *troubles, *lacking, *_missed_limits(judge, evaluation.metrics)]
     spread = Jackknife(judge, verdict) if meter.configuration.is_noisy else None
     is_single = len(judge.objectives) == 1
@@ -79,6 +81,8 @@ def _add_risk(
     except InputError as error:
         figures, troubles = [], [f"The model's tables are left out: at the study's own values, {error}"]
     tables |= report.tables
+    with contextlib.suppress(InputError):
+        tables["links"] = _links(meter.linked(decision))
     tables |= {f"model.{name}" if name in report.tables else name: rows for name, rows in own.items()}
     titled = [each | {"title": f"{each['title']} (at the study's own values)"} for each in figures]
     return titled, [*report.warnings, *troubles]
@@ -90,6 +94,15 @@ def _links(meter: Meter) -> Table:
         {"path": path, "value": configuration.value_at(path), "from": str(expression)}
         for path, expression in configuration.links.items()
     ]
+
+
+def _of_linked_values(meter: Meter, linked: Meter) -> Iterator[str]:
+    """Loading the study judged only the values that the links replace."""
+    if linked is not meter:
+        told = [each.under("model") for each in meter.model.input_warnings()]
+        for finding in (each.under("model") for each in linked.model.input_warnings()):
+            if finding not in told or finding.at in meter.configuration.order.staged:
+                yield str(finding)
 
 
 def extras_of(meter: Meter, decision: Decision, known: Collection[str]) -> tuple[dict[str, float], list[str]]:

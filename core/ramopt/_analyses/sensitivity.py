@@ -96,7 +96,7 @@ def _inputs(study: Definition, named: Sequence[str] | None) -> dict[str, float]:
         return {
             p: value for p, value in every if 0 < abs(value) < math.inf and not p.rpartition(".")[2].isdigit()
         }
-    refuse(set_in_vain(configuration.links, named))
+    refuse(set_in_vain(configuration, named))
     values = {}
     for path in named:
         if not is_path(path) or (path.startswith(DECISION) and path not in study.variables):

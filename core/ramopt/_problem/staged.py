@@ -20,7 +20,7 @@ from ramopt._problem.meter import Meter, checked_metrics
 from ramopt._settings import paths
 from ramopt._settings.reading import Reading
 from ramopt._study.configuration import Configuration
-from ramopt._study.decisions import admit_decision
+from ramopt._study.decisions import changed_choices
 from ramopt._study.links import link_value
 from ramopt._study.steps import Step, is_within
 
@@ -125,7 +125,8 @@ class StagedMeter(Meter):
             model = model.under_uncertainty(uncertainty)
         declared = step.model.metrics().keys() if self.checks_delivery else None
         try:
-            decision = admit_decision(model.variables(), decision) if linked else decision
+            if linked and (message := changed_choices(step.model.variables(), model.variables())):
+                raise InputError(message)
             tally = self.luck.tally(model, decision, step.path) if self.luck.runs_of(model) else None
             given = (
                 tally.means(self.luck, dict)

@@ -38,6 +38,22 @@ def admit_decision(variables: Mapping[str, Variable], given: Decision) -> dict[s
     return decision
 
 
+def changed_choices(before: Mapping[str, Variable], after: Mapping[str, Variable]) -> str | None:
+    """Why a link that turns a step's variables from these into those cannot be followed."""
+
+    def choices(variable: Variable | None) -> dict[str, Any]:
+        fields = attrs.asdict(variable, recurse=False) if variable else {}
+        return {key: value for key, value in fields.items() if not key.startswith("default")}
+
+    for name in {**before, **after}:
+        if choices(before.get(name)) != choices(after.get(name)):
+            return (
+                f'the link changes what the decision "{name}" may be, which a search must know beforehand. '
+                "Let it read no metric and no decision, or write the value in."
+            )
+    return None
+
+
 def read_variables(
     given: Mapping[str, Any], configuration: Configuration, reading: Reading
 ) -> dict[str, Variable]:

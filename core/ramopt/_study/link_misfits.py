@@ -1,10 +1,13 @@
 """Whether a study's links can be followed, and whether anything else sets what they set."""
 
+import contextlib
 from collections.abc import Collection, Iterable, Iterator
 
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._settings.expressions import Expression
+from ramopt._settings.reading import Reading
 from ramopt._study.configuration import DECISION, Configuration, is_path
+from ramopt._study.decisions import changed_choices
 from ramopt._study.misfits import why_not_a_number
 from ramopt._study.steps import is_within
 from ramopt._units import Dimension
@@ -24,15 +27,61 @@ def link_misfits(configuration: Configuration, variables: Collection[str]) -> li
     try:
         if not findings:
             configuration.settled()
+            findings += set_in_vain(configuration, [*variables, *configuration.uncertain_paths])
+            findings += _choices_set_too_late(configuration)
     except InputError as error:
         return list(error.findings)
     return findings
 
 
-def set_in_vain(links: Collection[str], paths: Iterable[str]) -> Iterator[Finding]:
+def set_in_vain(configuration: Configuration, paths: Iterable[str]) -> Iterator[Finding]:
     for path in paths:
-        if path in links:
+        if any(path == target or _is_shared(configuration, path, target) for target in configuration.links):
             yield Finding(path, "a link sets this value. Change what the link reads, or remove it.")
+
+
+def in_another_time_unit(configuration: Configuration, reading: Reading) -> Iterator[Finding]:
+    """Nothing says which numbers of an expression are times."""
+    for target, expression in configuration.links.items():
+        written_in = reading.origin(f"links.{target}").time_unit
+        if (
+            written_in not in (None, reading.time_unit)
+            and expression.text.strip(" `") not in expression.names
+        ):
+            yield Finding(
+                f"links.{target}",
+                f'it was written for time_unit "{written_in}", but the study changes that to '
+                f'"{reading.time_unit}". Give the link again, or keep one time_unit.',
+            )
+
+
+def _is_shared(configuration: Configuration, path: str, target: str) -> bool:
+    """Whether both are one number that rows of a table repeat, such as the cost of a unit with two modes."""
+    if path.rpartition(".")[2] != target.rpartition(".")[2] or path.startswith(DECISION):
+        return False
+    with contextlib.suppress(InputError, TypeError):
+        before = configuration.value_at(path)
+        return any(each.value_at(path) != before for each in _probes(configuration, target))
+    return False
+
+
+def _choices_set_too_late(configuration: Configuration) -> Iterator[Finding]:
+    for target in configuration.order.staged:
+        for path, step in configuration.steps.items():
+            if target in configuration.links and is_within(target, path):
+                for probe in _probes(configuration, target):
+                    if message := changed_choices(
+                        step.model.variables(), probe.steps[path].model.variables()
+                    ):
+                        yield Finding(f"links.{target}", message)
+                        break
+
+
+def _probes(configuration: Configuration, target: str) -> Iterator[Configuration]:
+    value = configuration.value_at(target)
+    for other in (2 * value + 1, value / 2):
+        with contextlib.suppress(InputError):
+            yield configuration.replaced({target: other})
 
 
 def _of_target(configuration: Configuration, target: str, variables: Collection[str]) -> Iterator[str]:

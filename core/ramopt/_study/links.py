@@ -50,7 +50,9 @@ def link_value(target: str, expression: Expression, look_up: Callable[[str], Any
     value = float(expression.evaluate({name: look_up(name) for name in expression.names}))
     if math.isnan(value):
         raise InputError(Finding(f"links.{target}", f'"{expression}" is not a number. Check what it reads.'))
-    return value
+    # A count stays one, though 0.3 / 0.1 misses 3 by rounding.
+    is_whole = abs(value) < 1e9 and math.isclose(value, round(value), rel_tol=1e-15)
+    return round(value) if is_whole else value
 
 
 def _sources(names: Collection[str], givers: Mapping[str, str], links: Collection[str]) -> list[str]:

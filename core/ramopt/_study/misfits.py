@@ -137,7 +137,9 @@ def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> I
 
 def input_warnings(configuration: Configuration) -> Iterator[Finding]:
     model = configuration.planning_model
-    yield from (finding.under("model") for finding in model.input_warnings())
+    own = (finding.under("model") for finding in model.input_warnings())
+    replaced = configuration.order.staged if configuration.links else ()
+    yield from (finding for finding in own if finding.at not in configuration.links.keys() & replaced)
     yield from _outside_the_set(configuration)
     yield from risk_warnings(configuration)
     available = set(model.metrics())

@@ -25,7 +25,7 @@ from ramopt._study import misfits
 from ramopt._study.configuration import Configuration, Simulation
 from ramopt._study.decisions import read_decision, read_variables
 from ramopt._study.documents import Document
-from ramopt._study.link_misfits import link_misfits, set_in_vain
+from ramopt._study.link_misfits import in_another_time_unit, link_misfits, set_in_vain
 from ramopt._study.missing_optimizer import MissingOptimizer
 from ramopt._units import read_time_unit
 
@@ -137,7 +137,8 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
     errors.findings.extend(misfits.cost_misfits(configuration))
     errors.findings.extend(misfits.simulation_misfits(configuration))
     if configuration.links:
-        errors.findings.extend(set_in_vain(configuration.links, document.overridden))
+        errors.findings.extend(set_in_vain(configuration, document.overridden))
+        errors.findings.extend(in_another_time_unit(configuration, reading))
         if wrong := link_misfits(configuration, sections.get("variables", {})):
             errors.findings.extend(wrong)
             return
