@@ -23,6 +23,11 @@ settings.register_profile("thorough", settings.get_profile("seeded"), derandomiz
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
+def pytest_configure():
+    """Each core has a worker, so further threads would only wait for each other."""
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
 def pytest_runtest_setup(item):
     if item.get_closest_marker("reference") and not REFERENCE.is_dir():
         pytest.skip("the reference data are not in ../shared/reference")

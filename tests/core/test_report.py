@@ -14,6 +14,8 @@ CLIPPED = """() => [...document.querySelectorAll("svg text")].filter(text => {
         || inner.top < outer.top - 1 || inner.bottom > outer.bottom + 1;
 }).map(text => text.textContent)"""
 
+SHORT = {"model.horizon": 50, "decision.maintain_at": [20]}
+
 
 def titles(result):
     return [figure["title"] for figure in result.figures]
@@ -52,7 +54,7 @@ def hostile_result():
             ["The Pareto front"],
         ),
         (
-            lambda: ramopt.load_example("heating").sweep({"cost.budget": [1, 2]}),
+            lambda: ramopt.load_example("heating", SHORT).sweep({"cost.budget": [1, 2]}),
             ["Sweep: score", "Sweep: availability"],
         ),
         (
