@@ -1,5 +1,6 @@
 """The rows of the sheet gathered into units and stages, each with the one value of every rule."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -68,22 +69,20 @@ class Stage(_Ruled):
         return any(unit.given["capacity"] for unit in self.units.values())
 
     def choices(self, installed: str) -> Subset:
-        names = list(self.units)
-        count = self.need if installed == "needed" else self.most_units
-        is_cut = installed == "all" and count < len(names)
-        return Subset(
-            items=names,
-            min_size=self.need,
-            max_size=self.rule("max_units"),
-            default=tuple(names[:count]),
-            default_warning="So only the first max_units are installed. Name the units in [decision]."
-            * is_cut,
-        )
+        return _choices(tuple(self.units), self.need, self.rule("max_units"), installed)
 
     def full_output(self, chosen: Sequence[str]) -> float:
         """What it gives with every unit healthy."""
         running = [self.units[name] for name in chosen[: self.need]]
         return float(sum(unit.rule("capacity") for unit in running)) if self.has_capacities else 1.0
+
+
+@functools.lru_cache(maxsize=4096)  # a search builds the model anew for each value that it tries
+def _choices(units: tuple[str, ...], need: int, max_units: int | None, installed: str) -> Subset:
+    default = units[: need if installed == "needed" else max_units]
+    is_cut = installed == "all" and len(default) < len(units)
+    warning = "So only the first max_units are installed. Name the units in [decision]." if is_cut else ""
+    return Subset(items=units, min_size=need, max_size=max_units, default=default, default_warning=warning)
 
 
 def gather(equipment: Sequence[Row], rules: Mapping[str, Rules]) -> dict[str, Stage]:
