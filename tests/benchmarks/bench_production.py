@@ -1,7 +1,8 @@
 """Production availability.
 
-The plant is `ram-120`, from `../shared/studies`: 120 units, two crews and ten years. Rates and times are those of the
-processor, and the two workers are timed by the clock. The larger plant is ten copies in series, with ten times the crews.
+The plant is `ram-120`, from `../shared/studies`: 120 units, two crews and ten years. Times are those of the
+processor, but for the workers. The larger plant is ten copies in series, with ten times the crews.
+RePyability runs in Python here, as its compiled engine does not follow the capacities of so many units.
 """
 
 import itertools
@@ -93,12 +94,16 @@ def _diagram(model):
 
 
 def _ten_times_the_units(study):
-    rows = [attrs.evolve(row, stage=f"{row.stage}_{copy}") for copy in range(10) for row in study.model.equipment]
+    rows = [
+        attrs.evolve(row, stage=f"{row.stage}_{copy}") for copy in range(10) for row in study.model.equipment
+    ]
     larger = ramopt.Study(model=attrs.evolve(study.model, equipment=rows, crews=10 * study.model.crews))
     small, large = (
         _processor_seconds(lambda each=each: each.simulate(runs=1000), 2) for each in (study, larger)
     )
-    return Figure("Ten times the units", f"{large / small:.1f} × the time", "at most 15 ×", large <= 15 * small)
+    return Figure(
+        "Ten times the units", f"{large / small:.1f} × the time", "at most 15 ×", large <= 15 * small
+    )
 
 
 def _memory():
@@ -153,7 +158,8 @@ def _example():
     (low, high), today = result.intervals["total_cost"], _station({}).evaluate().intervals["total_cost"]
     return Figure(
         "The run of `compressor-station`",
-        f"{spent:.0f} s; on fresh numbers it costs {low:,.0f} to {high:,.0f}, today {today[0]:,.0f} to {today[1]:,.0f}",
+        f"{spent:.0f} s; on fresh numbers it costs {low:,.0f} to {high:,.0f}, "
+        f"against today's {today[0]:,.0f} to {today[1]:,.0f}",
         "under 300 s, with a gain",
         spent < 300 and high < today[0],
     )

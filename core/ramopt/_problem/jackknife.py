@@ -77,9 +77,15 @@ class Jackknife:
         assert isinstance(meter, StagedMeter)
         return meter.passage(decision).tallies
 
+    @functools.cached_property
+    def _posed(self) -> Judge:
+        """With the solution as today's, so that a large model is built once and not for each group."""
+        scenarios, decision = self.judge.posed(self.verdict.evaluation.solution)
+        return attrs.evolve(self.judge, scenarios=scenarios, today=decision)
+
     def _again(self, **changes: Any) -> Evaluation:
-        cases = WorstCases(self.judge.with_luck(**changes))
-        return cases.judge(self.verdict.evaluation.solution, self.verdict.places, search=False).evaluation
+        cases = WorstCases(self._posed.with_luck(**changes))
+        return cases.judge({}, self.verdict.places, search=False).evaluation
 
 
 def bounded(low: float, high: float, kind: str) -> list[float]:

@@ -7,7 +7,8 @@ from typing import Annotated
 import attrs
 
 from ramopt import Bounds, Count, Duration, Finding, Law, NonNegative, Rate, Settings, equipment, field
-from ramopt.equipment import MeanTime, Share, WithShares
+from ramopt.equipment import MeanTime
+from ramopt_plugins.production.shares import Share, WithShares
 
 TimeOrZero = Annotated[Duration, Bounds(at_least=0)]
 Interval = Annotated[Duration, Bounds(above=0, at_most=math.inf)]

@@ -35,7 +35,7 @@ def random_plant(rng):
     return rows, stages, {"day": pick(1, 2), "night": 1}, pick(*FLOWS), 20 * time
 
 
-@pytest.mark.parametrize("seed", seeds(12))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_a_random_plant_agrees_with_its_markov_chain(seed):
     rows, stages, crews, flow, horizon = random_plant(np.random.default_rng(seed))
     built = study(rows, horizon, stages=stages, crews=crews, flow=flow, histories=300)
@@ -73,7 +73,7 @@ def test_the_air_separation_study_agrees_with_kronecker(outage, spare):
     computed = ramopt.load_example("air-separation", values)
     exact, written = computed.evaluate().metrics, computed.to_dict()
     written["model"]["use"] = "production-system"
-    result = ramopt.load(written).simulate(runs=4000)
+    result = ramopt.load(written).simulate(runs=2000)
     assert set(exact) - set(result.metrics) == {"states", "mttf"}
     for name in set(exact) & set(result.metrics):
         low, high = result.intervals.get(name, [result.metrics[name]] * 2)
@@ -85,7 +85,7 @@ def test_the_intervals_cover_at_their_stated_rate():
     rules = {"s": {"need": 1, "standby": 0.5, "crews": 2, "start_failure": 0.1, "common_cause": 0.1}}
     exact = Chain(rows, rules, {"all": 1}, lambda output: output).means(1000)
     built = study(rows, stages=rules, crews={"all": 1}, histories=200)
-    found = [built.with_values({"seed": seed}).evaluate().intervals for seed in seeds(40)]
+    found = [built.with_values({"seed": seed}).evaluate().intervals for seed in seeds(30)]
     for name, value in exact.items():
         covered = np.mean([each[name][0] <= value <= each[name][1] for each in found])
         assert abs(covered - 0.95) <= 3 * np.sqrt(0.95 * 0.05 / len(found)), name

@@ -5,11 +5,9 @@ from typing import TYPE_CHECKING
 
 import attrs
 
-from ramopt._settings.base import Settings
-from ramopt._settings.fields import NonNegative
-from ramopt._units import NUMBER
+from ramopt import NonNegative, Settings
 
-_PER_CENT = re.compile(rf"({NUMBER})\s*(?:%|per ?cent|pct)", re.IGNORECASE)
+_PER_CENT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(?:%|per ?cent|pct)", re.IGNORECASE)
 
 
 def _in_per_cent(value: object) -> float | None:
