@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from ramopt import Axis, Figure, Series, Table, bar_figure
 
-_PRODUCTION = Axis(label="share of the demand", unit="probability")
+_PRODUCTION = Axis(label="production", unit="share of the demand")
 _LOSS = Axis(label="lost production", unit="{time} of full production")
 
 
