@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ramopt._settings.base import Settings
+from ramopt.laws._mean import mean_of
 
 _LARGEST_LOG = 690.0
 _HALVINGS = 64
@@ -72,9 +73,8 @@ class Law(Settings, abc.ABC):
         return self.value_at_hazard(rng.standard_exponential(size))
 
     def expectation(self) -> float:
-        """The mean."""
-        logs, step = np.linspace(-40, np.log(_LARGEST_LOG), 2000, retstep=True)
-        return float(self.value_at_hazard(np.exp(logs)) @ np.exp(logs - np.exp(logs)) * step)
+        """The mean, which is `inf` for a tail that falls no faster than 1 / value."""
+        return mean_of(lambda values: self._hazards(values)[1], self.value_at_hazard)
 
     def _hazards(self, values: ArrayLike) -> tuple[Any, Any]:
         if (certain := self.certain_value()) is not None:

@@ -20,6 +20,7 @@ from ramopt_plugins.semi_markov.stays import Stays
 _NEVER = 1e25  # in horizons
 _FOLLOWED = 1e8  # in mean times to failure, which leaves nothing of a long tail
 _ROUNDING_PER_STAY = 1e-15
+_TOO_HEAVY = "a law's tail is too long for it to be found within the tolerance."
 
 
 def mean_time_to_failure(process: Process, tolerance: float, policy: Policy) -> float:
@@ -29,7 +30,8 @@ def mean_time_to_failure(process: Process, tolerance: float, policy: Policy) -> 
     absorbing = attrs.evolve(
         process, exits=exits, is_restored=process.is_restored & process.is_up, ages_until=process.horizon
     )
-    rates, mean_stays = _jump_chain(attrs.evolve(absorbing, horizon=_NEVER * process.horizon), tolerance)
+    unlimited = attrs.evolve(absorbing, horizon=_NEVER * process.horizon)
+    rates, mean_stays, has_heavy_tail = _jump_chain(unlimited, tolerance)
     starts = range(len(exits)) if absorbing.ages or policy else [process.initial]
     passages = {state: _first_passage(rates, process.is_up, state) for state in starts}
     when_old = list(passages.values())
@@ -38,6 +40,8 @@ def mean_time_to_failure(process: Process, tolerance: float, policy: Policy) -> 
         return math.inf
     if restarts_afresh and not policy:
         return passages[process.initial]
+    if has_heavy_tail and not restarts_afresh:
+        raise InputError(_TOO_HEAVY)
     longest = max(process.horizon, *(each for each in when_old if each < math.inf))
     endless = absorbing if restarts_afresh else attrs.evolve(absorbing, horizon=_FOLLOWED * longest)
     precision = Precision(tolerance / 4, 1e-3 if math.inf not in when_old else 1e-15)
@@ -54,19 +58,28 @@ def mean_time_to_failure(process: Process, tolerance: float, policy: Policy) -> 
     return uptime
 
 
-def _jump_chain(process: Process, tolerance: float) -> tuple[Array, Array]:
-    """The rates of a Markov chain with the oldest system's chances and mean stays, and those stays."""
+def _jump_chain(process: Process, tolerance: float) -> tuple[Array, Array, bool]:
+    """The rates of a Markov chain with the oldest system's chances and mean stays, and those stays.
+
+    Last comes whether a finite mean owes something to stays too long for any march to follow.
+    """
     stays, size = Stays(process, tolerance / 100, 1e-15), len(process.is_up)
     age = np.full((1, 1), process.oldest)
     weighed, rates, mean_stays = stays.weigh(age), np.zeros((size, size)), np.full(size, math.inf)
+    has_heavy_tail = False
     for state, stay in enumerate(process.stay_of):
         chances = weighed[stay].pending[: len(stay.exits), 0, 0, 0]
         if chances.sum() > 0.5:
-            mean_stays[state] = stays.mean(stay, age)
+            within = stays.mean(stay, age)
+            outlasting, beyond = stays.tail(stay, age, within)
+            if beyond < math.inf and outlasting > tolerance:
+                raise InputError(_TOO_HEAVY)
+            mean_stays[state] = within + beyond
+            has_heavy_tail |= tolerance * within < beyond < math.inf
             np.add.at(
                 rates[state], [target for target, _ in process.exits[state]], chances / mean_stays[state]
             )
-    return rates, mean_stays
+    return rates, mean_stays, has_heavy_tail
 
 
 def _first_passage(rates: Array, is_up: NDArray[np.bool_], start: int) -> float:

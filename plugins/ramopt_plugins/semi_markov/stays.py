@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ramopt_plugins.semi_markov.overlap import LAG_NODES, LAG_WEIGHTS, Overlap
 from ramopt_plugins.semi_markov.polynomials import FIT, TERMS, Array, unresolved
 from ramopt_plugins.semi_markov.process import Process, Stay
+from ramopt_plugins.semi_markov.tails import tail_beyond
 
 _CERTAIN = 52.0  # a cumulative hazard past which nothing is left
 _LARGEST_HAZARD = 1e100
@@ -97,8 +98,19 @@ class Stays:
         by_source: Array = gathering @ by_piece.reshape(count, len(pieces), -1)
         return by_source.reshape(count, -1, TERMS, problems, TERMS).transpose(0, 3, 1, 2, 4)
 
+    def tail(self, stay: Stay, age: Array, mean_within: float) -> tuple[float, float]:
+        """The chance that a stay outlasts its reach, and what that adds to its mean."""
+
+        def hazards(lags: Array) -> tuple[Array, Array]:
+            rates, cumulative = self._hazards(stay, age[None, ..., None], lags[:, None, None, None])
+            return functools.reduce(np.add, rates).ravel(), functools.reduce(np.add, cumulative).ravel()
+
+        if stay.deadline <= self.reach[stay]:
+            return 0.0, 0.0
+        return tail_beyond(self.reach[stay], hazards, mean_within)
+
     def mean(self, stay: Stay, age: Array) -> float:
-        """The mean length of a stay that begins at one age, for which the mesh has been weighed."""
+        """Within its reach, of a stay that begins at one age for which the mesh has been weighed."""
         edges = self.mesh[: self.mesh.searchsorted(self.reach[stay]) + 1]
         lags = edges[:-1, None] + np.diff(edges)[:, None] * LAG_NODES
         survival = self._outcomes(stay, *self._hazards(stay, age[None, ..., None], lags[:, None, None]))[-1]
