@@ -20,6 +20,8 @@ from ramopt._text import quote
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
 _OF_ANY_PATH = "uncertainty."  # its units and labels are checked later, against the paths that it names
 _PLAIN_NUMBER = re.compile(_units.NUMBER)
+_OF_A_SCENARIO = re.compile(r"uncertainty\.\w+\.\d+\.probability")
+_SHARE = re.compile(rf"({_units.NUMBER})\s*(?:%|/\s*([1-9]\d*))")
 _HOW_TO_WRITE = {
     None: "Write the bare number, as in 1200.",
     _units.Dimension.DURATION: 'Write it as in "8 h" or "10 y".',
@@ -71,8 +73,9 @@ class Number(Shape):
         return _is_spelt_number(value) or (quantity is not None and _units.is_unit(quantity[1]))
 
     def read(self, value: Any, at: str, reading: Reading) -> float:
+        share = _spelt_share(value) if isinstance(value, str) and _OF_A_SCENARIO.fullmatch(at) else None
         try:
-            number = self._number(value, at, reading)
+            number = self._number(value, at, reading) if share is None else share
         except InputError as error:
             raise error.under(at) from None
         if number not in self.bounds or (self.whole and not number.is_integer()):
@@ -117,6 +120,13 @@ class Number(Shape):
                 f'{quote(number)} was written for time_unit "{written_in}", but the study changes that to '
                 f'"{reading.time_unit}". Write the number with its unit, or keep one time_unit.'
             )
+
+
+def _spelt_share(value: str) -> float | None:
+    """Of "90%", of "9/10", and of 90 under a header with the unit %."""
+    is_in_per_cent = getattr(value, "unit", "") == "%" and _is_spelt_number(value)
+    match = _SHARE.fullmatch(f"{value}%" if is_in_per_cent else value.strip())
+    return float(match[1]) / float(match[2] or 100) if match else None
 
 
 def _is_spelt_number(value: Any) -> bool:

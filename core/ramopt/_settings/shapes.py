@@ -13,13 +13,14 @@ import attrs
 import numpy as np
 
 from ramopt._errors import Finding, InputError, join_path, suggest
-from ramopt._settings.adapters import ADAPTERS, STORED_FUNCTION, is_function, why_not_restored
+from ramopt._settings import adapters
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
 from ramopt._settings.table_sources import is_table_source, rows_from
 from ramopt._tables.cells import Column
+from ramopt._tables.headers import with_units_on_values
 from ramopt._units import Dimension
 
 _POSITIVE_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(above=0))
@@ -102,6 +103,8 @@ class MapOf(Container):
 
     def convert(self, value: Any, at: str, reading: Reading) -> dict[str, Any]:
         items, errors = {}, Collector()
+        if isinstance(self.item, Number) and self.item.dimension is Dimension.EITHER:
+            value = with_units_on_values(value)
         for key, item in value.items():
             with errors:
                 items[key] = self.item.read(item, join_path(at, key), reading)
@@ -163,6 +166,9 @@ class Record(Container):
         for key, item in value.items():
             if key not in self.fields:
                 errors.add(join_path(at, key), f"unknown key. {suggest(key, self.fields)}")
+                continue
+            if isinstance(item, str) and item.startswith(adapters.NOT_STORED):
+                errors.add(join_path(at, key), adapters.why_not_stored(item))
                 continue
             with errors:
                 spec = self.fields[key]
@@ -229,7 +235,7 @@ class Plugged(Shape):
         return isinstance(value, (self.interface, Mapping)) or self.takes_as_function(value)
 
     def takes_as_function(self, value: Any) -> bool:
-        return self.interface in ADAPTERS and is_function(value)
+        return self.interface in adapters.ADAPTERS and adapters.is_function(value)
 
     def convert(self, value: Any, at: str, reading: Reading) -> Any:
         if isinstance(value, self.interface):
@@ -237,9 +243,9 @@ class Plugged(Shape):
         table = value if isinstance(value, Mapping) else {self.key: value}
         given = {key: item for key, item in table.items() if key != self.key}
         if self.takes_as_function(name := table.get(self.key)):
-            return ADAPTERS[self.interface](table[self.key], given, at, reading)
-        if isinstance(name, str) and name.startswith(STORED_FUNCTION):
-            raise InputError(Finding(join_path(at, self.key), why_not_restored(name)))
+            return adapters.ADAPTERS[self.interface](table[self.key], given, at, reading)
+        if isinstance(name, str) and name.startswith(adapters.STORED_FUNCTION):
+            raise InputError(Finding(join_path(at, self.key), adapters.why_not_restored(name)))
         if reading.find_component is None:
             raise InputError(Finding(at, f"in Python, give a {self.interface.__name__} object."))
         if not isinstance(name, str):

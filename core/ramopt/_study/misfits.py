@@ -116,7 +116,13 @@ def unit_misfits(configuration: Configuration, units_given: Mapping[str, Dimensi
             if wanted is not None:
                 yield Finding(at, f'this is not a time unit, but {path} is a {kind}. Write one such as "h".')
         # The rate of an exponential law is the reciprocal of the values that it gives.
-        elif wanted not in (_RECIPROCAL[given] if at.endswith(f".{path}.rate") else given, Dimension.EITHER):
+        elif at.endswith(f".{path}.rate") and wanted in _RECIPROCAL:
+            if given is wanted:
+                reason = f"{path} is a {kind}, and a law's rate is 1 / its mean"
+                yield Finding(
+                    at, f"{reason}, so a {_RECIPROCAL[given].value} belongs here. Correct the unit."
+                )
+        elif wanted not in (given, Dimension.EITHER):
             yield Finding(
                 at, f"this is a {given.value}, but {path or 'a probability'} is a {kind}. Correct the unit."
             )

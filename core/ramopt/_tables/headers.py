@@ -1,18 +1,21 @@
 """Finding a grid's header row, and what each of its columns is."""
 
 import difflib
+import numbers
 import re
 from collections.abc import Iterator, Mapping
+from typing import Any
 
 import attrs
 
-from ramopt._tables.cells import Column
+from ramopt._tables.cells import Cell, Column
 from ramopt._tables.numbers import looks_like_number
 from ramopt._tables.sources import Grid
 from ramopt._units import is_unit
 
 _ROWS_SEARCHED = 50
 _WITH_UNIT = re.compile(r"(.*?)\s*[(\[\uff08]([^()\[\]]*)[)\]\uff09]", re.DOTALL)
+_NEVER_A_NOTE = re.compile(r"probability$|[a-z]{2,}\.\w", re.IGNORECASE)  # the latter is a path
 
 
 @attrs.frozen
@@ -53,6 +56,9 @@ class Header:
         for text in self.unused:
             if near := difflib.get_close_matches(_split(text)[0].casefold(), spare, n=1, cutoff=0.8):
                 yield f'the column "{text}" is unknown. Did you mean "{near[0]}"? If not, rename it.'
+        for index, heading in self.used.items() if columns is None else ():
+            if not any(_cells_below(self.grid, self.line, index)):
+                yield f'the column "{heading.text}" has no values. Fill it in, or remove it.'
         yield from self._units_above(columns)
         if self.missing:
             found = ", ".join(f'"{text}"' for text in self.texts[:12] if text)
@@ -93,18 +99,38 @@ def _by_names(grid: Grid, line: int, columns: Mapping[str, Column]) -> Header:
 
 
 def _over_numbers(grid: Grid, line: int) -> Header:
-    """With no names to look for, a header is a row of words over numbers. Other columns are notes."""
+    """With no names to look for, a header is a row of words over numbers, or one that names a path.
+
+    Other columns are notes. A path's column is wanted whatever it holds, so that a bad cell is refused.
+    """
     texts, below = grid.lines[line][1], [cells for _, cells in grid.lines[line + 1 : line + 2]]
-    is_header = not any(map(looks_like_number, texts)) and any(
-        looks_like_number(cell) for row in below for cell in row
-    )
+    is_named = [bool(_NEVER_A_NOTE.match(_split(text)[0])) for text in texts]
+    is_over_numbers = any(looks_like_number(cell) for row in below for cell in row)
+    is_header = not any(map(looks_like_number, texts)) and (is_over_numbers or any(is_named))
     used = {
         index: Heading(text, *_split(text))
         for index, text in enumerate(texts if is_header else ())
-        if text
-        and any(index < len(row) and looks_like_number(row[index]) for _, row in grid.lines[line + 1 :])
+        if is_named[index] or (text and any(map(looks_like_number, _cells_below(grid, line, index))))
     }
     return Header(grid, line, used, [] if used else ["of numbers"])
+
+
+def _cells_below(grid: Grid, line: int, index: int) -> Iterator[str]:
+    return (row[index] for _, row in grid.lines[line + 1 :] if index < len(row))
+
+
+def with_units_on_values(row: Mapping[str, Any]) -> dict[str, Any]:
+    """An inline row whose keys are written as headers: `"life (d)" = 2` becomes `life = "2 d"`."""
+    moved: dict[str, Any] = {}
+    for key, value in row.items():
+        name, unit = _split(key)
+        is_bare = isinstance(value, numbers.Real) and not isinstance(value, bool)
+        if is_bare and is_unit(unit) and name not in row and name not in moved:
+            moved[name] = Cell(value)
+            moved[name].unit = unit
+        else:
+            moved[key] = value
+    return moved
 
 
 def _split(text: str) -> tuple[str, str]:

@@ -7,7 +7,9 @@ from ramopt._errors import Finding
 from ramopt._tables.cells import Row
 
 _SPACES = " \u00a0\u202f\u2009'\u2019"
-_WRITTEN = re.compile(rf"([-+−]?)([.,]?\d(?:[\d.,]|[{_SPACES}](?=\d))*)([eE][-+]?\d+)?(\s*/?\s*[A-Za-z ]+)?")
+_WRITTEN = re.compile(
+    rf"([-+−]?)([.,]?\d(?:[\d.,]|[{_SPACES}](?=\d))*)([eE][-+]?\d+)?(\s*/?\s*[A-Za-z ]+|\s*%)?"
+)
 _READINGS = {
     mark: re.compile(rf"(\d*|[1-9]\d{{0,2}}([{grouping}{_SPACES}])\d{{3}}(?:\2\d{{3}})*)(?:[{mark}](\d*))?")
     for mark, grouping in ((".", ","), (",", "."))

@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated
 
 import attrs
 
 import ramopt
-from ramopt import Finding, Quantity, field
+from ramopt import Bounds, Finding, Quantity, field
 
 _PROBABILITY = "probability"
 _TOTAL_WITHIN = 5e-7  # thirds with seven digits pass
+_Value = Annotated[Quantity, Bounds(at_most=math.inf)]  # each path has its own bounds
 
 
 @attrs.frozen(kw_only=True)
 class Scenarios(ramopt.RiskSet):
     """A table of the cases that can happen, each with its probability."""
 
-    table: Sequence[Mapping[str, Quantity]] = field(
+    table: Sequence[Mapping[str, _Value]] = field(
         "A row for each scenario and a column for each path. Without a column `probability`, "
         "all are equally likely."
     )
