@@ -4,7 +4,7 @@ import contextlib
 import functools
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -12,6 +12,7 @@ import attrs
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.run import run
 from ramopt._errors import InputError
+from ramopt._functions.keeping import told_apart
 from ramopt._interfaces.search import Progress
 from ramopt._problem.judge import Judge
 from ramopt._search.journal import Journal
@@ -21,6 +22,7 @@ from ramopt._study.configuration import DECISION, is_path
 from ramopt._study.definition import Definition
 
 _FILE = re.compile(r"\.[A-Za-z]{3,4}(#.*)?$")
+_MOST_NAMED = 6
 
 
 @attrs.frozen
@@ -40,7 +42,8 @@ class Point:
 
     @property
     def key(self) -> Any:
-        return [to_plain(self.values), self.loaded.to_dict()] if self.loaded else to_plain(self.values)
+        values = to_plain(told_apart(self.values), keep=lambda _, members: told_apart(members))
+        return [values, self.loaded.to_dict()] if self.loaded else values
 
 
 @attrs.frozen(kw_only=True)
@@ -74,7 +77,7 @@ class PointWork:
     def at(self, point: Point) -> dict[str, Any]:
         changed, values = point.loaded or self.study.with_values(point.values), point.values
         if self.optimize:
-            within = Journal() if point.loaded else self.journal.within(to_plain(values))
+            within = Journal() if point.loaded else self.journal.within(point.key)
             answer = run(_held(changed, values), Means(open_journal=lambda: within))
         else:
             answer = evaluate(changed, {}, with_tables=False, with_extras=self.with_extras)
@@ -91,7 +94,23 @@ class PointWork:
             },
             "evaluations": answer.evaluations,
             "warnings": answer.warnings,
+            **({"intervals": answer.intervals} if answer.intervals else {}),
         }
+
+
+def noise_warnings(intervals: Iterable[Mapping[str, Sequence[float]] | None]) -> list[str]:
+    """For a table that shows simulated values without their intervals, which come by point."""
+    widest: dict[str, float] = {}
+    for of_point in intervals:
+        for name, (low, high) in (of_point or {}).items():
+            widest[name] = max(widest.get(name, 0.0), (high - low) / 2)
+    named = [f"{name} ± {half_width:.2g}" for name, half_width in widest.items()][:_MOST_NAMED]
+    more = f" and {len(widest) - _MOST_NAMED} more" if len(widest) > _MOST_NAMED else ""
+    warning = (
+        f"The table rests on random histories. The widest 95 % intervals are {', '.join(named)}{more}. "
+        "A smaller difference may be luck. Raise histories if that matters."
+    )
+    return [warning] if widest else []
 
 
 def _at_each(work: PointWork, points: Sequence[Point]) -> list[dict[str, Any]]:

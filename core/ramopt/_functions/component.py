@@ -85,7 +85,7 @@ class FunctionComponent:
             return NotImplemented
         mine, theirs = self.binding, other.binding
         is_alike = mine.base is theirs.base and mine.signature.function == theirs.signature.function
-        return is_alike and _is_same(self.values(), other.values())
+        return is_alike and is_same(self.values(), other.values())
 
     def __hash__(self) -> int:
         return hash(self.binding.signature.name)
@@ -101,13 +101,13 @@ def _rebuilt(binding: Binding, values: Mapping[str, Any]) -> Any:
     return binding.kind(**{_PREFIX + name: value for name, value in values.items()})
 
 
-def _is_same(one: Any, other: Any) -> bool:
+def is_same(one: Any, other: Any) -> bool:
     if one is other or type(one) is not type(other):
         return one is other
     if isinstance(one, dict):
-        return list(one) == list(other) and all(_is_same(one[key], other[key]) for key in one)
+        return list(one) == list(other) and all(is_same(one[key], other[key]) for key in one)
     if isinstance(one, list | tuple):
-        return len(one) == len(other) and all(map(_is_same, one, other))
+        return len(one) == len(other) and all(map(is_same, one, other))
     if isinstance(one, np.ndarray):
         return np.array_equal(one, other)
     return bool(one.equals(other)) if hasattr(one, "equals") else (one == other) is True

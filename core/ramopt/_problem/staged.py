@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from ramopt._errors import InputError
+from ramopt._functions.keeping import exact_repr
 from ramopt._interfaces.metrics import Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.noisy import Noisy
@@ -102,7 +103,8 @@ class StagedMeter(Meter):
             else ()
         )
         planned = self.configuration.uncertainty if isinstance(step.model, HasRandomQuantities) else None
-        key, memory = repr((changes, linked, step.own(decision), extras, random, planned)), memory_of(first)
+        key = repr((exact_repr(changes), linked, exact_repr(step.own(decision)), extras, random, planned))
+        memory = memory_of(first)
         if (computed := memory.get(key)) is None:
             computed = memory[key] = self._compute(step, linked, step.own(decision), extras)
             for old in (

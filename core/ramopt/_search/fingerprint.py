@@ -12,6 +12,7 @@ import attrs
 
 from ramopt._functions.component import FunctionComponent
 from ramopt._functions.digest import digest
+from ramopt._functions.keeping import told_apart
 from ramopt._interfaces.protocols import SolvesInSteps
 from ramopt._plugins.registry import installed
 from ramopt._search.journal import Journal, Subject
@@ -35,11 +36,15 @@ def _subject(action: str, sections: Mapping[str, Any]) -> Subject:
         return hashlib.sha256(json.dumps([action, study]).encode()).hexdigest()
 
     return Subject(
-        fingerprint=fingerprint(_without_defaults),
+        fingerprint=fingerprint(_as_today),
         earlier_fingerprint=lambda: fingerprint(_as_in_first_release),
         revisions=dict(_revisions(sections)),
         remembers_steps=isinstance(sections["model"], SolvesInSteps),
     )
+
+
+def _as_today(kind: type, members: Mapping[str, Any]) -> dict[str, Any]:
+    return _without_defaults(kind, members if issubclass(kind, FunctionComponent) else told_apart(members))
 
 
 def _without_defaults(kind: type, members: Mapping[str, Any]) -> dict[str, Any]:

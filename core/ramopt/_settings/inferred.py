@@ -19,8 +19,8 @@ class AnyNumber(Number):
     """`price=100` may become 99.5, yet `range(stages)` needs `stages=3` to stay whole."""
 
     def read(self, value: Any, at: str, reading: Reading) -> float:
-        if isinstance(value, float) and math.isinf(value):
-            return value
+        if isinstance(value, float | str) and value in (math.inf, -math.inf, "inf", "-inf"):
+            return float(value)
         number = super().read(value, at, reading)
         return int(value) if isinstance(value, numbers.Integral) else number
 

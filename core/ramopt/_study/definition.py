@@ -9,9 +9,10 @@ from typing import Any
 import attrs
 
 from ramopt._errors import Finding, InputError
+from ramopt._functions.keeping import storable
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._plugins.registry import installed
-from ramopt._settings.reading import Origin
+from ramopt._settings.reading import Origin, Reading
 from ramopt._settings.shapes import fields_of
 from ramopt._settings.writing import to_plain
 from ramopt._study.configuration import DECISION, Configuration
@@ -116,7 +117,10 @@ class Definition:
         }
 
     def to_dict(self) -> dict[str, Any]:
-        plain = to_plain(self.as_written(), installed().name_of)
+        registry = installed()
+        reading = Reading(time_unit=self.sections.time_unit, find_component=registry.find)
+        keep = functools.partial(storable, name_of=registry.name_of, reading=reading)
+        plain = to_plain(self.as_written(), registry.name_of, keep)
         plain["links"] = plain["links"] or None
         return {"format": FORMAT} | {key: section for key, section in plain.items() if section is not None}
 
