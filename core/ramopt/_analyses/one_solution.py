@@ -8,6 +8,8 @@ from typing import Any
 import attrs
 
 from ramopt._analyses.blank import blank
+from ramopt._analyses.noisy_risk import NoisyRisk
+from ramopt._analyses.remarks import remarks_on
 from ramopt._analyses.under_risk import additive_metrics, risk_report
 from ramopt._answer import Answer
 from ramopt._errors import InputError
@@ -45,11 +47,14 @@ def describe(
         tables["links"] = _links(linked)
         figures, troubles = _add_models_own(tables, meter, decision) if with_tables else ([], [])
         extras, lacking = extras_of(meter, decision, evaluation.metrics) if with_extras else ({}, [])
-        remarks = linked.model.result_warnings(decision, evaluation.metrics)
-        remarks = [remarks] if isinstance(remarks, str) else remarks
+        remarks = remarks_on(meter, decision, evaluation.metrics)
         remarks = [*_of_linked_values(meter, linked), *remarks]
         warnings = [*remarks, *troubles, *lacking, *_missed_limits(judge, evaluation.metrics)]
     spread = Jackknife(judge, verdict) if meter.configuration.is_noisy else None
+    if spread and verdict.outcomes:
+        noise = NoisyRisk.of(spread)
+        tables |= noise.widened(tables)
+        warnings += noise.warnings()
     is_single = len(judge.objectives) == 1
     return attrs.evolve(
         empty,

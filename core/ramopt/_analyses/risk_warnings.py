@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from ramopt._analyses.remarks import remarks_on
 from ramopt._analyses.risk_tables import Row
 from ramopt._interfaces.goal import Constraint
 from ramopt._interfaces.variables import Decision
@@ -43,8 +44,7 @@ def models_own(judge: Judge, sample: Sample, outcomes: Outcomes, decision: Decis
     for index in dict.fromkeys(ranked[np.linspace(0, len(ranked) - 1, _SCENARIOS_CHECKED).astype(int)]):
         values = outcomes.scenarios[index]
         meter = sample.copies.at(values)
-        remarks = meter.linked(decision).model.result_warnings(decision, meter.measure(decision))
-        for remark in [remarks] if isinstance(remarks, str) else remarks:
+        for remark in remarks_on(meter, decision, meter.measure(decision)):
             if (kind := re.sub(r"(?<= )[-\d][-+\d.,e]*", "", remark)) not in kinds:
                 kinds.add(kind)
                 yield f"At {spell(values)}: {remark}" if len(outcomes.scenarios) > 1 else remark

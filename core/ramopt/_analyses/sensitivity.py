@@ -7,7 +7,7 @@ from typing import Any
 import attrs
 
 from ramopt._analyses.evaluate import evaluate
-from ramopt._analyses.points import PointWork
+from ramopt._analyses.points import PointWork, noise_warnings
 from ramopt._analyses.sobol import with_indices
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError, refuse, suggest
@@ -49,7 +49,7 @@ def sensitivity(
         and laws.keys() >= set(inputs or ())
     ):
         unused = ["Sobol indices follow the laws, so the share `by` is not used."] * (by != _USUAL_SHARE)
-        base = attrs.evolve(base, warnings=[*base.warnings, *unused])
+        base = attrs.evolve(base, warnings=[*base.warnings, *unused, *_noise(metric, [base.intervals])])
         return with_indices(base, sample, judge.today, list(inputs or laws), metric, means.workers.map)
     if math.isinf(base.metrics[metric]):
         raise InputError(
@@ -63,7 +63,8 @@ def sensitivity(
         _effect(path, value, metric, base.metrics[metric], lower, higher)
         for (path, value), lower, higher in zip(values.items(), outcomes[::2], outcomes[1::2], strict=False)
     ]
-    warnings = list(base.warnings)
+    intervals = [base.intervals, *(outcome.get("intervals") for outcome in outcomes)]
+    warnings = [*base.warnings, *_noise(metric, intervals)]
     if failed := [outcome["error"] for outcome in outcomes if "error" in outcome]:
         warnings.append(
             f"{len(failed)} of the moves were refused and count as no change. The first: {failed[0]}"
@@ -75,6 +76,10 @@ def sensitivity(
         warnings=[*warnings, *map(str, overruled(moved.configuration, values))],
         interrupted=interrupted,
     )
+
+
+def _noise(metric: str, intervals: Sequence[Mapping[str, Sequence[float]] | None]) -> list[str]:
+    return noise_warnings({metric: each[metric]} for each in intervals if each and metric in each)
 
 
 def _effect(

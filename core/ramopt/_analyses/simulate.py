@@ -34,7 +34,8 @@ def simulate(study: Definition, solution: Mapping[str, Any], runs: int, workers:
         name = installed().name_of(type(configuration.model))
         raise study.source.locate(InputError(Finding("model", f'"{name}" has no simulation. Evaluate it.')))
     if configuration.is_noisy:  # there is nothing computed to check
-        return evaluate(study.with_values(_histories(study, runs)), solution, workers)
+        answer = evaluate(study.with_values(_histories(study, runs)), solution, workers)
+        return attrs.evolve(answer, warnings=_of_runs(answer.warnings))
     answer = evaluate(study, solution, workers)
     judged = study.with_values({**answer.solution, **(answer.worst_case or {})})
     computed, is_risk = answer.metrics, isinstance(configuration.uncertainty, RiskSet)
@@ -90,7 +91,12 @@ def _in_stages(study: Definition, answer: Answer, runs: int, workers: Workers) -
     estimates = {
         name: Estimate(means[name], low, high, True) for name, (low, high) in spread.intervals.items()
     }
-    return estimates, list(spread.warnings())
+    return estimates, _of_runs(spread.warnings())
+
+
+def _of_runs(warnings: Iterable[str]) -> list[str]:
+    """Here `runs` overrules the study's `histories`, so raising those would change nothing."""
+    return [warning.replace("Raise histories", "Raise runs") for warning in warnings]
 
 
 def _histories(study: Definition, runs: int) -> dict[str, int]:

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from ramopt._analyses.blank import blank
-from ramopt._analyses.points import Point, PointWork
+from ramopt._analyses.points import Point, PointWork, noise_warnings
 from ramopt._analyses.risk_tables import terms_of
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError, refuse
@@ -37,6 +37,7 @@ def sweep(
         *work.journal.warnings,
         *map(str, overruled(study.configuration, points[0])),
         *(warning for outcome in outcomes for warning in outcome["warnings"]),
+        *noise_warnings(outcome.get("intervals") for outcome in outcomes),
         *([f"{len(failed)} of the points failed. The first: {failed[0]}"] if failed else []),
     ]
     return attrs.evolve(

@@ -30,7 +30,7 @@ class Jackknife:
     def intervals(self) -> dict[str, list[float]]:
         """Of 95 %, for the metrics that vary."""
         declared, intervals = self.judge.meter.configuration.metrics, {}
-        unseen = self._again(with_unseen=True).metrics if self._rare else {}
+        unseen = self.with_unseen.evaluation.metrics if self._rare else {}
         for name, value in self.verdict.evaluation.metrics.items():
             mean = as_float(value)
             half_width = self.half_width(lambda each, name=name: as_float(each.metrics.get(name, math.nan)))  # type: ignore[misc]
@@ -45,24 +45,29 @@ class Jackknife:
             runs = min(tally.runs for tally in self._tallies.values())
             names = ", ".join(self._rare)
             yield f"Too few of the {runs} histories differ for a sure interval on {names}. Raise histories."
-        for limit in self.judge.constraints:
+        # Under a risk set a limit tests the scenarios' values, which `NoisyRisk` looks at.
+        for index, limit in enumerate(() if self.verdict.outcomes else self.judge.constraints):
             low, high = self.intervals.get(limit.metric, (math.nan, math.nan))
             if low < limit.limit < high:
                 interval = f"{format_number(low)} to {format_number(high)}"
                 yield f'The histories cannot tell whether "{limit.text}" holds: it lies from {interval}.'
+            elif self.verdict.evaluation.worst_case and self._is_open(index):
+                yield f'The histories cannot tell whether "{limit.text}" holds in its own worst case.'
 
     def half_width(self, figure: Callable[[Evaluation], float], less: "Jackknife | None" = None) -> float:
         """Of a figure, or of its difference from another solution's on the same histories."""
-        from scipy.special import stdtrit
-
-        values = np.array([figure(each) for each in self.replicates])
+        values = np.array([figure(each.evaluation) for each in self.replicates])
         with np.errstate(invalid="ignore"):
-            values -= np.array([figure(each) for each in less.replicates])[: len(values)] if less else 0
-            count = len(values)
-            return float(stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * (values - values[0]).var()))
+            if less:
+                values -= np.array([figure(each.evaluation) for each in less.replicates])[: len(values)]
+            return float(half_widths(values))
 
     @functools.cached_property
-    def replicates(self) -> list[Evaluation]:
+    def with_unseen(self) -> Verdict:
+        return self._again(with_unseen=True)
+
+    @functools.cached_property
+    def replicates(self) -> list[Verdict]:
         groups = min([GROUPS, *(tally.runs for tally in self._tallies.values())])
         return [self._again(left_out=group) for group in range(groups)]
 
@@ -83,9 +88,26 @@ class Jackknife:
         scenarios, decision = self.judge.posed(self.verdict.evaluation.solution)
         return attrs.evolve(self.judge, scenarios=scenarios, today=decision)
 
-    def _again(self, **changes: Any) -> Evaluation:
+    def _is_open(self, limit: int) -> bool:
+        """A limit may be at its worst in another scenario than the one whose metrics are shown."""
+
+        def excess(evaluation: Evaluation) -> float:
+            return evaluation.excesses[limit] if evaluation.excesses else math.nan
+
+        found = excess(self.verdict.evaluation)
+        return abs(found) < self.half_width(excess) + abs(excess(self.with_unseen.evaluation) - found)
+
+    def _again(self, **changes: Any) -> Verdict:
         cases = WorstCases(self._posed.with_luck(**changes))
-        return cases.judge({}, self.verdict.places, search=False).evaluation
+        return cases.judge({}, self.verdict.places, search=False)
+
+
+def half_widths(replicates: Any) -> Any:
+    """Of 95 %, from figures that have each group left out in turn along the first axis."""
+    from scipy.special import stdtrit
+
+    count = len(replicates)
+    return stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * (replicates - replicates[0]).var(axis=0))
 
 
 def bounded(low: float, high: float, kind: str) -> list[float]:

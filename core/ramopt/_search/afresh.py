@@ -50,10 +50,17 @@ def _compare(judge: Judge, record: Record, winner: Verdict, runner_up: Verdict) 
     chosen = winner.evaluation.solution
     differences = {path: x for path, x in runner_up.evaluation.solution.items() if x != chosen.get(path)}
     row = {term.metric: term.sign * objective(runner_up.evaluation), "behind_by": behind}
-    row |= {"low": behind - half_width, "high": behind + half_width, "told_apart": behind > half_width}
+    row |= {"low": behind - half_width, "high": behind + half_width, "told_apart": abs(behind) > half_width}
     record.tables["runner_up"] = [differences | row]
-    if not behind > half_width:
+    if behind < -half_width:
         record.warnings.append(
-            f"The runner-up cannot be told from the winner: on {term.metric} it is behind by "
-            f"{format_number(behind)} ± {half_width:.2g}. Raise histories if that matters."
+            f"The runner-up is ahead of the winner on {term.metric} by {format_number(-behind)} ± "
+            f"{half_width:.2g}. On the histories that chose between them it "
+            f"{'missed a limit or ' * bool(judge.constraints)}had worse luck. Raise histories to settle that."
+        )
+    elif not behind > half_width:
+        record.warnings.append(
+            f"The runner-up cannot be told from the winner: on {term.metric} it is "
+            f"{'ahead' if behind < 0 else 'behind'} by {format_number(abs(behind))} ± {half_width:.2g}. "
+            "Raise histories if that matters."
         )
