@@ -103,7 +103,7 @@ class March:
             failures=_by_cell([cell.failures for cell in cells]) * scale,
             sudden_failures=_by_cell([each[..., None] for each in sudden])[..., 0],
             is_up=self._process.is_up,
-            noise=self._precision.tolerance * self._precision.floor / 10,
+            noise=self._precision.tolerance * self._precision.floor,
             is_resolved=len(cells) <= MOST_CELLS and self._stays.is_resolved,
         )
 

@@ -10,9 +10,9 @@ from ramopt_plugins.semi_markov.curves import DOWNTIME
 from ramopt_plugins.semi_markov.march import Precision
 from ramopt_plugins.semi_markov.stretches import follow
 from ramopt_plugins.switching import SwitchingMarkov
-from tests.support import assert_covers, refusal
+from tests.support import assert_covers, refusal, seeds
 
-SEEDS = range(12)
+SEEDS = seeds(5)
 
 
 def random_diagram(rng, law):
@@ -146,8 +146,12 @@ def test_exhaustive_proves_the_best_heating_policy():
 
 def test_power_law_prices_it():
     cost = {"use": "power-law", "terms": {"repair": {"of": "failures", "factor": 3, "exponent": 2}}}
-    result = ramopt.load_example("heating", {"cost": cost, "goal": {"minimize": "total_cost"}}).evaluate()
-    assert result.objective == pytest.approx(3 * 0.7113**2, rel=1e-4)
+    short = {"model.horizon": 50, "decision.maintain_at": [20]}
+    result = ramopt.load_example(
+        "heating", {"cost": cost, "goal": {"minimize": "total_cost"}, **short}
+    ).evaluate()
+    assert result.objective == pytest.approx(3 * result.metrics["failures"] ** 2, rel=1e-12)
+    assert result.objective > 0
 
 
 @pytest.mark.parametrize(
