@@ -10,6 +10,7 @@ import math
 import os
 import tempfile
 import time
+import tracemalloc
 from unittest import mock
 
 import attrs
@@ -27,7 +28,6 @@ started = time.process_time()
 histories(study, 1)
 print(time.process_time() - started)
 """
-_ANSWER = "import ramopt; ramopt.load({!r}, {{'model.horizon': '1 y'}}).simulate(runs={})"
 
 
 def figures():
@@ -107,12 +107,17 @@ def _ten_times_the_units(study):
 
 
 def _memory():
-    few, many = (python("-c", _ANSWER.format(str(RAM_120), runs)).megabytes for runs in (20_000, 200_000))
+    study, peaks = ramopt.load(RAM_120, {"model.horizon": "1 y"}), []
+    for runs in (25_000, 250_000):
+        tracemalloc.start()  # it sees every array, and the loop allocates nothing
+        study.simulate(runs=runs)
+        peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
+        tracemalloc.stop()
     return Figure(
-        "Peak memory for 200,000 histories of a year, against 20,000",
-        f"{many:.0f} MB against {few:.0f} MB",
-        "the same, within 2 %",
-        many <= 1.02 * few,
+        "Peak memory allocated for 250,000 histories of a year, against 25,000",
+        f"{peaks[1]:.1f} MB against {peaks[0]:.1f} MB",
+        "the same, within 1 MB",
+        peaks[1] <= peaks[0] + 1,
     )
 
 
