@@ -9,7 +9,7 @@ import pytest
 
 import ramopt
 from tests.benchmarks import problems
-from tests.support import REFERENCE, expected, refusal, search
+from tests.support import REFERENCE, expected, refusal, search, seeds
 
 SAMPLERS = {"genetic": 400, "annealing": 1500, "bayesian": 25, "random": 50}
 REALS = {"x": ramopt.Real(low=-5, high=5), "rate": ramopt.Real(low=1e-6, high=1, log=True)}
@@ -129,7 +129,7 @@ def test_an_unfit_optimizer_is_refused_with_those_that_fit():
         ("combined-cycle", "bayesian", 52.390679, 1e-5),
     ],
 )
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", seeds(1))  # the benchmark `optimizers` takes twenty
 def test_the_defaults_reach_the_known_optimum(example, name, best, tolerance, seed):
     result = ramopt.load_example(example, {"optimizer.use": name, "seed": seed}).run()
     assert result.objective == pytest.approx(best, rel=tolerance)

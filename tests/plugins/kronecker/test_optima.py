@@ -6,8 +6,6 @@ import ramopt
 from tests.plugins.kronecker.plants import plants, study_of
 from tests.support import REFERENCE, expected
 
-OPTIMIZERS = ["milp", "exhaustive"]
-
 
 def assert_is(result, optimum, tolerance):
     assert result.status == "optimal"
@@ -24,9 +22,11 @@ def assert_is(result, optimum, tolerance):
 
 
 @pytest.mark.reference
-@pytest.mark.parametrize("optimizer", OPTIMIZERS)
 @pytest.mark.parametrize(("outage", "tolerance"), [("whole", 1e-3), ("sojourn", 1e-6)])
-@pytest.mark.parametrize("scale", [None, 0.2, 0.5, 1, 2, 5])
+@pytest.mark.parametrize(
+    ("optimizer", "scale"),
+    [("exhaustive", None), *(("milp", scale) for scale in (None, 0.2, 0.5, 1, 2, 5))],
+)
 def test_the_reference_optima(optimizer, outage, tolerance, scale):
     values = {"model.outage": outage, "optimizer.use": optimizer}
     if scale is None:

@@ -55,7 +55,7 @@ def misses(found, exact, tolerance=1e-4):
 
 def test_stiff_models_agree_with_the_chain_of_their_phases():
     warned = []
-    for seed in {226, *seeds(16)}:  # 226 ends in a far tail
+    for seed in {226, 786, *seeds(16)}:  # those two end in a far tail
         rng = np.random.default_rng(seed)
         model = SemiMarkov(**(written := stiff_model(rng)))
         times = tuple(time for time in model.variables()["maintain_at"].items if rng.random() < 0.4)
