@@ -23,6 +23,10 @@ class Variable(Settings, abc.ABC):
     default: Any = field("The value where a study gives none.", default=None)
     is_duration: bool = field("Whether users may write its values with a time unit.", default=False)
     default_warning: str = field("What users are told if a study gives no value.", default="")
+    is_held: bool = field(
+        "Whether a study with [variables] searches it only if that table or [decision] names it.",
+        default=False,
+    )
 
     @property
     def size(self) -> float:

@@ -94,8 +94,13 @@ class Definition:
     @functools.cached_property
     def variables(self) -> dict[str, Variable]:
         """All that a run searches, by path."""
-        own = self.configuration.planning_model.variables()
-        return {DECISION + name: variable for name, variable in own.items()} | dict(self.sections.variables)
+        listed, decided = self.sections.variables, self.sections.decision
+        own = {
+            DECISION + name: variable
+            for name, variable in self.configuration.planning_model.variables().items()
+            if not (variable.is_held and listed) or name in decided or DECISION + name in listed
+        }
+        return own | dict(listed)
 
     def with_values(self, values: Mapping[str, Any]) -> "Definition":
         if values.get("time_unit", self.sections.time_unit) != self.sections.time_unit:

@@ -82,7 +82,9 @@ def _choices(units: tuple[str, ...], need: int, max_units: int | None, installed
     default = units[: need if installed == "needed" else max_units]
     is_cut = installed == "all" and len(default) < len(units)
     warning = "So only the first max_units are installed. Name the units in [decision]." if is_cut else ""
-    return Subset(items=units, min_size=need, max_size=max_units, default=default, default_warning=warning)
+    return Subset(
+        items=units, min_size=need, max_size=max_units, default=default, default_warning=warning, is_held=True
+    )
 
 
 def gather(equipment: Sequence[Row], rules: Mapping[str, Rules]) -> dict[str, Stage]:

@@ -136,9 +136,19 @@ def test_a_run_picks_the_crews_and_judges_the_runner_up():
         "goal": {"minimize": "total_cost"},
         "optimizer": {"use": "exhaustive"},
     }
-    result = study([row(name) for name in "abcd"], crews=1, sections=sections).run()
-    assert result.solution["model.crews"] == 2
+    rows = [*(row(name) for name in "abcd"), row("e", mtbf=1e4), row("e", "spare", mtbf=1e4)]
+    result = study(rows, crews=1, sections=sections).run()
+    assert result.solution == {"model.crews": 2}
+    assert result.metrics["unit_cost"] == 6
     assert result.tables["runner_up"][0]["told_apart"]
+
+
+@pytest.mark.parametrize(
+    "sections", [{}, {"variables": {"model.crews": {"choices": [1]}}, "decision": {"units.s": "all"}}]
+)
+def test_units_are_searched_if_they_are_named_or_nothing_else_is(sections):
+    sections = sections | {"goal": {"minimize": "unit_cost"}, "optimizer": {"use": "exhaustive"}}
+    assert study([row(), row(unit="b")], histories=20, sections=sections).run().metrics["unit_cost"] == 1
 
 
 def test_loading_a_study_does_not_load_numba():
