@@ -110,12 +110,21 @@ def _costs(result: Answer) -> Grid:
 
 
 def _metrics(result: Answer) -> Grid:
-    shown = {row["part"] for row in result.tables.get("costs", [])} | (result.intervals or {}).keys()
+    shown = {row["part"] for row in result.tables.get("costs", [])}
+    intervals = result.intervals or {}
+    if "simulation" in result.tables:
+        shown, intervals = shown | intervals.keys(), {}
+    shown -= intervals.keys()
     title = f"Metrics (times in {result.study.get('time_unit', 'h')})"
     if terms(result):
         shown -= dict(objectives(result)).keys()
         title = f"Mean m{title[1:]}"
-    return _beside_today(result, title, [name for name in result.metrics if name not in shown])
+    names = [name for name in result.metrics if name not in shown]
+    grid = _beside_today(result, title, names)
+    if not intervals:
+        return grid
+    rows = [[*row, *intervals.get(name, (None, None))] for name, row in zip(names, grid.rows, strict=True)]
+    return Grid(title, [*grid.headers, "95 % from", "to"], rows)
 
 
 def _beside_today(result: Answer, title: str, names: Sequence[str]) -> Grid:

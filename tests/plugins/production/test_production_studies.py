@@ -151,6 +151,13 @@ def test_units_are_searched_if_they_are_named_or_nothing_else_is(sections):
     assert study([row(), row(unit="b")], histories=20, sections=sections).run().metrics["unit_cost"] == 1
 
 
+def test_the_terminal_shows_each_random_metric_with_its_interval(cli):
+    ran = cli("evaluate", "--example", "compressor-station", "--set", "model.histories=40")
+    (line,) = (line for line in ran.out.splitlines() if line.startswith("production_availability"))
+    value, low, high = map(float, line.split()[1:])
+    assert low < value < high
+
+
 def test_loading_a_study_does_not_load_numba():
     load = "import sys, ramopt; ramopt.load_example('compressor-station').check()"
     subprocess.run([sys.executable, "-c", f"{load}; assert 'numba' not in sys.modules"], check=True)
