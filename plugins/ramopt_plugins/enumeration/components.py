@@ -6,17 +6,8 @@ from typing import Annotated
 
 import attrs
 
-from ramopt import Bounds, Duration, Finding, Positive, Settings, field
-
-
-class _MeanTime(Bounds):
-    """It lets 0 through to `validate`, which knows whether the row ever fails."""
-
-    def describe(self, noun: str) -> str:
-        return f"a positive {noun}"
-
-
-MeanTime = Annotated[Duration, _MeanTime(at_least=0, at_most=math.inf)]
+from ramopt import Bounds, Finding, Positive, Settings, field
+from ramopt.equipment import MeanTime
 
 
 @attrs.frozen(kw_only=True)
