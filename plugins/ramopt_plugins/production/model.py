@@ -17,6 +17,7 @@ from ramopt_plugins.production.figures import figures
 from ramopt_plugins.production.flow import flow_findings
 from ramopt_plugins.production.lives import Life, life_of
 from ramopt_plugins.production.metrics import declared
+from ramopt_plugins.production.rare import Rarities
 from ramopt_plugins.production.sheet import Part, Row, Rules, Shutdown, Tank
 from ramopt_plugins.production.stages import Stage, gather
 from ramopt_plugins.production.tables import Summary, blank_notes, tables_of
@@ -117,6 +118,15 @@ class ProductionSystem(ramopt.Noisy):
                 f"With every unit healthy the plant makes only {100 * full:.10g} % of the demand. "
                 f"Only the first `need` units of a stage run: check need and capacity{weakest}."
             )
+        rarities = Rarities(
+            lives=self._lives,
+            parts=self.parts,
+            horizon=self.horizon,
+            histories=self.histories,
+            repair_time_scale=self.repair_time_scale,
+        )
+        stages = ((stage, decision[f"units.{name}"]) for name, stage in self._stages.items())
+        yield from rarities.warnings([stop for each in stages for stop in rarities.in_stage(*each)], metrics)
 
     def _simulate(
         self, decision: Decision, runs: int, rng: np.random.Generator, year: float | None

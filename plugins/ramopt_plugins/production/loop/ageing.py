@@ -6,7 +6,7 @@ from typing import Any
 from ramopt_plugins.production.loop.agenda import schedule
 from ramopt_plugins.production.loop.compiling import step
 from ramopt_plugins.production.loop.draws import draw_next_failure, hazard_at
-from ramopt_plugins.production.records import NONE, Plant
+from ramopt_plugins.production.records import NONE, SAME_TIME, Plant
 
 UNPLANNED = -1.0  # as a pace: the clock stands, and the unit's next event is yet to be found
 
@@ -31,7 +31,8 @@ def run_clock(plant: Plant, index: int, pace: float) -> None:
             reading, unit.next_mode = mode.fails_at, number
     if not unit.is_due and first_born + unit.preventive_interval < reading:
         reading, unit.next_mode = first_born + unit.preventive_interval, NONE
-    schedule(plant, index, now + (reading - unit.clock) / pace if reading > unit.clock else now)
+    left = reading - unit.clock
+    schedule(plant, index, now + left / pace if left > SAME_TIME * unit.clock else now)
 
 
 @step

@@ -7,7 +7,7 @@ so place 1 holds the next event of all.
 import math
 
 from ramopt_plugins.production.loop.compiling import step
-from ramopt_plugins.production.records import Plant
+from ramopt_plugins.production.records import SAME_TIME, Plant
 
 
 @step
@@ -26,6 +26,6 @@ def schedule(plant: Plant, owner: int, time: float) -> None:
     times[place] = time
     while place > 1:
         left = place & ~1
-        earlier = left + (times[left + 1] < times[left])
+        earlier = left + (times[left + 1] < times[left] * (1 - SAME_TIME))
         place >>= 1
         times[place], owners[place] = times[earlier], owners[earlier]

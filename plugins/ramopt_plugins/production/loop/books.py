@@ -3,7 +3,7 @@
 from typing import Any
 
 from ramopt_plugins.production.loop.compiling import step
-from ramopt_plugins.production.records import Plant
+from ramopt_plugins.production.records import SAME_TIME, Plant
 
 
 @step
@@ -20,13 +20,13 @@ def pass_time(plant: Plant, until: float) -> None:
         if missing == 0 or books.counts_sojourns:
             tank.level, tank.is_dry = min(tank.level + tank.refill * span, tank.size), False
         if missing > 0:
-            _draw_from(tank, tank.draw * missing * span)
+            _draw_from(tank, tank.draw * missing * span, tank.draw * SAME_TIME * until)
     books.now = until
 
 
 @step
-def _draw_from(tank: Any, wanted: float) -> None:
-    if wanted > tank.level:
+def _draw_from(tank: Any, wanted: float, rounding: float) -> None:
+    if wanted > tank.level + rounding:
         tank.missed += wanted - tank.level
         tank.outages += not tank.is_dry
         tank.is_dry = True

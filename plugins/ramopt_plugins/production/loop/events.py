@@ -23,6 +23,7 @@ from ramopt_plugins.production.records import (
     HEALTHY,
     NONE,
     PREVENTIVE,
+    SAME_TIME,
     WAITING_FOR_PARTS,
     Notes,
     Outcomes,
@@ -38,26 +39,37 @@ def _run_history(plant: Plant, notes: Notes, seed: Any) -> None:
         settle(plant, plant.stages[number])
     while books.events_left > 0:
         books.events_left -= 1
-        time, owner = min(plant.event_times[1], books.horizon), plant.event_owners[1]
-        if time > books.now:
+        time = plant.event_times[1]
+        if time > books.horizon * (1 - SAME_TIME):
+            time = books.horizon
+        if time > books.now * (1 + SAME_TIME):
             if notes.notebook[0].is_kept:
                 take_notes(plant, notes, time)
             pass_time(plant, time)
         if time == books.horizon:
             break
-        if owner < len(plant.units):
-            _move_unit_on(plant, owner)
-        else:
-            _begin_or_end_shutdown(plant, owner - len(plant.units))
-        _put_crews_to_work(plant)
+        _take_event(plant, plant.event_owners[1])
+        if plant.event_times[1] > books.now * (1 + SAME_TIME):  # crews choose among all of one moment's jobs
+            _put_crews_to_work(plant)
     for index in range(len(plant.units)):
         set_status(plant, plant.units[index], HEALTHY)
 
 
 @step
+def _take_event(plant: Plant, owner: int) -> None:
+    books, is_unit = plant.books[0], owner < len(plant.units)
+    production = books.production
+    if is_unit:
+        _move_unit_on(plant, owner)
+    else:
+        _begin_or_end_shutdown(plant, owner - len(plant.units))
+    if books.production != production:
+        books.last_unit = owner if is_unit else NONE
+
+
+@step
 def _move_unit_on(plant: Plant, index: int) -> None:
     unit = plant.units[index]
-    plant.books[0].last_unit = index
     if unit.status == HEALTHY:
         stop_clock(unit, plant.books[0].now)
         if unit.next_mode == NONE:
@@ -79,14 +91,16 @@ def _put_crews_to_work(plant: Plant) -> None:
             return
         start_job(plant, index)
         if plant.units[index].status == PREVENTIVE:
-            plant.books[0].last_unit = index
+            production = plant.books[0].production
             settle(plant, plant.stages[plant.units[index].stage])
+            if plant.books[0].production != production:
+                plant.books[0].last_unit = index
 
 
 @step
 def _begin_or_end_shutdown(plant: Plant, number: int) -> None:
     books, shutdown = plant.books[0], plant.shutdowns[number]
-    books.last_unit, shutdown.is_on = NONE, not shutdown.is_on
+    shutdown.is_on = not shutdown.is_on
     if shutdown.is_on:
         next_time = books.now + shutdown.duration
     else:

@@ -11,6 +11,7 @@ from ramopt_plugins.production.records import (
     NONE,
     PREVENTIVE,
     REPAIR,
+    SAME_TIME,
     START_FAILURE,
     WAITING_FOR_CREW,
     WAITING_FOR_PARTS,
@@ -55,7 +56,7 @@ def fail(plant: Plant, index: int, mode_number: int, origin: int) -> None:
 @step
 def await_repair(plant: Plant, index: int) -> None:
     unit = plant.units[index]
-    has_part = unit.part_arrives <= plant.books[0].now
+    has_part = unit.part_arrives <= plant.books[0].now * (1 + SAME_TIME)
     set_status(plant, unit, WAITING_FOR_CREW if has_part else WAITING_FOR_PARTS)
     schedule(plant, index, math.inf if has_part else unit.part_arrives)
     if has_part:
@@ -72,7 +73,7 @@ def _claim_part(plant: Plant, part: Any) -> float:
         arrives, plant.orders[oldest] = max(plant.orders[oldest], now), arrives
         part.next_order = (part.next_order + 1) % part.stock
     part.uses += 1
-    part.stock_outs += arrives > now
+    part.stock_outs += arrives > now * (1 + SAME_TIME)
     part.total_wait += arrives - now
     return float(arrives)
 
