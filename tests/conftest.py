@@ -1,3 +1,4 @@
+import compileall
 import contextlib
 import io
 import json
@@ -9,7 +10,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from ramopt._cli.app import main
-from tests.support import REFERENCE
+from tests.support import REFERENCE, ROOT
 
 settings.register_profile(
     "seeded",
@@ -23,9 +24,13 @@ settings.register_profile("thorough", settings.get_profile("seeded"), derandomiz
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 
 
-def pytest_configure():
-    """Each core has a worker, so further threads would only wait for each other."""
+def pytest_configure(config):
+    # Each core has a worker, so further threads would only wait for each other.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Tests start many processes, each of which would compile the source where Python keeps no bytecode.
+    if not hasattr(config, "workerinput"):
+        for folder in ("core", "plugins"):
+            compileall.compile_dir(ROOT / folder, quiet=1)
 
 
 def pytest_runtest_setup(item):

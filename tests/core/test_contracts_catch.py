@@ -82,6 +82,11 @@ def doubling(self, values):
     return {"b": values["a"]}
 
 
+def risk(**faults):
+    right = {"paths": lambda self: ["model.a"], "scenarios": lambda self, nominal: [nominal]}
+    return type("Wrong", (ramopt.RiskSet,), right | faults)()
+
+
 WRONG = {
     ModelContract: {
         "it_survives_pickling": {},  # a class made in a function cannot be pickled
@@ -147,6 +152,9 @@ WRONG = {
             "polytope": lambda self, n: ramopt.Polytope(matrix=np.ones((1, n)), limits=-np.ones(1))
         },
         "the_tail_probability_is_at_most_a_half": {"tail_probability": lambda self: 0.95},
+        "probabilities_add_up_to_1": risk(probabilities=lambda self: [0.5]),
+        "a_sample_is_fixed_by_its_seed": risk(draw=lambda self, nominal, seed: [{"model.a": next(counter)}]),
+        "laws_are_given_for_all_paths_or_none": risk(laws=lambda self: {"model.b": None}),
     },
 }
 RIGHT = {

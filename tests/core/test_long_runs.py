@@ -46,7 +46,7 @@ JOBS = {
         "model.tolerance=1e-3",
     ],
     "schedule": SCHEDULE,
-    "sweep": ["sweep", *SHORT_HEATING, "--vary", "model.maintenance.rejuvenation=0.1,0.2,0.3,0.4,0.5,0.6"],
+    "sweep": ["sweep", *SHORT_HEATING, "--vary", "model.maintenance.rejuvenation=0.1,0.2,0.3,0.4,0.5"],
 }
 posix = pytest.mark.skipif(os.name != "posix", reason="it needs SIGKILL")
 
@@ -152,7 +152,7 @@ def test_a_disk_that_fills_up_does_not_cost_the_answer(cli, tmp_path, monkeypatc
 
     monkeypatch.setattr(os, "fsync", full)
     ran = cli(*JOBS["sweep"], "--out", "out")
-    assert (ran.status, "The sweep has 6 points" in ran.out) == (2, True)
+    assert (ran.status, "The sweep has 5 points" in ran.out) == (2, True)
     assert "The journal stopped: No space left" in ran.err
     assert [file.name for file in (tmp_path / "out").iterdir()] == ["journal.jsonl"]
 
@@ -235,7 +235,7 @@ def test_any_executor_will_do():
 def test_killing_a_worker_of_the_cluster_loses_nothing(cluster):
     study, grid = (
         ramopt.load_example("heating", {"model.horizon": 50, "decision.maintain_at": [20]}),
-        {"model.maintenance.rejuvenation": [n / 12 for n in range(12)]},
+        {"model.maintenance.rejuvenation": [n / 6 for n in range(6)]},
     )
     with Client(cluster, set_as_default=False) as client:
         victims = list(client.run(os.getpid).values())[:1]

@@ -16,6 +16,8 @@ from tests.support import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
+RUN_BY_THEIR_OWN_TESTS = {"ramopt run --example heating", "ramopt run --example steam-cycle"}  # and slow
+
 
 def blocks(page, language):
     return re.findall(
@@ -45,7 +47,7 @@ def test_python(page, tmp_path, monkeypatch):
 def test_commands(page, cli):
     """Lines that install something are run by tests/test_installed.py and by .ci/run."""
     for line in "".join(blocks(page, "sh")).splitlines():
-        if line.startswith("ramopt "):
+        if line.startswith("ramopt ") and line not in RUN_BY_THEIR_OWN_TESTS:
             ran = cli(*shlex.split(line, comments=True)[1:])
             assert ran.status == 0, (line, ran.err)
 

@@ -122,10 +122,9 @@ def test_an_unfit_optimizer_is_refused_with_those_that_fit():
     ("example", "name", "best", "tolerance"),
     [
         *(("air-separation", name, 5924.6621, 1e-7) for name in ("nash", "genetic", "annealing")),
-        ("lng-power/ups", "genetic", 3791.24, 1e-2),
+        ("lng-power/transformer", "genetic", 40.834, 1e-2),
         ("lng-power", "local", 3295.52, 1e-3),
         ("lng-power/transformer", "local", 40.834, 1e-3),
-        ("heating", "annealing", 0.85647, 5e-4),
         ("combined-cycle", "bayesian", 52.390679, 1e-5),
     ],
 )

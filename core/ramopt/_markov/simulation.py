@@ -37,7 +37,7 @@ class Simulation:
 
         self._space, self._runs, self._rng = space, runs, rng
         self._exit_rates = -space.generator.diagonal()
-        moves = space.generator.maximum(0).tocsr()
+        moves = space.generator.maximum(0).tocsr(copy=True)  # it may share the indices
         moves.eliminate_zeros()
         scale = np.divide(1, self._exit_rates, out=np.zeros(len(space)), where=self._exit_rates > 0)
         self._jumps = (sparse.diags_array(scale) @ moves).tocsr()

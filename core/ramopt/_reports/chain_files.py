@@ -126,7 +126,7 @@ def _moves(space: StateSpace, with_loops: bool = False) -> Any:
     """A model checker wants a move from every state, so an absorbing one gets a loop."""
     from scipy import sparse
 
-    moves = space.generator.maximum(0)
+    moves = space.generator.maximum(0).tocsr(copy=True)  # it may share the indices
     if with_loops:
         moves = moves + sparse.diags_array((space.generator.diagonal() == 0).astype(float))
     moves = moves.tocsr()

@@ -1,3 +1,4 @@
+import functools
 import math
 
 import attrs
@@ -124,8 +125,20 @@ def test_the_table_of_stretches_agrees_with_a_much_finer_direct_solution(seed):
     assert abs(metrics["unavailability"] - downtime / model.horizon) <= metrics["availability_error"] <= 1e-4
 
 
+@functools.cache
+def heating():
+    """One model for several tests, which so share its tables."""
+    return ramopt.load_example("heating")
+
+
+def search_heating(optimizer):
+    study = heating()
+    sections = {"model": study.model, "cost": study.cost, "goal": study.to_dict()["goal"], "time_unit": "d"}
+    return ramopt.Study(**sections, optimizer={"use": optimizer}).run()
+
+
 def test_the_heating_system():
-    study = ramopt.load_example("heating")
+    study = heating()
     theirs = study.evaluate().metrics
     assert [theirs[name] for name in ("availability", "score")] == pytest.approx([0.91731, 0.80247], abs=5e-6)
     assert theirs["failures"] == pytest.approx(0.7113, abs=5e-5)
@@ -138,10 +151,11 @@ def test_the_heating_system():
 
 
 def test_exhaustive_proves_the_best_heating_policy():
-    result = ramopt.load_example("heating", {"optimizer.use": "exhaustive"}).run()
+    result = search_heating("exhaustive")
     assert (result.status, result.evaluations) == ("optimal", 131_072)
     assert result.solution == {"decision.maintain_at": [30, 60, 80, 100, 120, 140, 160]}
     assert result.objective >= 0.85647
+    assert search_heating("annealing").objective == pytest.approx(result.objective, rel=5e-4)
 
 
 def test_power_law_prices_it():
