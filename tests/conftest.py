@@ -3,6 +3,7 @@ import contextlib
 import io
 import json
 import os
+import signal
 import textwrap
 from dataclasses import dataclass
 
@@ -27,8 +28,10 @@ settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "seeded"))
 def pytest_configure(config):
     # Each core has a worker, so further threads would only wait for each other.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
-    # Tests start many processes, each of which would compile the source where Python keeps no bytecode.
     if not hasattr(config, "workerinput"):
+        # A background job ignores Ctrl-C, and so would the runs that tests interrupt.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        # Tests start many processes, each of which would compile the source where Python keeps no bytecode.
         for folder in ("core", "plugins"):
             compileall.compile_dir(ROOT / folder, quiet=1)
 
