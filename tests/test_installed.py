@@ -93,7 +93,9 @@ def test_the_first_job_runs_from_the_wheel(environment):
     assert (result["status"], round(result["objective"], 2)) == ("optimal", 5924.66)
 
 
-@pytest.mark.parametrize("kind", ["model", "cost", "optimizer", "uncertainty"])
+@pytest.mark.parametrize(
+    "kind", ["model", "cost", pytest.param("optimizer", marks=pytest.mark.slow), "uncertainty"]
+)
 def test_a_new_plugin_installs_passes_its_tests_and_runs(environment, kind):
     environment.run("-m", "ramopt", "new-plugin", f"my-{kind}", "--kind", kind)
     environment.install(environment.folder / f"my-{kind}")
@@ -114,6 +116,7 @@ def test_the_tutorials_plugin(environment):
     assert f"{result['objective']:.2f}" in TUTORIAL.read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_tutorials_second_model(environment):
     (packaging, _, study), (_, _, module) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "python")
     packaging = packaging.replace("pump", "age").replace("station", "replacement")

@@ -82,6 +82,7 @@ def lines(journal):
 
 @posix
 @pytest.mark.parametrize("job", JOBS)
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_unbroken_result(cli, tmp_path, job):
     arguments, journal, rng = (
         [*JOBS[job], "--json", "--out", "out", "--resume"],
@@ -217,6 +218,7 @@ def cluster():
     ],
     ids=["genetic", "restarts", "simulate", "sweep"],
 )
+@pytest.mark.slow
 def test_one_worker_two_and_a_cluster_give_the_same(cli, cluster, arguments):
     alone, *shared = (
         timeless(cli(*arguments, "--json", *more).out)
@@ -232,6 +234,7 @@ def test_any_executor_will_do():
 
 
 @posix
+@pytest.mark.slow
 def test_killing_a_worker_of_the_cluster_loses_nothing(cluster):
     study, grid = (
         ramopt.load_example("heating", {"model.horizon": 50, "decision.maintain_at": [20]}),

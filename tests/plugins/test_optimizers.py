@@ -129,6 +129,7 @@ def test_an_unfit_optimizer_is_refused_with_those_that_fit():
     ],
 )
 @pytest.mark.parametrize("seed", seeds(1))  # the benchmark `optimizers` takes twenty
+@pytest.mark.slow
 def test_the_defaults_reach_the_known_optimum(example, name, best, tolerance, seed):
     result = ramopt.load_example(example, {"optimizer.use": name, "seed": seed}).run()
     assert result.objective == pytest.approx(best, rel=tolerance)

@@ -27,6 +27,7 @@ def assert_is(result, optimum, tolerance):
     ("optimizer", "scale"),
     [("exhaustive", None), *(("milp", scale) for scale in (None, 0.2, 0.5, 1, 2, 5))],
 )
+@pytest.mark.slow
 def test_the_reference_optima(optimizer, outage, tolerance, scale):
     values = {"model.outage": outage, "optimizer.use": optimizer}
     if scale is None:

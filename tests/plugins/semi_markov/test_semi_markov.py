@@ -150,6 +150,7 @@ def test_the_heating_system():
     assert perfect.metrics["availability"] == pytest.approx(0.999406, abs=5e-7)
 
 
+@pytest.mark.slow
 def test_exhaustive_proves_the_best_heating_policy():
     result = search_heating("exhaustive")
     assert (result.status, result.evaluations) == ("optimal", 131_072)
