@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.jackknife import bounded
-from ramopt._problem.luck import FEWEST_TELLING_RUNS
+from ramopt._problem.luck import FEWEST_TELLING_RUNS, telling_runs
 from ramopt._problem.meter import Meter
 from ramopt._search.workers import Workers
 from ramopt._text import format_number
@@ -104,7 +104,3 @@ def disagreements(
             f"Either the {runs} runs missed a rare event that matters, or the computed value is off. "
             "Run more, and trust neither until they agree."
         )
-
-
-def telling_runs(values: NDArray[Any]) -> int:
-    return int(len(values) - np.unique(values, return_counts=True)[1].max())

@@ -12,7 +12,7 @@ from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.jackknife import bounded
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import FEWEST_TELLING_RUNS, Spread
+from ramopt._problem.luck import FEWEST_TELLING_RUNS, Spread, telling_runs
 from ramopt._problem.measures import Array
 from ramopt._problem.sample import Copies, Values
 
@@ -29,7 +29,7 @@ def estimate(judge: Judge, runs: int, spread: Spread) -> tuple[dict[str, Estimat
         if not np.isfinite(values).all():
             continue
         kind = judge.meter.configuration.metrics[name].kind
-        is_rare = name in drawn and intervals.telling_runs(values) < FEWEST_TELLING_RUNS
+        is_rare = name in drawn and telling_runs(values) < FEWEST_TELLING_RUNS
         half_width = float(stdtrit(runs - 1, 0.975) * (values - values[0]).std(ddof=1) / np.sqrt(runs))
         half_width += 3 / runs if is_rare and kind in ("probability", "count") else 0  # the rule of three
         if half_width:

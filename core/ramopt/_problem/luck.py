@@ -124,6 +124,11 @@ class _Batches:
         return given, notes
 
 
+def telling_runs(values: NDArray[Any]) -> int:
+    """How many differ from the commonest."""
+    return int(len(values) - np.unique(values, return_counts=True)[1].max())
+
+
 def _tally(model: Any, first: int, runs: int, given: Any, notes: Any) -> Tally:
     if not isinstance(given, Mapping) or any(np.shape(each) not in ((), (runs,)) for each in given.values()):
         raise broken(model, "must give, from simulate, a dict with a value for each run under each name")
@@ -132,9 +137,7 @@ def _tally(model: Any, first: int, runs: int, given: Any, notes: Any) -> Tally:
     return Tally(
         counts=np.bincount(groups, minlength=GROUPS).astype(float),
         sums={name: np.bincount(groups, values, GROUPS).astype(float) for name, values in random.items()},
-        telling={
-            name: runs - int(np.unique(each, return_counts=True)[1].max()) for name, each in random.items()
-        },
+        telling={name: telling_runs(each) for name, each in random.items()},
         exact={name: np.asarray(value).item() for name, value in given.items() if name not in random},
         notes=(notes,),
     )

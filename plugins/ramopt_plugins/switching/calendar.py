@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
 
-_SAME_TIME = 1e-12  # as a share of the time
+SAME_TIME = 1e-12  # as a share of the time
 
 
 def count_before(horizon: float, first: float, interval: float) -> float:
     """One that falls on the horizon, but for rounding, is not before it."""
-    return max(float(np.ceil((horizon * (1 - _SAME_TIME) - first) / interval)), 0.0)
+    return max(float(np.ceil((horizon * (1 - SAME_TIME) - first) / interval)), 0.0)
 
 
 @attrs.frozen(eq=False)
@@ -35,7 +35,7 @@ class Calendar:
         starts, lengths = [0.0], []
         due: list[tuple[int, ...]] = []
         for time, number in dates:
-            if due and time - starts[-1] <= _SAME_TIME * time:
+            if due and time - starts[-1] <= SAME_TIME * time:
                 due[-1] = tuple(sorted((*due[-1], number)))
                 continue
             # Stretches of one interval get the very same length, so that they are solved once.

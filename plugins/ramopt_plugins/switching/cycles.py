@@ -5,11 +5,10 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from ramopt_plugins.switching.calendar import Array, Calendar
+from ramopt_plugins.switching.calendar import SAME_TIME, Array, Calendar
 
 Timing = tuple[float, float]  # a kind's first time and interval
 
-_SAME_TIME = 1e-12
 _FEWEST_ROUNDS = 256
 _WIDEST_GAP = 1.5e-3
 
@@ -38,7 +37,7 @@ def cycles(kinds: Sequence[Timing], most_maintenances: float) -> Iterator[Cycle]
     # A round is one of the longest intervals. After each, the other kinds are out of step by some share.
     counts: Array = np.outer(np.arange(1.0, int(most_rounds) + 1), longest / intervals)
     slips = np.abs(counts - counts.round())
-    is_in_step = slips <= _SAME_TIME * counts
+    is_in_step = slips <= SAME_TIME * counts
     for exact in np.flatnonzero(is_in_step.all(axis=1))[:1].tolist():
         yield Cycle(*_calendar(kinds, begun, longest, exact + 1), is_exact=True, is_mixed=True)
         return
@@ -74,6 +73,6 @@ def _widest_gaps(counts: Array) -> Array:
 def _calendar(kinds: Sequence[Timing], begun: float, longest: float, rounds: int) -> tuple[Calendar, int]:
     """The cycle is cut in the middle of a long stretch, where no rounding can lose or double a switch."""
     one_round = Calendar.of(kinds, begun + longest)
-    widest = int(np.where(one_round.starts >= begun * (1 - 2 * _SAME_TIME), one_round.lengths, 0).argmax())
+    widest = int(np.where(one_round.starts >= begun * (1 - 2 * SAME_TIME), one_round.lengths, 0).argmax())
     middle = float(one_round.starts[widest] + one_round.lengths[widest] / 2)
     return Calendar.of(kinds, middle + rounds * longest), widest
