@@ -1,0 +1,1 @@
+"""Laws of life and repair, fitted to a plant's own records."""
