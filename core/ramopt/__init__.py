@@ -58,6 +58,7 @@ from ramopt._settings.fields import (
     field,
 )
 from ramopt._settings.rows import read_duration, read_table
+from ramopt._settings.table_flags import table_flags
 from ramopt._study.schema import study_schema
 from ramopt._text import format_number
 from ramopt.laws import Law
@@ -142,6 +143,7 @@ __all__ = [
     "read_table",
     "study_schema",
     "suggest",
+    "table_flags",
     "to_csv",
     "variables",
 ]

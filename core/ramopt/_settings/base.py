@@ -22,11 +22,19 @@ class Settings:
         return ()
 
     def __attrs_post_init__(self) -> None:
-        errors, reading = Collector(), Reading()
         kind: type = type(self)
-        for key, spec in fields_of(kind).items():
-            with errors:
-                name = spec.attribute.name
-                object.__setattr__(self, name, spec.shape.read(getattr(self, name), key, reading))
-        errors.raise_any()
+        for spec in fields_of(kind).values():
+            if not spec.shape.is_settled(getattr(self, spec.attribute.name)):
+                _read_fields(self)
+                break
         refuse(self.validate())
+
+
+def _read_fields(settings: Settings) -> None:
+    errors, reading = Collector(), Reading()
+    kind: type = type(settings)
+    for key, spec in fields_of(kind).items():
+        with errors:
+            name = spec.attribute.name
+            object.__setattr__(settings, name, spec.shape.read(getattr(settings, name), key, reading))
+    errors.raise_any()

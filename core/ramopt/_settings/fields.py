@@ -25,7 +25,7 @@ def field(
     Users may write one of its `aliases` instead, or give a duration as the rate named by `reciprocal`.
     In a table file, an empty cell repeats the one above among the rows that agree in the keys
     `fills_down_within`, and such a number changes for all those rows when a path changes it for one.
-    With `dates`, a column of dates counts from the earliest.
+    With `dates`, a column may hold dates. All of a table's dates count from the earliest of them.
     """
     if isinstance(default, dict):
         default = attrs.Factory(default.copy)

@@ -48,6 +48,10 @@ class Shape(abc.ABC):
     def convert(self, value: Any, at: str, reading: Reading) -> Any:
         return value
 
+    def is_settled(self, value: Any) -> bool:
+        """True only if reading would give the value back as it is. A short cut for long tables."""
+        return False
+
     def narrow(self, value: Any) -> "Shape":
         """The shape of this very value, where the annotation allows several."""
         return self
@@ -71,6 +75,11 @@ class Number(Shape):
             return isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
         quantity = _units.split_quantity(value)
         return _is_spelt_number(value) or (quantity is not None and _units.is_unit(quantity[1]))
+
+    def is_settled(self, value: Any) -> bool:
+        if type(value) is int:
+            return self.whole and abs(value) < 2**53 and value in self.bounds
+        return type(value) is float and not self.whole and value in self.bounds
 
     def read(self, value: Any, at: str, reading: Reading) -> float:
         share = _spelt_share(value) if isinstance(value, str) and _OF_A_SCENARIO.fullmatch(at) else None
@@ -143,6 +152,9 @@ class Flag(Shape):
     def accepts(self, value: Any) -> bool:
         return isinstance(value, bool) or (isinstance(value, Cell) and value.casefold() in (*_YES, *_NO))
 
+    def is_settled(self, value: Any) -> bool:
+        return type(value) is bool
+
     def convert(self, value: Any, at: str, reading: Reading) -> bool:
         return value if isinstance(value, bool) else value.casefold() in _YES
 
@@ -156,6 +168,9 @@ class Text(Shape):
 
     def accepts(self, value: Any) -> bool:
         return isinstance(value, str)
+
+    def is_settled(self, value: Any) -> bool:
+        return type(value) is str and (not self.options or value in self.options)
 
     def convert(self, value: Any, at: str, reading: Reading) -> str:
         if self.options and value not in self.options:
@@ -212,6 +227,11 @@ class Either(Shape):
 
     def accepts(self, value: Any) -> bool:
         return any(option.accepts(value) for option in self.options)
+
+    def is_settled(self, value: Any) -> bool:
+        if value is None:
+            return getattr(self.options[-1], "kind", None) is type(None)
+        return self.options[0].is_settled(value)
 
     def read(self, value: Any, at: str, reading: Reading) -> Any:
         shape = next((option for option in self.options if option.accepts(value)), None)

@@ -18,9 +18,10 @@ from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
-from ramopt._settings.table_sources import is_table_source, rows_from
+from ramopt._settings.table_sources import drop_damaged, is_table_source, note_rows, sheet_from
 from ramopt._tables.cells import Column
 from ramopt._tables.headers import with_units_on_values
+from ramopt._tables.reader import Sheet
 from ramopt._units import Dimension
 
 _POSITIVE_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(above=0))
@@ -86,9 +87,30 @@ class ListOf(Container):
         return isinstance(self.item, Record | MapOf)
 
     def rows_of(self, source: Any, at: str, reading: Reading) -> list[Any]:
+        """The cells of each row of a table. `reading` learns where the rows stand."""
+        sheet = self.sheet_of(source, at, reading)
+        if sheet.request.skips_damaged:
+            drop_damaged(sheet, self._faults(sheet, at, reading), at)
+        note_rows(sheet, at, reading)
+        return [row for _, row in sheet.rows]
+
+    def sheet_of(self, source: Any, at: str, reading: Reading) -> Sheet:
         if not isinstance(self.item, Record):
-            return rows_from(source, None, at, reading)
-        return rows_from(source, {key: spec.column for key, spec in self.item.fields.items()}, at, reading)
+            return sheet_from(source, None, at, reading)
+        columns = {key: spec.column for key, spec in self.item.fields.items()}
+        is_a_record = getattr(self.item.kind, "rows_may_repeat", False)
+        return sheet_from(source, columns, at, reading, is_a_record=is_a_record)
+
+    def _faults(self, sheet: Sheet, at: str, reading: Reading) -> dict[int, tuple[Finding, ...]]:
+        trial = Reading(reading.time_unit, reading.find_component, reading.origins)
+        faults = {}
+        for index, (_, row) in enumerate(sheet.rows):
+            path = join_path(at, index)
+            try:
+                self.item.read(row, path, trial)
+            except InputError as error:
+                faults[index] = tuple(Finding(f.at[len(path) + 1 :], f.message) for f in error.findings)
+        return faults
 
 
 @attrs.frozen
@@ -133,9 +155,15 @@ class FieldSpec:
     @functools.cached_property
     def column(self) -> Column:
         options = self.shape.options if isinstance(self.shape, Either) else [self.shape]
-        is_number = any(isinstance(option, Number) for option in options)
+        numbers = [option for option in options if isinstance(option, Number)]
         declared: Column = self.attribute.metadata.get("column", Column())
-        return attrs.evolve(declared, required=self.required, is_number=is_number)
+        return attrs.evolve(
+            declared,
+            required=self.required,
+            is_number=bool(numbers),
+            is_timed=any(number.dimension for number in numbers),
+            may_be_text=any(isinstance(option, Text | Formula) for option in options),
+        )
 
     @property
     def description(self) -> str:

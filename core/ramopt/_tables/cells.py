@@ -1,6 +1,7 @@
 """What a table is made of."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import attrs
 
@@ -15,12 +16,21 @@ class Cell(str):
     is_exact: bool = False
 
     def rewritten(self, text: str, unit: str | None = None) -> "Cell":
-        cell = Cell(text)
-        cell.unit = self.unit if unit is None else unit
-        return cell
+        return cell_in(text, self.unit if unit is None else unit)
 
 
-Line = tuple[int, list[Cell]]  # its number in the file, and its cells
+class ExactCell(Cell):
+    is_exact = True
+
+
+def cell_in(text: str, unit: str) -> Cell:
+    cell = ExactCell(text) if type(text) is ExactCell else Cell(text)
+    if unit:
+        cell.unit = unit
+    return cell
+
+
+Line = tuple[int, list[str]]  # its number in the file, and its cells
 HEADER_OF_A_FRAME = -1  # a DataFrame's headers are in none of its rows
 
 
@@ -30,14 +40,15 @@ class Column:
 
     required: bool = False
     is_number: bool = False
+    is_timed: bool = False
+    may_be_text: bool = False  # as well as a number
     may_be_dates: bool = False
     fills_down_within: Sequence[str] | None = None
     spellings: Sequence[str] = ()
     reciprocals: Sequence[str] = ()
 
 
-@attrs.frozen
-class RowOrigin:
+class RowOrigin(NamedTuple):
     file: str
     number: int
     headers: Mapping[str, str]
@@ -48,3 +59,4 @@ class RowOrigin:
 
 
 Row = tuple[RowOrigin, dict[str, Cell]]
+Damage = tuple[RowOrigin, str, str]  # the row, the key of its cell or "", and what is wrong

@@ -45,12 +45,15 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f'cannot read "{path}": {reason}. Check the file\'s name.') from None
 
 
-def read_text(path: Path) -> tuple[str, str | None]:
+def read_text(path: Path, encoding: str | None = None, *, in_a_table: bool = False) -> tuple[str, str | None]:
     """The text, with accents in one form; and a warning if a code page had to be assumed."""
     content, warning = read_bytes(path), None
     marked = next(
         (name for mark, name in _MARKS.items() if content.startswith(mark)), None
     ) or _unmarked_utf16(content)
+    if encoding and not content.startswith(tuple(_MARKS)):  # a mark is never there by chance
+        text, warning = _as_named(content, encoding, path.name)
+        return _tidy(text), warning
     try:
         text = content.decode(marked or "utf-8")
     except UnicodeDecodeError as error:
@@ -63,10 +66,37 @@ def read_text(path: Path) -> tuple[str, str | None]:
             raise InputError(
                 f'line {line} of "{path.name}" is damaged or is not text. Save it as UTF-8.'
             ) from None
-        text, page = _in_code_page(content, path.name)
-        word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        warning = f'"{path.name}" was read as {page}. If "{word and word[0]}" is wrong, save it as UTF-8.'
-    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a")), warning
+        named = f'{{ file = "{path.name}", encoding = "cp1250" }}'
+        mend = f"save it as UTF-8, or name its code page, as in {named}" if in_a_table else "save it as UTF-8"
+        if not (guess := _in_code_page(content)):
+            raise InputError(f'"{path.name}" is in an encoding that cannot be told. S{mend[1:]}.') from None
+        text, page = guess
+        warning = f'"{path.name}" was read as {page}. If "{_accented_word(text)}" is wrong, {mend}.'
+    return _tidy(text), warning
+
+
+def _tidy(text: str) -> str:
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a"))
+
+
+def _accented_word(text: str) -> str:
+    accent = re.search(r"[^\x00-\x7f]", text)
+    start = max(accent.start() - 20, 0) if accent else 0
+    word = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[start : start + 60])
+    return word[0] if word else ""
+
+
+def _as_named(content: bytes, encoding: str, name: str) -> tuple[str, str | None]:
+    try:
+        text = content.decode(encoding)
+    except UnicodeError as error:
+        line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise InputError(f'line {line} of "{name}" is not {encoding}. Name another encoding.') from None
+    as_utf8 = content.decode("utf-8", "replace")
+    if content.isascii() or as_utf8 == text or "\ufffd" in as_utf8:
+        return text, None
+    doubt = f'"{name}" was read as {encoding}, but looks like UTF-8.'
+    return text, f'{doubt} If "{_accented_word(text)}" is wrong, leave out the encoding.'
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -82,7 +112,7 @@ def _is_mostly_utf8(content: bytes) -> bool:
     return 2 * text.count("\ufffd") <= sum(not character.isascii() for character in text)
 
 
-def _in_code_page(content: bytes, name: str) -> tuple[str, str]:
+def _in_code_page(content: bytes) -> tuple[str, str] | None:
     western = content.decode("cp1252", "replace")
     if "\ufffd" not in western and not _NOT_WESTERN.search(western):
         return western, "cp1252"
@@ -95,4 +125,4 @@ def _in_code_page(content: bytes, name: str) -> tuple[str, str]:
             return content.decode(match.encoding), match.encoding
         except UnicodeDecodeError:
             continue
-    raise InputError(f'"{name}" is in an encoding that cannot be told. Save it as UTF-8.')
+    return None

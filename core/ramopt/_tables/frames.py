@@ -37,11 +37,12 @@ def grid_of_frame(frame: DataFrame, name: str) -> tuple[Grid, str | None]:
     labels = frame.index.tolist()
     is_usable = is_numbered and frame.index.is_unique and min(labels, default=0) >= 0
     numbers = labels if is_usable else range(len(labels))
-    rows = [(HEADER_OF_A_FRAME, headers), *zip(numbers, zip(*columns, strict=True), strict=False)]
-    lines = [(number, [cell_of("" if each is None else each) for each in row]) for number, row in rows]
+    texts = [["" if each is None else cell_of(each) for each in column] for column in columns]
+    rows = zip(numbers, map(list, zip(*texts, strict=True)), strict=False)
+    lines = [(HEADER_OF_A_FRAME, list(map(cell_of, headers))), *rows]
     is_lost = bool(labels) and not is_numbered and frame.index.names == [None]
     warning = f'the index of "{name}" is not used, as it has no name.' if is_lost else None
-    return Grid(name, [(number, cells) for number, cells in lines if any(cells)]), warning
+    return Grid(name, [line for line in lines if any(line[1])]), warning
 
 
 def rows_of_frame(frame: DataFrame) -> list[dict[str, Any]]:
@@ -80,7 +81,9 @@ def _columns(frame: Any) -> Iterator[tuple[str, list[Any]]]:
     ]
     for header, column in (*levels, *frame.items()):
         cells = zip(column.tolist(), column.isna().tolist(), strict=True)
-        yield _plain(str(header)), [None if is_empty else _plain(value) for value, is_empty in cells]
+        values = [None if is_empty else value for value, is_empty in cells]
+        is_plain = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufb"
+        yield _plain(str(header)), values if is_plain else list(map(_plain, values))
 
 
 def _plain(value: Any) -> Any:

@@ -6,7 +6,7 @@ import html
 import io
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ import attrs
 
 from ramopt._errors import InputError, suggest
 from ramopt._tables.archive import parts_of
-from ramopt._tables.cells import Cell, Line
+from ramopt._tables.cells import ExactCell, Line
 from ramopt._tables.decoding import read_bytes, read_text
 from ramopt._units import is_unit
 
@@ -39,11 +39,11 @@ class Grid:
     error: str | None = None
 
 
-def grids_of(path: Path) -> tuple[list[Grid], str | None]:
+def grids_of(path: Path, encoding: str | None = None) -> tuple[list[Grid], str | None]:
     """The candidates, and a warning about the file."""
     if match := _WORKBOOK.fullmatch(path.name):
         return _sheets(path.with_name(match[1]), match[2])
-    text, warning = read_text(path)
+    text, warning = read_text(path, encoding, in_a_table=True)
     if text.startswith("PK\x03\x04") or "\0" in text:
         raise InputError(f'"{path.name}" is not text. Save it as CSV, or as a workbook that ends in .xlsx.')
     _check_size(path.name, max(text.count("\n"), text.count("\r")), sum(map(text.count, ",;\t|")) // 2)
@@ -60,32 +60,35 @@ def _check_size(name: str, rows: int, cells: int) -> None:
 
 def _split(name: str, text: str, separator: str) -> Grid:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
-    rows, error = [], None
+    rows, error, has_quotes = [], None, '"' in text
     try:
         for row in reader:
             rows.append(row)
-            if any(
-                re.search(r"[\r\n]", cell) and cell.count(separator) >= max(len(row) - 1, 2) for cell in row
+            if has_quotes and any(
+                ("\n" in cell or "\r" in cell) and cell.count(separator) >= max(len(row) - 1, 2)
+                for cell in row
             ):
                 error = error or f"row {len(rows)} has a quote that swallows the rows after it. Close it"
     except csv.Error as problem:
         error = f"row {len(rows) + 1}: {problem}. Check its quotes"
-    return Grid(name, _lines(rows), separator, error)
+    is_plain = not any(mark in text for mark in "'\u200b\ufeff")
+    return Grid(name, _lines(rows, str.strip if is_plain else cell_of), separator, error)
 
 
-def _lines(rows: Iterable[Iterable[Any]]) -> list[Line]:
-    lines = ((number, [cell_of(value) for value in row]) for number, row in enumerate(rows, start=1))
-    return [(number, cells) for number, cells in lines if any(cells)]
+def _lines(rows: Iterable[Iterable[Any]], tidy: Callable[[Any], str]) -> list[Line]:
+    lines = ((number, list(map(tidy, row))) for number, row in enumerate(rows, start=1))
+    return [line for line in lines if any(line[1])]
 
 
-def cell_of(value: Any) -> Cell:
+def cell_of(value: Any) -> str:
+    if isinstance(value, float):
+        return ExactCell(repr(value).removesuffix(".0"))
     if isinstance(value, str):
-        return Cell(_ESCAPED.sub("", value.strip().strip("\u200b\ufeff")))
+        text = value.strip().strip("\u200b\ufeff")
+        return _ESCAPED.sub("", text) if text.startswith("'") else text
     if isinstance(value, datetime.timedelta):
         value = f"{value.total_seconds() / 3600!r} h"
-    cell = Cell(repr(value).removesuffix(".0") if isinstance(value, float) else value)
-    cell.is_exact = True
-    return cell
+    return ExactCell(value)
 
 
 def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
@@ -113,7 +116,7 @@ def _sheets(path: Path, wanted: str | None) -> tuple[list[Grid], str | None]:
         name: [[unicodedata.normalize("NFC", v) if isinstance(v, str) else v for v in row] for row in each]
         for name, each in rows.items()
     }
-    return [Grid(f"{path.name}#{name}", _lines(each)) for name, each in tidy.items()], doubts or None
+    return [Grid(f"{path.name}#{name}", _lines(each, cell_of)) for name, each in tidy.items()], doubts or None
 
 
 def _check_workbook(content: bytes, name: str) -> list[str]:
