@@ -272,3 +272,25 @@ def test_the_excavators():
         log = reference("excavator-orders.csv", columns, skip_damaged=True, failure=["PM01"])
     assert log.groups[0].units == 5
     assert says(log, "The units differ")
+
+
+@pytest.mark.parametrize("seed", seeds(40))
+def test_any_small_log_gives_sound_figures(seed):
+    rng = np.random.default_rng(seed)
+    step, offset = 10.0 ** rng.integers(-3, 5), float(rng.choice([0, 0, -20, 1e5]))
+    rows = [
+        {"unit": f"U{rng.integers(2)}", "time": (offset + int(rng.integers(40))) * step}
+        | {"kind": "pm" if index % 7 == 1 else "fix", "group": str(rng.choice(["", "a", "a", "b"]))}
+        | ({"duration": int(rng.integers(3)) * step} if rng.random() < 0.5 else {})
+        for index in range(rng.integers(8, 60))
+    ]
+    limits = {"start": offset * step, "end": (offset + 40) * step, "new": seed % 3 == 0} if seed % 2 else {}
+    renewal = ["pm"] if seed % 5 < 2 else []
+    options = LogOptions(
+        failure=["fix"], renewal=renewal, clock="calendar", each_order=seed % 7 == 0, **limits
+    )
+    for group in analyse_log(rows, options).groups:
+        json.dumps(group.summary(), allow_nan=False)
+        assert np.all(group.lives > 0)
+        assert group.lives.sum() <= group.running_time * (1 + 1e-9)
+        assert 0 < group.current_mtbf.low <= group.current_mtbf.value <= group.current_mtbf.high

@@ -1,5 +1,8 @@
 """From a log to each group's lives, repair times, trend and power law."""
 
+import contextlib
+import gc
+from collections.abc import Iterator
 from typing import Any
 
 from ramopt import Finding, InputError
@@ -13,6 +16,19 @@ from ramopt_plugins.lives.logs.records import records_of
 from ramopt_plugins.lives.logs.results import LogAnalysis, group_of
 
 
+@contextlib.contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows and jobs form no cycles, and looking for some takes a third of a long log's time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@_without_collection()
 def analyse_log(
     source: Any, options: LogOptions, *, time_unit: str = "h", confidence: float = 0.9
 ) -> LogAnalysis:
