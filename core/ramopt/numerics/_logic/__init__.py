@@ -1,0 +1,1 @@
+"""Exact chances of logic over independent events: gates -> circuit -> modules -> nodes -> numbers."""

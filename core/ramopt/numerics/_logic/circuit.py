@@ -1,0 +1,120 @@
+"""Gates as users state them, and the plain circuit that they come down to.
+
+A literal is twice a node's number, plus one for its negation. Node 0 is truth, and the events come next.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+import attrs
+
+TRUE, FALSE = 0, 1
+
+Item = TypeVar("Item", bound=Hashable)
+
+
+@attrs.frozen(eq=False, repr=False)
+class Gate:
+    """True if at least `need` of its inputs are true. An input is a gate, or the name of an event.
+
+    So a `need` of 1 is OR, and one of all the inputs is AND. With `weights`, which are whole numbers of any
+    sign and size, those of the true inputs must add up to `need`. `negated` turns the outcome round.
+    """
+
+    need: int
+    inputs: Sequence["Gate | str"] = attrs.field(converter=tuple)
+    weights: Sequence[int] | None = attrs.field(default=None, kw_only=True)
+    negated: bool = attrs.field(default=False, kw_only=True)
+
+
+@attrs.frozen
+class Vote:
+    """Positive weights by literal. An OR is stored as the negation of an AND."""
+
+    need: int
+    weights: dict[int, int]
+
+    @classmethod
+    def of_all(cls, literals: Iterable[int]) -> "Vote":
+        weights = dict.fromkeys(literals, 1)
+        return cls(len(weights), weights)
+
+    @property
+    def is_and(self) -> bool:
+        return self.need == sum(self.weights.values())
+
+
+def inputs_first(top: Item, inputs: Callable[[Item], Iterable[Item]]) -> Iterator[Item]:
+    """Everything under `top` once, each after its inputs. There is no recursion, so any depth will do."""
+    seen, path = {top}, [(top, iter(inputs(top)))]
+    while path:
+        for item in path[-1][1]:
+            if item not in seen:
+                seen.add(item)
+                path.append((item, iter(inputs(item))))
+                break
+        else:
+            yield path.pop()[0]
+
+
+class Circuit:
+    """Events and votes, with no constant, no gate of one input and no gate twice."""
+
+    def __init__(self, top: Gate | str) -> None:
+        stated: list[Gate | str] = list(inputs_first(top, _stated_inputs))
+        self.events = tuple(item for item in stated if isinstance(item, str))
+        self.votes: dict[int, Vote] = {}
+        self._known: dict[Hashable, int] = {}
+        literals: dict[Gate | str, int] = {name: 2 * node for node, name in enumerate(self.events, 1)}
+        for gate in stated:
+            if isinstance(gate, Gate):
+                weights = [1] * len(gate.inputs) if gate.weights is None else map(int, gate.weights)
+                terms = zip([literals[item] for item in gate.inputs], weights, strict=True)
+                literals[gate] = self._literal(int(gate.need), terms) ^ gate.negated
+        self.top = literals[top]
+
+    def inputs(self, node: int) -> list[int]:
+        return [literal >> 1 for literal in self.votes[node].weights] if node in self.votes else []
+
+    def nodes(self) -> list[int]:
+        """Those that the top depends on, each after its inputs."""
+        return list(inputs_first(self.top >> 1, self.inputs))
+
+    def add(self, vote: Vote) -> int:
+        """The literal of a new node."""
+        node = 1 + len(self.events) + len(self.votes)
+        self.votes[node] = vote
+        return 2 * node
+
+    def _literal(self, need: int, terms: Iterable[tuple[int, int]]) -> int:
+        need, weights = _positive_terms(need, terms)
+        total = sum(weights.values())
+        if need <= 0 or need > total:
+            return TRUE if need <= 0 else FALSE
+        if len(weights) == 1:
+            return next(iter(weights))
+        lightest = min(weights.values())
+        if lightest >= need:
+            return self._shared(Vote.of_all(literal ^ 1 for literal in weights)) ^ 1
+        return self._shared(Vote.of_all(weights) if total - lightest < need else Vote(need, weights))
+
+    def _shared(self, vote: Vote) -> int:
+        key = (vote.need, frozenset(vote.weights.items()))
+        if key not in self._known:
+            self._known[key] = self.add(vote)
+        return self._known[key]
+
+
+def _stated_inputs(item: Gate | str) -> Sequence[Gate | str]:
+    return item.inputs if isinstance(item, Gate) else ()
+
+
+def _positive_terms(need: int, terms: Iterable[tuple[int, int]]) -> tuple[int, dict[int, int]]:
+    """The same condition with each node once, as w·(not x) is w − w·x."""
+    signed: dict[int, int] = {}
+    for literal, weight in terms:
+        need -= weight * (literal & 1)
+        signed[literal & ~1] = signed.get(literal & ~1, 0) + (-weight if literal & 1 else weight)
+    need -= signed.pop(TRUE, 0)
+    need -= sum(weight for weight in signed.values() if weight < 0)
+    return need, {literal + (weight < 0): abs(weight) for literal, weight in signed.items() if weight}
