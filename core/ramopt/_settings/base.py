@@ -1,6 +1,8 @@
 """The base of everything that a study file can spell out."""
 
-from collections.abc import Iterable
+import functools
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import attrs
 
@@ -23,11 +25,16 @@ class Settings:
 
     def __attrs_post_init__(self) -> None:
         kind: type = type(self)
-        for spec in fields_of(kind).values():
-            if not spec.shape.is_settled(getattr(self, spec.attribute.name)):
+        for name, is_settled in _quick_checks(kind):
+            if not is_settled(getattr(self, name)):
                 _read_fields(self)
                 break
         refuse(self.validate())
+
+
+@functools.cache
+def _quick_checks(kind: type) -> list[tuple[str, Callable[[Any], bool]]]:
+    return [(spec.attribute.name, spec.shape.is_settled) for spec in fields_of(kind).values()]
 
 
 def _read_fields(settings: Settings) -> None:

@@ -1,5 +1,6 @@
 """New values put into a section before it is read, so that they can mend what is wrong in it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,9 @@ from ramopt._settings.adapters import is_function
 from ramopt._settings.reading import Reading
 from ramopt._settings.scalars import Shape
 from ramopt._settings.shapes import ListOf, MapOf, Plugged, Record
-from ramopt._settings.table_sources import is_table_source
+from ramopt._settings.table_sources import is_table_source, with_choice
+
+_CHOOSES = re.compile(r"\.(?:columns|where)(?:\.|$)")
 
 
 def read_with(shape: Shape, written: Any, at: str, values: Mapping[str, Any], reading: Reading) -> Any:
@@ -25,11 +28,12 @@ def read_with(shape: Shape, written: Any, at: str, values: Mapping[str, Any], re
         refusal = error
     _forget(reading, at, warned)
     try:
-        for path, new in values.items():
+        # What says how to read a table goes before what changes its rows.
+        for path, new in sorted(values.items(), key=lambda pair: not _CHOOSES.search(pair[0])):
             written = _put(shape, written, at, path[len(at) + 1 :], new, path, reading)
         return shape.read(written, at, reading)
     except InputError as error:
-        raise (refusal if is_sound else error) from None
+        raise (refusal if is_sound and not any(map(_CHOOSES.search, values)) else error) from None
 
 
 def _forget(reading: Reading, at: str, warned: int) -> None:
@@ -74,7 +78,9 @@ def _put(shape: Shape, written: Any, at: str, rest: str, new: Any, path: str, re
 
 def _put_in_list(
     shape: ListOf, written: Any, at: str, rest: str, new: Any, path: str, reading: Reading
-) -> list[Any]:
+) -> Any:
+    if is_table_source(written) and _chooses_from_table(shape, written, at, rest, reading):
+        return with_choice(written, rest, new)
     if is_table_source(written):
         written = shape.rows_of(written, at, reading)
     items = list(written)
@@ -89,6 +95,18 @@ def _put_in_list(
     for index in _sharing(shape, items, indices[key], below):
         items[index] = _put(shape.item, items[index], join_path(at, index), below, new, path, reading)
     return items
+
+
+def _chooses_from_table(shape: ListOf, source: Any, at: str, rest: str, reading: Reading) -> bool:
+    """Whether the path gives the table `columns` or `where`. A row of such a name goes first."""
+    key = rest.partition(".")[0]
+    if key not in ("columns", "where"):
+        return False
+    try:
+        rows = shape.sheet_of(source, at, Reading(origins=reading.origins)).rows
+    except InputError:
+        return True
+    return all(row.get("name", "").partition(".")[0] != key for _, row in rows)
 
 
 def _sharing(shape: ListOf, rows: Sequence[Any], index: int, key: str) -> list[int]:

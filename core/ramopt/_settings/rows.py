@@ -1,9 +1,11 @@
 """Reading a table outside a study, as a plugin's own command may."""
 
+import contextlib
 import datetime
+import gc
 import os
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ramopt._errors import Finding, InputError, refuse
@@ -26,6 +28,7 @@ class TableRows(tuple[Row, ...]):
     _reading: Reading
     _calendar: Calendar
     headers: Mapping[str, str]
+    units: Mapping[str, str]
 
     @property
     def start(self) -> datetime.datetime | None:
@@ -60,18 +63,32 @@ def read_table(
     Doubts become Python warnings. `check` may yield findings at paths such as "3.time", which are then
     named by file, row and column. A Settings class with `rows_may_repeat = True` allows identical rows.
 
-    The tuple that comes back has `headers`, each key's header in the file; `start`, the date that is time 0;
-    `time_of(date)`, which places another date on that axis; and `locate(finding)`, for later findings.
+    The tuple that comes back has `headers` and `units`, as the file gives them by key; `start`, the date that
+    is time 0; `time_of(date)`, which places another date on that axis; and `locate(finding)`, which names the
+    file, row and column of a later finding.
     """
     reading = Reading(time_unit=read_time_unit(time_unit))
     try:
-        rows = _read(source, Record(row), reading)
+        with _without_collecting():
+            rows = _read(source, Record(row), reading)
         refuse(check(rows) if check else ())
     except InputError as error:
         raise InputError(*map(reading.locate, error.findings)) from None
     for warning in reading.warnings:
         warnings.warn(str(reading.locate(warning)), stacklevel=2)
     return rows
+
+
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """A long table is a million small objects with no cycles; searching them doubles the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _read(source: Any, record: Record, reading: Reading) -> TableRows[Any]:
@@ -82,10 +99,10 @@ def _read(source: Any, record: Record, reading: Reading) -> TableRows[Any]:
         drop_damaged(sheet, faults, "")
         note_rows(sheet, "", reading)
         rows = TableRows(sound)
-        rows._calendar, rows.headers = sheet.calendar, sheet.headers
+        rows._calendar, rows.headers, rows.units = sheet.calendar, sheet.headers, sheet.units
     else:
         rows = TableRows(ListOf(record).read(source, "", reading))
-        rows._calendar, rows.headers = Calendar(), {}
+        rows._calendar, rows.headers, rows.units = Calendar(), {}, {}
     rows._reading = reading
     return rows
 

@@ -4,6 +4,7 @@ import abc
 import math
 import numbers
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -47,6 +48,10 @@ class Shape(abc.ABC):
 
     def convert(self, value: Any, at: str, reading: Reading) -> Any:
         return value
+
+    def is_meant_by(self, value: Any) -> bool:
+        """Among several shapes that accept the value, False lets another go first."""
+        return True
 
     def is_settled(self, value: Any) -> bool:
         """True only if reading would give the value back as it is. A short cut for long tables."""
@@ -234,7 +239,7 @@ class Either(Shape):
         return self.options[0].is_settled(value)
 
     def read(self, value: Any, at: str, reading: Reading) -> Any:
-        shape = next((option for option in self.options if option.accepts(value)), None)
+        shape = _chosen(self.options, value)
         if shape is None and len(self.written_options()) > 1:
             raise self.mismatch(value, at)
         read = (shape or self.written_options()[0]).read(value, at, reading)
@@ -245,7 +250,17 @@ class Either(Shape):
 
     def narrow(self, value: Any) -> Shape:
         options = self.written_options()
-        return next((option for option in options if option.accepts(value)), options[0]).narrow(value)
+        return (_chosen(options, value) or options[0]).narrow(value)
 
     def written_options(self) -> list[Shape]:
         return [option for option in self.options if option != Instance(type(None))]
+
+
+def _chosen(options: Sequence[Shape], value: Any) -> Shape | None:
+    first = None
+    for option in options:
+        if option.accepts(value):
+            if option.is_meant_by(value):
+                return option
+            first = first or option
+    return first

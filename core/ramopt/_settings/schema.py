@@ -9,6 +9,8 @@ import attrs
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Number, Shape, Text
 from ramopt._settings.shapes import FieldSpec, ListOf, MapOf, Plugged, Record
 from ramopt._settings.writing import to_plain
+from ramopt._tables.filters import COMPARISONS
+from ramopt._tables.request import ORDERS
 from ramopt._text import quote
 from ramopt._units import NUMBER, Dimension
 
@@ -16,6 +18,23 @@ _UNITS = {Dimension.DURATION: "time", Dimension.RATE: "1 / time", Dimension.EITH
 _DEEPEST = 8
 
 Schema = dict[str, Any]
+
+_CELL = {"type": ["string", "number", "boolean"]}
+_CELLS = {"anyOf": [_CELL, {"type": "array", "items": _CELL}]}
+_TESTS = {"is": _CELLS, "not": _CELLS} | {word: {"type": "number"} for word in COMPARISONS}
+_CONDITION = {"anyOf": [_CELLS, {"type": "object", "properties": _TESTS, "additionalProperties": False}]}
+_TABLE_FILE = {
+    "type": "object",
+    "properties": {
+        "file": {"type": "string"},
+        "columns": {"type": "object", "additionalProperties": {"type": "string"}},
+        "where": {"type": "object", "additionalProperties": _CONDITION},
+        "encoding": {"type": ["string", "integer"]},
+        "dates": {"enum": list(ORDERS)},
+        "skip_damaged": {"type": "boolean"},
+    },
+    "additionalProperties": False,
+}
 
 
 def schema_of(shape: Shape, depth: int = 0) -> Schema:
@@ -27,7 +46,11 @@ def schema_of(shape: Shape, depth: int = 0) -> Schema:
             return {"anyOf": [schema_of(option, depth) for option in shape.written_options()]}
         case ListOf():
             listed = {"type": "array", "items": schema_of(shape.item, depth)}
-            return {"anyOf": [listed, {"type": "string"}]} if shape.accepts("a file name") else listed
+            return (
+                {"anyOf": [listed, {"type": "string"}, _TABLE_FILE]}
+                if shape.accepts("a file name")
+                else listed
+            )
         case MapOf():
             return {"type": "object", "additionalProperties": schema_of(shape.item, depth)}
         case Record() if depth < _DEEPEST:
@@ -113,6 +136,11 @@ def _number(shape: Number) -> Schema:
     plain = {"type": "integer" if shape.whole else "number"} | {
         k: v for k, v in limits.items() if v not in (None, math.inf)
     }
-    others = [{"type": "string", "pattern": rf"^\s*{NUMBER}\s*/?\s*[A-Za-z ]+$"}] if shape.dimension else []
+    unit = (
+        r"/?\s*[A-Za-z ]+"
+        if shape.dimension is Dimension.DURATION
+        else r"(/?\s*[A-Za-z ]+|.*(/|per).*[A-Za-z])"
+    )
+    others = [{"type": "string", "pattern": rf"^\s*{NUMBER}\s*{unit}$"}] if shape.dimension else []
     others += [{"const": "inf"}] if bounds.at_most == math.inf else []
     return {"anyOf": [plain, *others]} if others else plain

@@ -18,10 +18,11 @@ from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
-from ramopt._settings.table_sources import drop_damaged, is_table_source, note_rows, sheet_from
+from ramopt._settings.table_sources import is_table_source, rows_from, sheet_from
 from ramopt._tables.cells import Column
 from ramopt._tables.headers import with_units_on_values
 from ramopt._tables.reader import Sheet
+from ramopt._tables.request import is_plainly_a_request
 from ramopt._units import Dimension
 
 _POSITIVE_RATE = Number(dimension=Dimension.RATE, bounds=Bounds(above=0))
@@ -55,6 +56,9 @@ class ListOf(Container):
             return self._holds_rows()
         return isinstance(value, list | tuple | range | np.ndarray)
 
+    def is_meant_by(self, value: Any) -> bool:
+        return not isinstance(value, Mapping) or is_plainly_a_request(value)
+
     def convert(self, value: Any, at: str, reading: Reading) -> tuple[Any, ...]:
         if is_table_source(value):
             value = self.rows_of(value, at, reading)
@@ -87,12 +91,7 @@ class ListOf(Container):
         return isinstance(self.item, Record | MapOf)
 
     def rows_of(self, source: Any, at: str, reading: Reading) -> list[Any]:
-        """The cells of each row of a table. `reading` learns where the rows stand."""
-        sheet = self.sheet_of(source, at, reading)
-        if sheet.request.skips_damaged:
-            drop_damaged(sheet, self._faults(sheet, at, reading), at)
-        note_rows(sheet, at, reading)
-        return [row for _, row in sheet.rows]
+        return rows_from(self.sheet_of(source, at, reading), self.item, at, reading)
 
     def sheet_of(self, source: Any, at: str, reading: Reading) -> Sheet:
         if not isinstance(self.item, Record):
@@ -100,17 +99,6 @@ class ListOf(Container):
         columns = {key: spec.column for key, spec in self.item.fields.items()}
         is_a_record = getattr(self.item.kind, "rows_may_repeat", False)
         return sheet_from(source, columns, at, reading, is_a_record=is_a_record)
-
-    def _faults(self, sheet: Sheet, at: str, reading: Reading) -> dict[int, tuple[Finding, ...]]:
-        trial = Reading(reading.time_unit, reading.find_component, reading.origins)
-        faults = {}
-        for index, (_, row) in enumerate(sheet.rows):
-            path = join_path(at, index)
-            try:
-                self.item.read(row, path, trial)
-            except InputError as error:
-                faults[index] = tuple(Finding(f.at[len(path) + 1 :], f.message) for f in error.findings)
-        return faults
 
 
 @attrs.frozen
@@ -185,6 +173,9 @@ class Record(Container):
 
     def accepts(self, value: Any) -> bool:
         return isinstance(value, (self.kind, Mapping))
+
+    def is_meant_by(self, value: Any) -> bool:
+        return not is_plainly_a_request(value) or "file" in self.fields
 
     def convert(self, value: Any, at: str, reading: Reading) -> Any:
         if isinstance(value, self.kind):

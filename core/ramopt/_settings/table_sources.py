@@ -6,7 +6,9 @@ from typing import Any
 
 from ramopt._errors import Finding, InputError, Located, join_path
 from ramopt._settings.reading import Reading
+from ramopt._settings.scalars import Shape
 from ramopt._tables.cells import Column
+from ramopt._tables.filters import TESTS
 from ramopt._tables.reader import Sheet, read_sheet
 from ramopt._tables.request import KEYS, is_file, request_of
 
@@ -14,6 +16,18 @@ from ramopt._tables.request import KEYS, is_file, request_of
 def is_table_source(value: Any) -> bool:
     """Only where a list of rows belongs, so a row or a name that is spelt "file" is never taken for one."""
     return is_file(value) or (isinstance(value, Mapping) and any(key in value for key in KEYS[:3]))
+
+
+def with_choice(source: Any, path: str, value: Any) -> dict[str, Any]:
+    """The source with a new value at a path such as "columns.mtbf" or "where.Size.above"."""
+    form = dict(source) if isinstance(source, Mapping) else {"file": source}
+    key, _, name = path.partition(".")
+    old = form[key] if isinstance(form.get(key), Mapping) else {}
+    header, _, test = name.rpartition(".")
+    if key == "where" and header and test in TESTS:
+        tests = old[header] if isinstance(old.get(header), Mapping) else {}
+        name, value = header, {**tests, test: value}
+    return form | {key: {**old, name: value} if name else value}
 
 
 def sheet_from(
@@ -30,6 +44,20 @@ def sheet_from(
     return sheet
 
 
+def rows_from(sheet: Sheet, row_shape: Shape, at: str, reading: Reading) -> list[Any]:
+    """The cells of each row that counts. `reading` learns where the rows stand."""
+    trial, faults = Reading(reading.time_unit, reading.find_component, reading.origins), {}
+    for index, (_, row) in enumerate(sheet.rows if sheet.request.skips_damaged else ()):
+        path = join_path(at, index)
+        try:
+            row_shape.read(row, path, trial)
+        except InputError as error:
+            faults[index] = tuple(Finding(each.at[len(path) + 1 :], each.message) for each in error.findings)
+    drop_damaged(sheet, faults, at)
+    note_rows(sheet, at, reading)
+    return [row for _, row in sheet.rows]
+
+
 def drop_damaged(sheet: Sheet, findings: Mapping[int, tuple[Finding, ...]], at: str) -> None:
     """Refuse or skip the rows at these positions. The findings' paths start within their rows."""
     with _placed(at):
@@ -41,7 +69,8 @@ def drop_damaged(sheet: Sheet, findings: Mapping[int, tuple[Finding, ...]], at: 
 def note_rows(sheet: Sheet, at: str, reading: Reading) -> None:
     """Let `reading` learn where each row stands, and which were skipped."""
     reading.warnings.extend(Located(each.at, each.message) for each in sheet.skipped)
-    reading.rows.update({join_path(at, index): origin for index, (origin, _) in enumerate(sheet.rows)})
+    start = f"{at}." if at else ""
+    reading.rows.update({f"{start}{index}": row[0] for index, row in enumerate(sheet.rows)})
 
 
 @contextlib.contextmanager

@@ -11,7 +11,9 @@ import attrs
 from ramopt._errors import Finding, InputError, join_path, refuse
 from ramopt._settings.long_numbers import TOO_LONG, is_digit_limit, long_numbers
 from ramopt._settings.reading import Origin
+from ramopt._study.table_requests import is_request_key, replaces_request, turns_into_request
 from ramopt._tables.decoding import read_text
+from ramopt._tables.request import is_plainly_a_request
 from ramopt._text import quote
 from ramopt._units import find_time_unit
 
@@ -50,8 +52,12 @@ class Document:
 
     def _merge(self, into: dict[str, Any], data: Mapping[str, Any], at: str, origin: Origin) -> None:
         for key, value in data.items():
-            path, old = join_path(at, key), into.get(key)
+            path = join_path(at, key)
+            if turns_into_request(into.get(key), value):
+                into[key] = {"file": into[key]}
+            old = into.get(key)
             mergeable = isinstance(old, dict) and isinstance(value, Mapping) and path != "goal"
+            mergeable = mergeable and not replaces_request(old, value)
             if mergeable and value.get("use", into[key].get("use")) == into[key].get("use"):
                 self._merge(into[key], value, path, origin)
             else:
@@ -64,7 +70,7 @@ class Document:
 
     def _override(self, path: str, value: Any, origin: Origin) -> None:
         section, _, name = path.partition(".")
-        if section in _KEYED_BY_PATH:
+        if section in _KEYED_BY_PATH and not self._is_in_a_request(section, name):
             self._override_by_path(section, name.replace('"', ""), value, origin)
             return
         table, rest = self.data, path
@@ -74,15 +80,25 @@ class Document:
                 break
             if table.get(key) is None:
                 self._put(table, key, {}, path.removesuffix(rest) + key, origin)
-            if not isinstance(table[key], dict):
+            rest = rest[len(key) + 1 :]
+            if rest not in ("columns", "where") and turns_into_request(table[key], {rest: value}):
+                table[key] = {"file": table[key]}
+            is_in_a_row = is_plainly_a_request(table[key]) and not is_request_key(rest, value)
+            if is_in_a_row or not isinstance(table[key], dict):
                 self.later[path], self.origins[path] = value, origin
                 return
-            table, rest = table[key], rest[len(key) + 1 :]
+            table = table[key]
         if key == "use" and table.get("use", value) != value:
             table.clear()
         if key not in table:
             self.added.add(path)
         self._put(table, key, value, path, origin)
+
+    def _is_in_a_request(self, section: str, name: str) -> bool:
+        table = self.data.get(section)
+        if not isinstance(table, dict) or (key := _first_key(table, name)) == name:
+            return False
+        return is_plainly_a_request(table.get(key)) and is_request_key(name[len(key) + 1 :], "")
 
     def _override_by_path(self, section: str, name: str, value: Any, origin: Origin) -> None:
         if not name:
@@ -139,7 +155,8 @@ def _flatten(table: Mapping[str, Any], at: str, section: str) -> dict[str, Any]:
     for key, value in table.items():
         is_range = section == "variables" and not _is_leaf(value) and all(map(_is_leaf, value.values()))
         path = join_path(at, key)
-        found = {path: value} if _is_leaf(value) or is_range else _flatten(value, path, section)
+        is_rows = section == "decision" and is_plainly_a_request(value)
+        found = {path: value} if _is_leaf(value) or is_range or is_rows else _flatten(value, path, section)
         if twice := found.keys() & flat.keys():
             raise InputError(Finding(f"{section}.{min(twice)}", "is given twice. Keep one."))
         flat.update(found)

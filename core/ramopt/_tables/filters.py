@@ -14,7 +14,7 @@ from ramopt._text import quote
 
 COMPARISONS = {"above": operator.gt, "at_least": operator.ge, "below": operator.lt, "at_most": operator.le}
 _LISTS = (list, tuple, set, frozenset, range, np.ndarray)
-_TESTS = ("is", "not", *COMPARISONS)
+TESTS = ("is", "not", *COMPARISONS)
 
 
 @attrs.frozen
@@ -67,11 +67,11 @@ def condition_of(test: Any) -> Condition:
 
 def mistakes_in(test: Any) -> Iterator[Finding]:
     if isinstance(test, Mapping) and not test:
-        yield Finding("", f"it tests nothing. Give a value, a list, or one of: {', '.join(_TESTS)}.")
+        yield Finding("", f"it tests nothing. Give a value, a list, or one of: {', '.join(TESTS)}.")
     for word, value in test.items() if isinstance(test, Mapping) else [("is", test)]:
         at = str(word) if isinstance(test, Mapping) else ""
-        if word not in _TESTS:
-            yield Finding(at, f"unknown key. {suggest(word, _TESTS)}")
+        if word not in TESTS:
+            yield Finding(at, f"unknown key. {suggest(word, TESTS)}")
         elif word in COMPARISONS:
             if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
                 yield Finding(at, f"{quote(value)} is not a number. Write it bare, in the column's own unit.")

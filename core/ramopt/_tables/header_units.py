@@ -25,6 +25,7 @@ _MAKES_A_RATE = ("hourly", "daily", "weekly", "monthly", "yearly", "annual")
 _NOT_READ = re.compile(
     r"s|ms|secs?|seconds?|sekunden|[km]h(?:rs?|ours)?|k|thousands?|millions?|mio|billions?|%|10+|000"
 )
+_POWER = re.compile(r"10 ?[\^*⁻⁰¹²³⁴-⁹]|10-\d|\d[eE][-+]?\d|\b[eE][-+]\d|[x×*] ?10|illion|housand")
 _NO_UNIT = ("", "-", "--", "–", "—", "1", "n/a", "none", "text", "unit", "units")
 _MEASURE = re.compile(r"[kMG]?(?:[$€£]|W|Wh|g|t|m|l|m3|USD|EUR)(?:/\w+)?|%|pcs")
 
@@ -39,13 +40,14 @@ def unit_in_words(header: str) -> str:
     for start in re.finditer(r"(?<![^\W_])\S", header):
         if (rest := header[start.start() :]) and re.search(r"\d|illion|housand", rest) and is_unit(rest):
             return rest
-    words = [word.casefold() for word in _WORDS.findall(header)]
+    written = _WORDS.findall(header)
+    words = [word.casefold() for word in written]
     found = [(index, unit) for index, word in enumerate(words) if (unit := _unit_of(word))]
-    # "Min" at the start is a minimum. Likewise a single letter is a unit only at the end.
-    last = len(words) - 1
-    found = [(index, unit) for index, unit in found if index == last or not _is_short(words[index])]
-    is_scaled = any(_NOT_READ.fullmatch(word) for word in words[-1 if not found else 0 :])
-    if is_scaled or len({unit for _, unit in found}) > 1:
+    found = [(index, unit) for index, unit in found if _stands_as_a_unit(written, index)]
+    is_scaled = _POWER.search(header) or any(map(_NOT_READ.fullmatch, words if found else words[-1:]))
+    # "Pump D" and "Life Min" may have no unit at all.
+    may_be_a_label = any(written[index] in ("D", "H", "Y", "Min", "MIN") for index, _ in found)
+    if is_scaled or may_be_a_label or len({unit for _, unit in found}) > 1:
         raise InputError("its unit cannot be told")
     if not found:
         return ""
@@ -60,8 +62,11 @@ def _unit_of(word: str) -> str | None:
     return word if word in ("fit", "fits", "fpmh") else find_time_unit(word) or _IN_OTHER_WORDS.get(word)
 
 
-def _is_short(word: str) -> bool:
-    return len(word) == 1 or word in ("min", "fit", "mo", "ore")
+def _stands_as_a_unit(words: Sequence[str], index: int) -> bool:
+    """A short word has other meanings, as in "Min life", unless it comes last or after "per"."""
+    is_short = len(words[index]) == 1 or words[index].casefold() in ("min", "fit", "mo", "ore")
+    is_after_per = index > 0 and words[index - 1].casefold() in _PER
+    return not is_short or index == len(words) - 1 or is_after_per or words[index] == "FIT"
 
 
 def agree(unit: str, other: str) -> bool:

@@ -12,6 +12,7 @@ from ramopt._tables.headers import Header
 from ramopt._tables.numbers import looks_like_number
 from ramopt._units import is_unit
 
+_MOST_DOUBTS = 3
 _SUBTOTAL = re.compile(r"sub[- ]?totale?s?|zwischensumme|sous[- ]total|subtotaal|小计|小計")
 _TOTAL = re.compile(
     r"(?:grand |overall )?totals?|sum|sum total|σ|∑|summe|gesamt(?:summe|ergebnis)?|insgesamt"
@@ -65,18 +66,23 @@ def without_totals(header: Header, columns: Mapping[str, Column]) -> tuple[Heade
         if _is_a_name(body, *label):
             break
         totals.append((body.pop()[0], label[1]))
-    subtotals = {text for text in {_first(cells) for _, cells in body} if _is_word(text, _SUBTOTAL)}
-    if subtotals:
-        labels = ((number, _label(cells, names, others, _SUBTOTAL)) for number, cells in body)
-        totals += [(number, label[1]) for number, label in labels if label]
-        left_out = {number for number, _ in totals}
-        body = [line for line in body if line[0] not in left_out]
+    firsts = {text for text in {_first(cells) for _, cells in body} if not text[0].isdigit()}
+    words = {text for text in firsts if _is_word(text, _TOTAL, _SUBTOTAL)}
+    doubts: list[str] = []
+    for number, cells in (line for line in body if _first(line[1]) in words) if words else ():
+        if label := _label(cells, names, others, _SUBTOTAL):
+            totals.append((number, label[1]))
+        elif (label := _label(cells, names, others, _TOTAL)) and len(doubts) < _MOST_DOUBTS:
+            doubts.append(
+                f'row {number} of "{header.grid.name}" counts as data, though it is named "{label[1]}".'
+            )
+    left_out = {number for number, _ in totals}
     said = [
         f'row {number} of "{header.grid.name}" is left out, as "{label}" marks a total. '
         "If it is none, rename it."
         for number, label in sorted(totals)
     ]
-    return attrs.evolve(header, body=body), said
+    return attrs.evolve(header, body=[line for line in body if line[0] not in left_out]), [*said, *doubts]
 
 
 def _label(

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ramopt._errors import Finding, InputError
 from ramopt._tables.cells import Cell, Damage, Row, RowOrigin
+from ramopt._units import is_unit
 
 _SPACES = " \u00a0\u202f\u2009'\u2019"
 _WRITTEN = re.compile(
@@ -75,6 +76,9 @@ def _survey(
 
 def _readings(text: str) -> dict[str, str]:
     """The plain form under each decimal mark that makes sense of the text."""
+    number, _, power = text.partition(" ")
+    if power.startswith("1") and is_unit(power):  # in "2,5 1e-6/h" the space parts no thousands
+        return {mark: f"{plain} {power}" for mark, plain in _readings(number).items()}
     if not (match := _WRITTEN.fullmatch(text)):
         return {}
     sign, digits, exponent, unit = match.groups("")

@@ -18,6 +18,7 @@ from ramopt._tables.numbers import rewrite_numbers
 from ramopt._tables.request import Request
 from ramopt._tables.selection import select
 from ramopt._tables.sources import grids_of
+from ramopt._units import find_time_unit
 
 _TESTED = "?"  # starts the key of a cell that the filter tests
 
@@ -32,6 +33,7 @@ class Sheet:
     warnings: list[str] = attrs.Factory(list)
     skipped: list[Finding] = attrs.Factory(list)
     headers: Mapping[str, str] = attrs.Factory(dict)
+    units: Mapping[str, str] = attrs.Factory(dict)
     calendar: Calendar = attrs.Factory(Calendar)
 
     def drop(self, damaged: Iterable[Damage]) -> None:
@@ -124,6 +126,7 @@ def _choose(headers: Sequence[Header], name: str) -> Header:
 def _take_rows(sheet: Sheet, header: Header, keys: Sequence[str], columns: Mapping[str, Column]) -> None:
     headings = [*zip(keys, header.used, strict=True), *((_TESTED + each.key, each) for each in header.tested)]
     sheet.headers = {each.key: each.text for each in header.used}
+    sheet.units = {each.key: find_time_unit(each.unit) or each.unit for each in header.used if each.unit}
     name, headers = header.grid.name, {key: each.text for key, each in headings} | dict(sheet.headers)
     rows: list[dict[str, Cell]] = [{} for _ in header.body]
     for key, heading in headings:

@@ -1,6 +1,7 @@
 """What the user says of a table besides its name: `{ file = "gen.csv", columns = { ... }, ... }`."""
 
 import os
+import re
 import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -14,6 +15,8 @@ from ramopt._text import quote
 
 KEYS = ("file", "columns", "where", "encoding", "dates", "skip_damaged")
 ORDERS = ("day-first", "month-first")
+
+_NAME_OF_A_TABLE = re.compile(r".*\.(?:csv|tsv|txt|tab|dat|xls[xm](?:#.*)?)", re.IGNORECASE)
 
 
 class FromFlags(dict[str, Any]):
@@ -51,6 +54,20 @@ class Request:
 
 def is_file(value: Any) -> bool:
     return isinstance(value, str | os.PathLike) or is_frame(value)
+
+
+def names_a_table(value: Any) -> bool:
+    return is_frame(value) or (is_file(value) and _NAME_OF_A_TABLE.fullmatch(str(value)) is not None)
+
+
+def is_plainly_a_request(value: Any) -> bool:
+    """For where it is not known that a table belongs: a tank or a parameter may be called "file" too."""
+    if not isinstance(value, Mapping) or not is_file(value.get("file")):
+        return False
+    has_choices = any(isinstance(value.get(key), Mapping) for key in ("columns", "where"))
+    return "use" not in value and (
+        has_choices or (names_a_table(value["file"]) and value.keys() <= set(KEYS))
+    )
 
 
 def request_of(source: Any) -> Request:
