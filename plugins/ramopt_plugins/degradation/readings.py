@@ -1,7 +1,7 @@
 """From the rows of a sensor log to the increments of wear between them."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated
 
 import attrs
@@ -42,6 +42,17 @@ def clashes(readings: Sequence[Reading]) -> Iterator[ramopt.Finding]:
                 f"{index}.time", f'"{reading.unit}" was already read at this time. Remove one row.'
             )
         seen.add(key)
+
+
+def filter_warnings(filtered: Iterable[str], headers: Mapping[str, str]) -> Iterator[str]:
+    """`filtered` has the headers that a filter tests, and `headers` each key's."""
+    tested = {header.strip().casefold() for header in filtered}
+    for key in ("task", "mode", "maintenance"):
+        if key in headers and headers[key].strip().casefold() in tested:
+            yield (
+                f'The filter on "{headers[key]}" may drop rows between two readings of a unit. What happened '
+                "in them then counts as wear of the next row. Leave it out: each mode is fitted apart."
+            )
 
 
 def increments_of(readings: Sequence[Reading]) -> tuple[list[Increment], list[str]]:

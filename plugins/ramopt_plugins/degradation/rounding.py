@@ -32,6 +32,19 @@ def resolution(rises: Array) -> float:
     return least
 
 
+def grid(rises: Array) -> float:
+    """The step of which all rises and falls are multiples, or 0 if there is none."""
+    sizes = np.abs(rises)
+    least = float(sizes[sizes > 0].min())
+    # A converter's step is seldom a round number, and is itself rounded in the log.
+    one_step = float(sizes[(sizes > 0) & (sizes < 1.2 * least)].mean())
+    for step, slack in [(one_step, 0.1 if sizes.min() == 0 else 1e-6), (resolution(sizes), 1e-3)]:
+        multiples = sizes / step
+        if np.abs(multiples - np.rint(multiples)).max() < slack and np.ptp(rises) > step / 2:
+            return step
+    return 0.0
+
+
 def fit_shape(increments: Sequence[Increment], drift: float, step: float) -> tuple[float, bool]:
     """The shape per unit of time, and whether the readings are fine enough to tell it.
 
@@ -66,6 +79,22 @@ def densities(shapes: Array, scale: float, rises: Array, step: float) -> Array:
     scaled = np.maximum(rises, step) / scale
     plain = np.exp((shapes - 1) * np.log(scaled) - scaled - gammaln(shapes)) / scale
     chances: Array = np.maximum(np.where(rises > _FINE * step, plain, rounded), 1e-300)
+    return chances
+
+
+def normal_densities(means: Array, sds: Array, rises: Array, step: float) -> Array:
+    """The same for Wiener wear, so that the two laws are compared on equal terms."""
+    from scipy.special import ndtr
+
+    sds = np.maximum(sds, 1e-9 * step)
+
+    def integrated(level: Array) -> Any:
+        score = level / sds
+        return level * ndtr(score) + sds * np.exp(-(score**2) / 2) / math.sqrt(2 * math.pi)
+
+    below = -np.abs(rises - means)  # by symmetry; the lower tail loses no digits
+    rounded = (integrated(below + step) - 2 * integrated(below) + integrated(below - step)) / step**2
+    chances: Array = np.maximum(rounded, 1e-300)
     return chances
 
 

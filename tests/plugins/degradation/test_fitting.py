@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import ramopt
@@ -87,3 +88,37 @@ def test_too_few_readings_are_refused():
 def test_an_unmarked_maintenance_or_a_falling_signal_gets_a_warning(signals, doubt):
     fit = fit_wear([{"unit": "a", "time": time, "signal": signal} for time, signal in enumerate(signals)])
     assert [doubt in each for each in fit.warnings] == ([True] if doubt else [])
+
+
+def test_the_users_own_columns_are_read(cli, tmp_path):
+    log = [row for row in sensor_log("wiener", 40) if row["unit"] == "A"]
+    rows = [
+        f"Młyn,{sensor},{r['time']},{r['signal'] * factor},{r['mode']},{'x' * r['maintenance']}"
+        for r in log
+        for sensor, factor in [("bearing", 1), ("motor", 7)]
+    ]
+    text = "\n".join(["Maszyna,Sensor,Godziny,Zużycie,Tryb,Remont", *rows, "Młyn,bearing,999,#ERR,slow,"])
+    (tmp_path / "own.csv").write_text(text, encoding="cp1250")
+    columns = {
+        "unit": "Maszyna",
+        "time": "Godziny",
+        "signal": "Zużycie",
+        "mode": "Tryb",
+        "maintenance": "Remont",
+    }
+    flags = [f"--column={key}={header}" for key, header in columns.items()]
+    flags += ["--where=Sensor=bearing", "--encoding=cp1250", "--duration=1", "--json"]
+    assert "row 82" in cli("fit-wear", tmp_path / "own.csv", *flags).err
+    with pytest.warns(UserWarning, match="row 82"):
+        fits = cli("fit-wear", tmp_path / "own.csv", *flags, "--skip-damaged").json["fits"]
+    assert fits == [row | {"task": "", "units": ["Młyn"]} for row in fit_wear(log).rows]
+
+
+def test_a_frame_is_read_by_its_own_columns_and_a_filter_on_the_mode_is_doubted():
+    log = sensor_log("wiener", 40)
+    frame = pd.DataFrame(log).rename(columns={"signal": "Vibration", "mode": "Speed"})
+    source = {"file": frame, "columns": {"signal": "Vibration", "mode": "Speed"}}
+    assert fit_wear(source) == fit_wear(log)
+    assert (
+        'The filter on "Speed" may drop rows' in fit_wear(source | {"where": {"Speed": "fast"}}).warnings[0]
+    )

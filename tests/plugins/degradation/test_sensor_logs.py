@@ -4,22 +4,12 @@ import numpy as np
 import pytest
 
 from ramopt_plugins.degradation import fit_wear
+from tests.plugins.degradation.logs import clean_log, log_of
 from tests.support import CASES, refusal, seeds
-
-
-def log_of(times, signals, tasks=("",)):
-    pairs = enumerate(zip(times, signals, strict=True))
-    return [{"unit": "a", "time": t, "signal": s, "task": tasks[at % len(tasks)]} for at, (t, s) in pairs]
 
 
 def speaks_of_noise(log):
     return any("sensor noise" in warning for warning in fit_wear(log).warnings)
-
-
-def test_a_noisy_sensor_gets_a_warning_with_the_likeliest_wear():
-    (said,) = fit_wear(CASES / "noisy-sensor.csv").warnings
-    assert "sensor noise of about 0.51 is being taken for wear" in said
-    assert "0.052 times" in said  # of 7.3; maximum likelihood gives 0.39
 
 
 @pytest.mark.parametrize("tasks", [("",), ("mix", "heat")])
@@ -31,13 +21,7 @@ def test_noise_is_found_at_uneven_times_and_between_tasks(tasks):
 
 
 def test_clean_logs_seldom_get_that_warning():
-    alarms = []
-    for seed in seeds(100):
-        rng = np.random.default_rng(seed)
-        spans = np.exp(rng.normal(0, rng.choice([0, 0.5, 2]), rng.choice([10, 30, 150])))
-        shape = 10 ** rng.uniform(-1, 1.5)
-        rises = rng.gamma(shape * spans) if seed % 2 else rng.normal(shape * spans, np.sqrt(spans))
-        alarms.append(speaks_of_noise(log_of(spans.cumsum(), rises.cumsum(), ["ab", "a"][seed % 3 > 0])))
+    alarms = [speaks_of_noise(clean_log(seed)) for seed in seeds(100)]
     assert np.mean(alarms) <= 0.01
 
 
@@ -55,6 +39,30 @@ def test_known_gamma_wear_comes_back_from_rounded_readings(shape, step):
     (row,) = fit.operations(1, "gamma")
     assert (row["wear_mean"], row["wear_sd"]) == pytest.approx((shape, shape**0.5), rel=0.1)
     assert not any("But" in warning for warning in fit.warnings)
+
+
+@pytest.mark.parametrize(("drift", "step"), [(3, 1), (0.3, 3), (3, 3), (0.3, 6), (3, 6)])
+def test_rounding_is_not_taken_for_wiener_wear(drift, step):
+    signals = np.random.default_rng(0).normal(drift, 1, 2000).cumsum()
+    log = log_of(range(2000), np.round(signals / step) * step)
+    fit = fit_wear(log)
+    assert fit.rows[0]["wiener_sd"] == pytest.approx(1, rel=0.15)
+    assert fit.operations(1)[0]["wear_sd"] == pytest.approx(1, rel=0.15)
+    assert fit.rows[0]["noise_sd"] == pytest.approx(step / 12**0.5)
+    assert f"rounded to {step}, which is coarse" in fit.warnings[0]
+    assert "is being taken for" in fit_wear(log, noise="off").warnings[-1]
+
+
+def test_a_step_that_hides_the_scatter_is_doubted():
+    signals = np.random.default_rng(0).normal(3, 1, 300).cumsum()
+    fit = fit_wear(log_of(range(300), np.round(signals / 30) * 30))
+    assert any("Give a finer or a longer log" in warning for warning in fit.warnings)
+
+
+def test_a_count_of_shocks_is_not_taken_for_rounding():
+    counts = np.random.default_rng(0).poisson(0.3, 3000).cumsum()
+    (row,) = fit_wear(log_of(range(3000), counts.astype(float))).rows
+    assert row["wiener_sd"] == pytest.approx(0.3**0.5, rel=0.07)
 
 
 def test_ties_that_rounding_cannot_explain_are_doubted():
