@@ -24,6 +24,8 @@ class _DataFrame(Protocol):
     @property
     def index(self) -> Any: ...
 
+    def copy(self) -> Any: ...
+
 
 @attrs.frozen(kw_only=True)
 class WearFit:
