@@ -43,6 +43,7 @@ from ramopt._plugins.hooks import hookimpl
 from ramopt._plugins.loading import PLUGIN_API
 from ramopt._plugins.registry import find_law
 from ramopt._reports.files import to_csv
+from ramopt._reports.page import to_html
 from ramopt._reports.terminal import print_table
 from ramopt._settings.base import Settings
 from ramopt._settings.expressions import Expression
@@ -57,6 +58,7 @@ from ramopt._settings.fields import (
     Rate,
     field,
 )
+from ramopt._settings.header import read_header
 from ramopt._settings.rows import read_duration, read_table
 from ramopt._settings.table_flags import table_flags
 from ramopt._study.schema import study_schema
@@ -140,10 +142,12 @@ __all__ = [
     "needs",
     "print_table",
     "read_duration",
+    "read_header",
     "read_table",
     "study_schema",
     "suggest",
     "table_flags",
     "to_csv",
+    "to_html",
     "variables",
 ]

@@ -8,7 +8,7 @@ from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import MaxNLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from ramopt._interfaces.figures import Axis, Figure
 from ramopt._text import show
@@ -30,6 +30,7 @@ _STYLE: Any = {
 _WIDTH = 5.0  # inches; narrow enough that its text can be read on a phone
 _LONGEST_LABEL = 28
 _FEW_POINTS = 30
+_FEW_DECADES = 100  # a logarithmic axis that spans less might have a single power of ten
 
 
 def svg(figure: Figure, time_unit: str) -> str:
@@ -111,6 +112,9 @@ def _label(axes: Any, figure: Figure, time_unit: str) -> None:
     if not figure.x.log:
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
     for ticks in (axes.xaxis, *([axes.yaxis] if figure.y else [])):
+        low, high = ticks.get_view_interval()
+        if ticks.get_scale() == "log" and high < _FEW_DECADES * low:
+            ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
         ticks.set_major_formatter(_tick)
         ticks.set_minor_formatter(NullFormatter())
 

@@ -93,7 +93,7 @@ def _breakable(value: Any) -> markupsafe.Markup:
 
 def _render(template: str, result: Answer, **more: object) -> str:
     return (
-        _templates()
+        templates()
         .get_template(template)
         .render(
             title=result.study.get("title", ""),
@@ -106,13 +106,13 @@ def _render(template: str, result: Answer, **more: object) -> str:
 
 
 @functools.cache
-def _templates() -> jinja2.Environment:
-    templates = jinja2.Environment(
+def templates() -> jinja2.Environment:
+    environment = jinja2.Environment(
         loader=jinja2.PackageLoader("ramopt._reports"),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    templates.filters |= {"show": show, "breakable": _breakable}
-    return templates
+    environment.filters |= {"show": show, "breakable": _breakable}
+    return environment

@@ -89,6 +89,12 @@ def read_sheet(
     return sheet
 
 
+def column_units(request: Request, columns: Mapping[str, Column]) -> dict[str, str]:
+    """The keys that the table has, each with the unit that its header or a row of units states."""
+    header = _header(Sheet(request, is_a_record=False), Path(), "", columns)
+    return {each.key: each.unit for each in with_row_of_units(header, columns, has_names=True)[0].used}
+
+
 def _header(sheet: Sheet, folder: Path, at: str, columns: Mapping[str, Column] | None) -> Header:
     request = sheet.request
     refuse(Finding("", error) for error in unknown_keys(request, columns))

@@ -1,0 +1,31 @@
+"""A report of a plugin's own command, as HTML."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ramopt._interfaces.figures import Figure
+from ramopt._reports.grids import grid_of
+
+
+def to_html(
+    title: str,
+    tables: Mapping[str, Sequence[Mapping[str, Any]]],
+    *,
+    figures: Sequence[Figure] = (),
+    notes: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+    time_unit: str = "h",
+) -> str:
+    """Tables by their titles, and figures, as one page in the style of a study's report."""
+    from ramopt._reports.drawing import svg
+    from ramopt._reports.html import templates
+
+    drawn = [figure for figure in figures if any(series.x for series in figure.series)]
+    page = templates().get_template("page.html")
+    return page.render(
+        title=title,
+        notes=notes,
+        warnings=warnings,
+        grids=[grid_of(name, rows) for name, rows in tables.items() if rows],
+        figures=[(figure.title, svg(figure, time_unit)) for figure in drawn],
+    )
