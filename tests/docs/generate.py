@@ -68,7 +68,7 @@ def plugin_names():
     packages = sorted(
         {
             offer.plugin.module
-            for role in ("model", "cost", "optimizer", "uncertainty")
+            for role in ("model", "cost", "optimizer", "uncertainty", "command")
             for offer in installed().offers(role)
             if offer.plugin.distribution == "ramopt"
         }

@@ -17,6 +17,10 @@ from tests.support import ROOT
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 RUN_BY_THEIR_OWN_TESTS = {"ramopt run --example heating", "ramopt run --example steam-cycle"}  # and slow
+RUN_BY_THEIR_OWN_TESTS |= {
+    "ramopt evaluate pump-station/thin-data.toml --from best/result.json",
+    "ramopt run pump-station/thin-data.toml",
+}
 
 
 def blocks(page, language):

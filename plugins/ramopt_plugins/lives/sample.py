@@ -39,11 +39,11 @@ class Sample:
 
     @property
     def failures(self) -> int:
-        return round(self.count[self.failed].sum())
+        return int(self.count[self.failed].sum())
 
     @property
     def size(self) -> int:
-        return round(self.count.sum())
+        return int(self.count.sum())
 
     @property
     def exposure(self) -> float:
