@@ -74,6 +74,7 @@ def _scaled_rate(unit: str) -> float | None:
     """The hours in which a unit such as "FIT", "per 10^6 h" or "1e-6/h" counts failures."""
     spelt = re.sub(r"(?<=10)(?=[⁻⁰¹²³⁴-⁹])", "^", unit.strip()).translate(_RAISED)
     spelt = re.sub(r"\bM ?(?=h)", "million ", spelt).casefold()
+    spelt = re.sub(r"(?<=\d) ([a-z]+)\^-1$", r"/\1", spelt.replace("h-1", "h^-1"))
     if spelt in _HOURS_OF_A_RATE:
         return _HOURS_OF_A_RATE[spelt]
     match = _SCALED_RATE.fullmatch(spelt)

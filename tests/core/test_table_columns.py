@@ -297,7 +297,9 @@ def test_the_generators_of_rts_gmlc_as_they_are():
     up = {row["GEN UID"]: 1 / (1 + float(row["MTTR Hr"]) / float(row["MTTF Hr"])) for row in failing}
     times = {"mtbf": "MTTF Hr", "mttr": "MTTR Hr"}
     form = {"file": str(file), "columns": {"name": "GEN UID", **times}}
-    assert 'name = "GEN UID", mtbf = "MTTF Hr"' in refusal(model, "state-enumeration", components=str(file))
+    assert 'name = "GEN UID", mtbf = "MTTF Hr", mttr = "MTTR Hr"' in refusal(
+        model, "state-enumeration", components=str(file)
+    )
     assert 'column "MTTF Hr": 0 is not a positive' in refusal(model, "state-enumeration", components=form)
 
     form["where"] = {"MTTF Hr": {"above": 0}}

@@ -77,6 +77,17 @@ def test_a_last_total_is_left_out_and_said(load, word):
     assert f'row 4 of "p.csv" is left out, as "{word}" marks a total' in warning
 
 
+@pytest.mark.parametrize("last", ["Total,2,17,2", "3,Total,17,2", ",Total (2 items),17,2", "Total,all,,"])
+def test_a_total_beside_a_running_number(load, last):
+    assert len(parts(load(f"No,name,mtbf,mttr\n1,a,9,1\n2,b,8,1\n{last}"))) == 2
+
+
+def test_a_first_row_whose_rate_reads_as_a_unit_is_data(load, write):
+    assert parts(load("name,failure rate,mttr\na,1/d,2 h\nb,1e-6/h,1")) == [("a", 24, 2), ("b", 1e6, 1)]
+    assert parts(load("name,failure rate,repair rate\na,1/d,1/h")) == [("a", 24, 1)]
+    assert parts(load("name,failure rate,repair rate\n,1/d,1/h\na,2,4")) == [("a", 12, 0.25)]
+
+
 def test_subtotals_and_their_total(load):
     study = load(f"{HEADER}a,9,1,1\nSubtotal,,,1\nb,8,1,2\nSubtotal,,,2\nTotal,,,3")
     assert (len(parts(study)), len(study.check())) == (2, 3)
@@ -120,6 +131,10 @@ def test_scaled_rates_in_headers_rows_cells_and_studies(load, unit, hours):
     ]
     assert [parts(study)[0][1] for study in studies] == pytest.approx([hours / 2.5] * 4, rel=1e-14)
     assert parts(ramopt.load({"model": inline, "time_unit": "y"}))[0][1] == pytest.approx(hours / 2.5 / 8760)
+
+
+def test_a_scaled_rate_with_a_negative_power_of_time(load):
+    assert parts(load("name,failure rate (10⁻⁶ h⁻¹),mttr\na,2,1"))[0][1] == pytest.approx(5e5)
 
 
 def test_a_scaled_rate_is_no_duration_and_the_schema_knows_it(load):

@@ -99,6 +99,19 @@ def test_a_filter_does_not_hide_a_row_whose_cells_are_shifted(read):
     assert "log.csv, row 22: its cells are shifted" in refusal(read, text, where={"kind": "repair"})
 
 
+def test_a_skipped_row_does_not_set_the_origin(read):
+    with pytest.warns(UserWarning, match="row 2"):
+        rows = read("start,end\n2024-01-05,1900-01-01\n2024-01-02,2024-01-03 06:00", skip_damaged=True)
+    assert (rows, rows.start) == ((Job(start=0, end=1.25),), datetime.datetime(2024, 1, 2))
+
+
+def test_a_skipped_row_still_gives_its_stage_to_those_below(write):
+    file = write("e.csv", "stage,unit,cost,mtbf,mttr\npump,A,1,9,1\nfan,B,1,9,5,1\n,C,1,9,1")
+    form = {"file": str(file), "skip_damaged": True}
+    rows = ramopt.load({"model": {"use": "kronecker-ctmc", "horizon": 1, "equipment": form}}).model.equipment
+    assert [(row.stage, row.unit) for row in rows] == [("pump", "A"), ("fan", "C")]
+
+
 def test_nothing_but_damage_is_refused(read):
     assert 'row 2, column "start"' in refusal(read, "start\n-1\n-2", skip_damaged=True)
 

@@ -96,7 +96,11 @@ def _read(source: Any, record: Record, reading: Reading) -> TableRows[Any]:
     if is_table_source(source):
         sheet = ListOf(record).sheet_of(source, "", reading)
         sound, faults = read_rows(record, sheet.rows, reading)
+        start = sheet.calendar.start
         drop_damaged(sheet, faults, "")
+        if sheet.calendar.start != start:  # the earliest date was in a row that is skipped
+            sound, faults = read_rows(record, sheet.rows, reading)
+            drop_damaged(sheet, faults, "")
         note_rows(sheet, "", reading)
         rows = TableRows(sound)
         rows._calendar, rows.headers, rows.units = sheet.calendar, sheet.headers, sheet.units

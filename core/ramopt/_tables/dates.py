@@ -27,6 +27,16 @@ class Calendar:
 
     day_first: bool | None = None
     start: datetime.datetime | None = None
+    keys: Sequence[str] = ()
+
+    def restart(self, rows: Sequence[Row]) -> None:
+        """Count from the earliest of these rows, as a row that was skipped may have had a wild date."""
+        places = [(row, key) for _, row in rows for key in self.keys if key in row]
+        if self.start and (earliest := min((float(row[key]) for row, key in places), default=0)):
+            shift = datetime.timedelta(hours=earliest)
+            self.start += shift
+            for row, key in places:
+                row[key] = _in_hours(datetime.timedelta(hours=float(row[key])) - shift)
 
     def hours_of(self, text: str) -> float:
         """Where a date from elsewhere lies among the table's."""
@@ -61,15 +71,19 @@ class Dates:
         moments = {text: moment for text in texts if (moment := self.moments[text])}
         if not moments:
             return Calendar(self.day_first)
-        start, hours = min(moments.values()), {}
-        for text, moment in moments.items():
-            hours[text] = ExactCell(repr((moment - start).total_seconds() / 3600))
-            hours[text].unit = "h"
+        start = min(moments.values())
+        hours = {text: _in_hours(moment - start) for text, moment in moments.items()}
         for key in self.keys:
             for _, row in rows:
                 if key in row:
                     row[key] = hours[row[key]]
-        return Calendar(self.day_first, start)
+        return Calendar(self.day_first, start, self.keys)
+
+
+def _in_hours(span: datetime.timedelta) -> ExactCell:
+    cell = ExactCell(repr(span.total_seconds() / 3600))
+    cell.unit = "h"
+    return cell
 
 
 def find_dates(rows: Sequence[Row], keys: Sequence[str], others: Sequence[Row], request: Request) -> Dates:

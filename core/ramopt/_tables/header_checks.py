@@ -61,15 +61,21 @@ def unused_columns(header: Header, columns: Mapping[str, Column] | None, request
         unused = (text for text in header.unused if split_unit(text)[0].casefold() not in ignored)
         yield from (f'column "{text}" of "{name}" is not used.' for text in unused)
         return
-    spare = _spare(header, columns, request)
-    for key, (text, score) in likeliest(spare, _samples(header, header.unused)).items():
-        if score >= LIKELY and key in spare and spare[key].is_number:
-            mend = f'If it is "{key}", name it so; if not, name "" for "{key}".'
-            yield f'column "{text}" of "{name}" is not used. {mend}'
+    for key, text in _overlooked(header, _spare(header, columns, request), header.unused).items():
+        mend = f'If it is "{key}", name it so; if not, name "" for "{key}".'
+        yield f'column "{text}" of "{name}" is not used. {mend}'
+
+
+def _overlooked(header: Header, keys: Mapping[str, Column], texts: list[str]) -> dict[str, str]:
+    of_numbers = {key: column for key, column in keys.items() if column.is_number}
+    likely = likeliest(of_numbers, _samples(header, texts))
+    return {key: text for key, (text, score) in likely.items() if score >= LIKELY}
 
 
 def _spare(header: Header, columns: Mapping[str, Column] | None, request: Request) -> dict[str, Column]:
-    taken = {each.key for each in header.used} | {split_unit(key)[0] for key in request.columns}
+    names = keys_by_name(columns or {})
+    named = (names.get(plain(split_unit(written)[0])) for written in request.columns)
+    taken = {each.key for each in header.used} | {found[0] for found in named if found}
     return {key: column for key, column in (columns or {}).items() if key not in taken}
 
 
@@ -87,6 +93,9 @@ def _missing(header: Header, columns: Mapping[str, Column] | None, request: Requ
         return f"there is no column of numbers; the header has {found}. Add or rename it."
     likely = likeliest({key: columns[key] for key in header.missing}, _samples(header, header.unused))
     guesses = {key: text for key, (text, _) in likely.items()}
+    left = [text for text in header.unused if text not in guesses.values()]
+    optional = {key: each for key, each in _spare(header, columns, request).items() if not each.required}
+    guesses |= _overlooked(header, optional, left)
     for key in header.missing:
         if not guesses.keys() & {key, *columns[key].reciprocals}:
             guesses[key] = "..."

@@ -15,7 +15,7 @@ _KIN = (
     "mttr mdt repair downtime restore restoration outage",
     "failure_rate lambda λ fit fpmh failures",
     "cost price capex investment",
-    "count quantity qty number",
+    "count quantity qty",
     "capacity pmax rating size power",
     "time date timestamp start hours days age life miles km cycles",
     "signal value reading measurement",

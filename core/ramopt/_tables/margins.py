@@ -6,13 +6,14 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from ramopt._errors import Finding, InputError
-from ramopt._tables.cells import Column, Line
+from ramopt._tables.cells import Column
 from ramopt._tables.header_units import agree, bare_unit, is_only_units
-from ramopt._tables.headers import Header
+from ramopt._tables.headers import Header, Heading
 from ramopt._tables.numbers import looks_like_number
-from ramopt._units import is_unit
+from ramopt._units import is_unit, split_quantity
 
-_MOST_DOUBTS = 3
+_NAMES_NOTHING = re.compile(r"[-–—]*|n/a|all(?: \w+)?|\d+ [^\W\d]{3,}", re.IGNORECASE)
+_COUNT = re.compile(r"\(\d+ \w+\)$")
 _SUBTOTAL = re.compile(r"sub[- ]?totale?s?|zwischensumme|sous[- ]total|subtotaal|小计|小計")
 _TOTAL = re.compile(
     r"(?:grand |overall )?totals?|sum|sum total|σ|∑|summe|gesamt(?:summe|ergebnis)?|insgesamt"
@@ -32,12 +33,7 @@ def with_row_of_units(
     units = {index: bare_unit(cell) for index, cell in enumerate(cells)}
     of_numbers = [each for each in header.used if columns[each.key].is_number]
     given = [each for each in of_numbers if units.get(each.index)]
-    is_sure = has_names and any(
-        is_unit(units[each.index]) and not columns[each.key].may_be_text for each in given
-    )
-    has_numbers = any(looks_like_number(units[each.index]) for each in given)
-    used_cells = [cells[each.index] for each in header.used if each.index < len(cells)]
-    if has_numbers or not given or not (is_sure or is_only_units(used_cells)):
+    if not given or not _are_units(header, given, columns, has_names):
         return header, None
     for each in given:
         if not agree(each.unit, units[each.index]) and (is_unit(each.unit) or columns[each.key].is_timed):
@@ -53,57 +49,86 @@ def with_row_of_units(
     return attrs.evolve(header, used=used, body=header.body[1:]), said
 
 
+def _are_units(
+    header: Header, given: Sequence[Heading], columns: Mapping[str, Column], has_names: bool
+) -> bool:
+    """Whether the first row, which fills these columns of numbers, cannot be data."""
+    cells = dict(enumerate(header.body[0][1]))
+    units = [bare_unit(cells[each.index]) for each in given]
+    if any(looks_like_number(unit) or (split_quantity(unit) and not is_unit(unit)) for unit in units):
+        return False
+    if all(map(split_quantity, units)):  # "1/d" is a rate as well as a unit
+        names = [
+            each for each in header.used if columns[each.key].required and not columns[each.key].is_number
+        ]
+        return any(cells.get(each.index, "").casefold() in ("", "-", "unit", "units") for each in names)
+    # A formula may be the name of a parameter, such as d.
+    is_sure = any(
+        is_unit(unit) and not columns[each.key].may_be_text for each, unit in zip(given, units, strict=True)
+    )
+    return (has_names and is_sure) or is_only_units([cells.get(each.index, "") for each in header.used])
+
+
 def without_totals(header: Header, columns: Mapping[str, Column]) -> tuple[Header, list[str]]:
     """The header over a body that lacks its subtotals and its last totals; and a sentence for each."""
-    texts = [each for each in header.used if not columns[each.key].is_number]
-    names = {each.index for each in texts if columns[each.key].required}
-    others = {each.index for each in texts} - names
-    if not names and others:
-        others.remove(first := min(others))
-        names.add(first)
-    body, totals = list(header.body), []
-    while len(body) > 1 and (label := _label(body[-1][1], names, others, _TOTAL, _SUBTOTAL)):
-        if _is_a_name(body, *label):
+    layout, body, totals = _Layout.of(header, columns), list(header.body), {}
+    while len(body) > 1 and (index := layout.label(body[-1][1])) is not None:
+        label = body[-1][1][index]
+        is_a_name = sum(cells[index : index + 1] == [label] for _, cells in body) > 1  # of several rows
+        if is_a_name and not _is_word(label, _SUBTOTAL):
             break
-        totals.append((body.pop()[0], label[1]))
-    firsts = {text for text in {_first(cells) for _, cells in body} if not text[0].isdigit()}
-    words = {text for text in firsts if _is_word(text, _TOTAL, _SUBTOTAL)}
-    doubts: list[str] = []
-    for number, cells in (line for line in body if _first(line[1]) in words) if words else ():
-        if label := _label(cells, names, others, _SUBTOTAL):
-            totals.append((number, label[1]))
-        elif (label := _label(cells, names, others, _TOTAL)) and len(doubts) < _MOST_DOUBTS:
-            doubts.append(
-                f'row {number} of "{header.grid.name}" counts as data, though it is named "{label[1]}".'
-            )
-    left_out = {number for number, _ in totals}
+        totals[body.pop()[0]] = label
+    doubts = {}
+    words = {
+        text for text in {text for _, cells in body for text in cells} if _is_word(text, _TOTAL, _SUBTOTAL)
+    }
+    for number, cells in (line for line in body if not words.isdisjoint(line[1])) if words else ():
+        if (index := layout.label(cells)) is not None and _is_word(cells[index], _SUBTOTAL):
+            totals[number] = cells[index]
+        elif named := [cells[at] for at in layout.names if at < len(cells) and cells[at] in words]:
+            doubts[named[0]] = number
+    name = header.grid.name
     said = [
-        f'row {number} of "{header.grid.name}" is left out, as "{label}" marks a total. '
-        "If it is none, rename it."
-        for number, label in sorted(totals)
+        f'row {number} of "{name}" is left out, as "{label}" marks a total. If it is none, rename it.'
+        for number, label in sorted(totals.items())
     ]
-    return attrs.evolve(header, body=[line for line in body if line[0] not in left_out]), [*said, *doubts]
+    said += [
+        f'row {number} of "{name}" counts as data, though it is named "{label}". If it is a total, remove it.'
+        for label, number in doubts.items()
+    ]
+    return attrs.evolve(header, body=[line for line in body if line[0] not in totals]), said
 
 
-def _label(
-    cells: Sequence[str], names: set[int], others: set[int], *words: re.Pattern[str]
-) -> tuple[int, str] | None:
-    """A total's row starts with its word and names nothing else. A failure mode "total" is no such row."""
-    index = cells.index(text := _first(cells))
-    if index in others or not _is_word(text, *words):
-        return None
-    rest = (cells[at] for at in names | others if index < at < len(cells))
-    return None if any(bare_unit(cell) and not _is_word(cell, *words) for cell in rest) else (index, text)
+@attrs.frozen
+class _Layout:
+    """The positions of the texts that name a row, and of its other texts."""
 
+    names: set[int]
+    others: set[int]
 
-def _is_a_name(body: Sequence[Line], index: int, text: str) -> bool:
-    """As that of a unit with several rows is."""
-    return not _is_word(text, _SUBTOTAL) and sum(cells[index : index + 1] == [text] for _, cells in body) > 1
+    @classmethod
+    def of(cls, header: Header, columns: Mapping[str, Column]) -> "_Layout":
+        texts = [each for each in header.used if not columns[each.key].is_number]
+        names = {each.index for each in texts if columns[each.key].required} or {
+            each.index for each in texts[:1]
+        }
+        return cls(names, {each.index for each in texts} - names)
 
-
-def _first(cells: Sequence[str]) -> str:
-    return cells[0] or next(filter(None, cells))
+    def label(self, cells: Sequence[str]) -> int | None:
+        """Where the word stands that marks a total. Such a row names nothing else."""
+        first = next(index for index, cell in enumerate(cells) if cell)
+        places = sorted({first, *(at for at in self.names if at < len(cells))} - self.others)
+        index = next((at for at in places if _is_word(cells[at], _TOTAL, _SUBTOTAL)), None)
+        if index is None:
+            return None
+        rest = [cells[at] for at in self.names | self.others if at != index and at < len(cells)]
+        rest = [cell for cell in rest if not _NAMES_NOTHING.fullmatch(cell) and not _is_word(cell, _TOTAL)]
+        are_counts = index not in self.names and all(map(looks_like_number, rest))
+        return index if are_counts or not rest else None
 
 
 def _is_word(text: str, *words: re.Pattern[str]) -> bool:
-    return any(pattern.fullmatch(text.casefold().strip(" :*=")) for pattern in words)
+    if not text or text[0].isdigit():
+        return False
+    bare = _COUNT.sub("", text.casefold()).strip(" :*=")
+    return any(pattern.fullmatch(bare) for pattern in words)

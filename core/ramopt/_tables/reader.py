@@ -50,6 +50,7 @@ class Sheet:
             Finding(origin.describe(key), f"{text} The row is skipped.") for origin, key, text in found
         ]
         self.rows = sound
+        self.calendar.restart(sound)
 
 
 def read_sheet(
@@ -72,8 +73,9 @@ def read_sheet(
     header, totals = without_totals(header, wanted)
     sheet.warnings += [*filter(None, [units]), *totals, *unused_columns(header, columns, request)]
     keys = [wanted[each.key].reciprocals[0] if each.is_reciprocal else each.key for each in header.used]
-    _take_rows(sheet, header, keys, wanted)
+    _take_rows(sheet, header, keys)
     _fill_down(sheet.rows, wanted, header)
+    sheet.drop(_broken_lines(sheet, header, wanted))
     conditions = {_TESTED + text: condition for text, condition in request.where.items()}
     sheet.rows, others, doubts = select(sheet.rows, conditions, header.grid.separator)
     sheet.rows = [row for row in sheet.rows if row[1]]
@@ -129,7 +131,7 @@ def _choose(headers: Sequence[Header], name: str) -> Header:
     return max(headers, key=lambda header: header.merit)
 
 
-def _take_rows(sheet: Sheet, header: Header, keys: Sequence[str], columns: Mapping[str, Column]) -> None:
+def _take_rows(sheet: Sheet, header: Header, keys: Sequence[str]) -> None:
     headings = [*zip(keys, header.used, strict=True), *((_TESTED + each.key, each) for each in header.tested)]
     sheet.headers = {each.key: each.text for each in header.used}
     sheet.units = {each.key: find_time_unit(each.unit) or each.unit for each in header.used if each.unit}
@@ -142,15 +144,20 @@ def _take_rows(sheet: Sheet, header: Header, keys: Sequence[str], columns: Mappi
                 row[key] = cell_in(cells[index], unit)
     lines = zip(header.body, rows, strict=True)
     sheet.rows = [(RowOrigin(name, line[0], headers), row) for line, row in lines if row]
+
+
+def _broken_lines(sheet: Sheet, header: Header, columns: Mapping[str, Column]) -> list[Damage]:
     broken = damage.too_long(header)
     if sheet.is_a_record or sheet.request.skips_damaged or sheet.request.where:
         broken = itertools.chain(broken, damage.too_short(header), damage.shifted(header, columns))
     first_faults = dict(reversed(list(broken)))
-    sheet.drop((RowOrigin(name, number, headers), "", text) for number, text in sorted(first_faults.items()))
+    return [
+        (RowOrigin(header.grid.name, number, {}), "", text) for number, text in sorted(first_faults.items())
+    ]
 
 
 def _fill_down(rows: Sequence[Row], columns: Mapping[str, Column], header: Header) -> None:
-    """Before the filter, which may test a value that is given once."""
+    """Before rows are filtered or skipped, as one of those may give the value for the rows below it."""
     for key, column in columns.items():
         if column.fills_down_within is None:
             continue
