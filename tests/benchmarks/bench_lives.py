@@ -2,12 +2,13 @@
 
 100,000 Weibull lives with censoring and late entry. The peers take arrays and give Wald intervals on the two
 parameters; ramopt takes a DataFrame, and gives likelihood-ratio intervals on those and on the mean.
-Times are CPU times.
+Times are CPU times. ReLife is not in the extra `benchmarks`; it is measured where it is installed.
 """
 
 import importlib.util
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -45,7 +46,8 @@ def _timed(call, repeats=3):
     timings = []
     for _ in range(repeats):
         started = time.process_time()
-        answer = call()
+        with warnings.catch_warnings(action="ignore"):
+            answer = call()
         timings.append(time.process_time() - started)
     return answer, min(timings)
 
