@@ -12,7 +12,7 @@ from ramopt_plugins.lives.quantities import Between, Bounded, Failing, Fitted, U
 _LAWS_OF_A_TABLE = ("exponential", "weibull")
 REPAIR_LAWS = ("exponential", "lognormal")
 _CLEARLY_BETTER = 4.0  # in AIC
-_FAR_BEYOND = 2.0
+_FAR_BEYOND, _APART = 2.0, 1.1  # ratios of times
 
 
 def failing_of_lives(groups: Sequence[Group], level: float) -> list[Failing]:
@@ -30,6 +30,12 @@ def failing_of_log(log: LogGroup, lives: Group | None, repairs: Group | None, le
     life: Uncertain
     if lives is not None and lives.estimates:
         life = _life(lives, level)
+        if not min(now.low, now.value / _APART) <= life.mean <= max(now.high, now.value * _APART):
+            _warn(
+                label,
+                f"the table's mtbf is the mean life, {format_number(life.mean)}, but the log has a failure "
+                f"in every {format_number(now.value)} of running. Renewals or a poor fit can do that.",
+            )
     elif math.isfinite(now.value):
         life = Between(now.value, now.low, now.high, level)
     else:
@@ -54,7 +60,7 @@ def _life(group: Group, level: float) -> Uncertain:
         _warn(
             group.label,
             f"the table holds the {chosen.family.name} law, but {best.family.name} fits better, "
-            f"with a mean of {format_number(best.mean)}. To take that mean, add --law {best.family.name}.",
+            f"with a mean of {format_number(best.mean)} against {format_number(chosen.mean)}.",
         )
     if chosen.mean > _FAR_BEYOND * (oldest := float(group.sample.low.max())) > 0:
         _warn(

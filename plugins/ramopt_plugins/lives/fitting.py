@@ -50,15 +50,16 @@ def _fit(source: Any, families: Sequence[Family], level: float, time_unit: str |
     outline = outline_of(source, time_unit, is_log=log is not None)
     if outline.is_log:
         return _fit_log(source, _options(log), families, level, outline.time_unit)
-    samples, doubts = read_lives(source, outline.time_unit)
+    samples, doubts = read_lives(source, outline.time_unit, is_usage=bool(outline.usage))
     groups = [fit_group(name, mode, sample, families) for (name, mode), sample in samples.items()]
     return LifeFit(
-        time_unit=outline.time_unit,
+        time_unit=outline.usage or outline.time_unit,
         level=level,
         fits=[row for group in groups for row in group.fit_rows(level)],
         bounds=[row for group in groups for row in group.bound_rows(level)],
         warnings=[*doubts, *_warnings(groups)],
         lives=groups,
+        is_usage=bool(outline.usage),
         is_unit_assumed=outline.is_unit_assumed,
     )
 

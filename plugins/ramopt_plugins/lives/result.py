@@ -36,6 +36,7 @@ class LifeFit:
     _lives: Sequence[Group] = attrs.field(repr=False)
     _repairs: Sequence[Group] = attrs.field(default=(), repr=False, alias="repair_groups")
     _logs: Sequence[LogGroup] = attrs.field(default=(), repr=False, alias="log_groups")
+    _is_usage: bool = attrs.field(default=False, repr=False)
     _is_unit_assumed: bool = attrs.field(default=False, repr=False)
 
     def equipment(
@@ -89,6 +90,10 @@ class LifeFit:
         return f"Times are in {unit}. Intervals and bounds are at {100 * self.level:g} %."
 
     def _places(self, candidates: int | Mapping[str, int]) -> list[Place]:
+        if self._is_usage:
+            raise ramopt.InputError(
+                f'the ages are in "{self.time_unit}", but a model needs times. Give them in hours or days.'
+            )
         return places_of(self._failings, candidates)
 
     @functools.cached_property

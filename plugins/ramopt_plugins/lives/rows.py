@@ -8,7 +8,7 @@ import attrs
 import numpy as np
 
 import ramopt
-from ramopt import Bounds, Duration, field
+from ramopt import Bounds, Duration, NonNegative, field
 
 Age = Annotated[Duration, Bounds(at_least=0)]
 
@@ -40,6 +40,18 @@ class LifeRow(ramopt.Settings):
     mode: str = field("How it failed.", default="", aliases=["failure_mode"])
     group: str = field("The type of unit.", default="")
     unit: str = field("The unit's own name.", default="")
+
+
+@attrs.frozen(kw_only=True)
+class UsageRow(LifeRow):
+    """The same where ages are no times, but miles or cycles."""
+
+    time: NonNegative | None = field("As in a LifeRow.", default=None)
+    entry: NonNegative | None = field("Likewise.", default=None)
+    lower: NonNegative | None = field("Likewise.", default=None, aliases=["time_low", "time_lower"])
+    upper: Annotated[float, Bounds(above=0, at_most=math.inf)] | None = field(
+        "Likewise.", default=None, aliases=["time_high", "time_upper"]
+    )
 
 
 @attrs.frozen(eq=False)

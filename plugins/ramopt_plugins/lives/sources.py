@@ -17,11 +17,15 @@ _UNITS = ("h", "d", "y", "min", "week", "month")
 
 @attrs.frozen(kw_only=True)
 class Outline:
-    """With `is_unit_assumed`, nothing but the default speaks for `time_unit`."""
+    """With `is_unit_assumed`, nothing but the default speaks for `time_unit`.
+
+    `usage` is the ages' unit where that is none of time, such as miles.
+    """
 
     is_log: bool
     time_unit: str
     is_unit_assumed: bool
+    usage: str = ""
 
 
 @attrs.frozen(kw_only=True)
@@ -49,6 +53,9 @@ def outline_of(source: Any, time_unit: str | None, *, is_log: bool) -> Outline:
                 f'in "{time_unit}". Give its unit, as in the header "{bare[0]} ({stated})".'
             )
         return Outline(is_log=is_log, time_unit=time_unit, is_unit_assumed=False)
+    labels = {units[key] for key in AGES if units.get(key)}
+    if not is_log and len(labels) == 1 and labels.isdisjoint(_UNITS):
+        return Outline(is_log=False, time_unit="h", is_unit_assumed=False, usage=labels.pop())
     return Outline(is_log=is_log, time_unit=stated or "h", is_unit_assumed=not stated and not is_log)
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 import ramopt
 from ramopt import InputError
-from ramopt_plugins.lives.events import is_yes_or_no, names_no_mode
+from ramopt_plugins.lives.events import Event, event_of, is_yes_or_no, names_no_mode
 from ramopt_plugins.lives.frames import columns_of_frame
 from ramopt_plugins.lives.ranges import ranges_of
-from ramopt_plugins.lives.rows import Coded, Columns, LifeRow, columns_of
+from ramopt_plugins.lives.rows import Coded, Columns, LifeRow, UsageRow, columns_of
 from ramopt_plugins.lives.sample import Sample
 
 _UNKNOWN_MODE = "unknown"
@@ -20,14 +20,14 @@ _UNKNOWN_MODE = "unknown"
 Samples = dict[tuple[str, str], Sample]  # by group and mode; the mode "" is all of them together
 
 
-def read_lives(source: Any, time_unit: str) -> tuple[Samples, list[str]]:
+def read_lives(source: Any, time_unit: str, *, is_usage: bool = False) -> tuple[Samples, list[str]]:
     """The samples, and what is doubtful about them."""
     doubts: list[str] = []
     quick = columns_of_frame(source, time_unit)
     if quick is not None and not (ranges := ranges_of(quick[0])).faults:
         columns, headers = quick
     else:
-        rows = ramopt.read_table(source, LifeRow, time_unit=time_unit)
+        rows = ramopt.read_table(source, UsageRow if is_usage else LifeRow, time_unit=time_unit)
         if not rows:
             raise InputError("the table has no lives. Add a row for each.")
         columns, headers = columns_of(rows), rows.headers
@@ -36,7 +36,7 @@ def read_lives(source: Any, time_unit: str) -> tuple[Samples, list[str]]:
         may_skip = isinstance(source, Mapping) and source.get("skip_damaged")
         if faults and (not may_skip or len(faults) == len(rows)):
             offer = [] if len(faults) == len(rows) else ["To leave out damaged rows, add --skip-damaged."]
-            raise InputError(*faults, *offer)
+            raise InputError(*_as_a_log(columns), *faults, *offer)
         doubts += [f"{fault} The row is skipped." for fault in faults]
     _check_columns(columns, headers)
     is_kept = ranges.sample.count > 0
@@ -50,6 +50,11 @@ def read_lives(source: Any, time_unit: str) -> tuple[Samples, list[str]]:
             modes = Coded(columns["mode"].texts, columns["mode"].codes[is_own])
             samples |= {(name, mode): own for mode, own in _by_mode(sample, modes)}
     return samples, [*doubts, *_doubts(columns, samples)]
+
+
+def _as_a_log(columns: Columns) -> Iterator[str]:
+    if all(event_of(text) is Event.UNKNOWN for text in columns["event"].texts):
+        yield "If this is a log of jobs, say which kind is a failure, with --failure."
 
 
 def _check_columns(columns: Columns, headers: Mapping[str, str]) -> None:

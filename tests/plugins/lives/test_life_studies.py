@@ -112,6 +112,17 @@ def test_no_file_is_replaced_unasked(cli, lives, write):
     assert not Path("plant.csv").exists()
 
 
+def test_a_mean_life_far_from_the_logs_mtbf_is_pointed_out():
+    """Overhauls come before most units wear out, so failures are rarer than the mean life says."""
+    lives = np.minimum(100 * np.random.default_rng(0).weibull(5, 200), 70)
+    log = pd.DataFrame({"time": lives.cumsum(), "kind": np.where(lives < 70, "repair", "overhaul")})
+    fit = fit_life(
+        log, law="weibull", log={"failure": "repair", "renewal": "overhaul", "start": 0, "new": True}
+    )
+    with pytest.warns(UserWarning, match="the log has a failure in every"):
+        assert fit.equipment(cost=1, mttr=1)[0]["mtbf (h)"] == pytest.approx(91.8, rel=0.15)
+
+
 def test_a_log_with_a_trend_gives_its_present_mtbf_and_no_life_law():
     ages = 100 * np.random.default_rng(0).exponential(size=150).cumsum() ** (1 / 2.5)
     fit = fit_life(pd.DataFrame({"time": ages}), log={"start": 0, "new": True})

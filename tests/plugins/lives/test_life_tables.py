@@ -110,6 +110,16 @@ def test_results_are_in_the_headers_unit(write):
     assert (fit.time_unit, fit.fits[0]["mean"]) == ("y", pytest.approx(3))
 
 
+def test_miles_are_fitted_but_make_no_equipment_table(write):
+    fit = fit_life(write("lives.csv", "time (miles),entry\n3,1\n5,1\n"), law="exponential")
+    assert (fit.time_unit, fit.fits[0]["mean"]) == ("miles", pytest.approx(3))
+    assert "a model needs times" in refusal(fit.equipment)
+
+
+def test_a_log_given_as_lives_is_pointed_out(write):
+    assert "--failure" in refusal(fit_life, write("log.csv", "time,event\n3,repair\n5,end\n"))
+
+
 def test_another_unit_needs_every_age_to_state_its_own(write):
     assert "entry" in refusal(fit_life, write("lives.csv", "time (y),entry\n3,1\n5,1\n"), time_unit="h")
     fit = fit_life(write("both.csv", "time (y),entry (y)\n3,1\n5,1\n"), law="exponential", time_unit="days")
