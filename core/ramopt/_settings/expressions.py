@@ -6,7 +6,7 @@ import math
 import operator
 import re
 from collections.abc import Callable, Collection, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -23,12 +23,12 @@ _TOKEN = re.compile(
 )
 _WORDS = {"and": "and", "or": "or", "not": "not", "true": "1.", "True": "1.", "false": "0.", "False": "0."}
 _ALLOWED = "Use numbers, names, + - * / // % **, comparisons, and, or, not, min, max, abs, exp, log and sqrt."
-_SAME = 1e-12
+SAME = 1e-12
 
 
 def _close(left: Any, right: Any) -> Any:
     # So that 0.1 + 0.2 >= 0.3, whatever the order of the sum.
-    return np.less_equal(np.abs(left - right), _SAME * np.minimum(np.abs(left), np.abs(right)))
+    return np.less_equal(np.abs(left - right), SAME * np.minimum(np.abs(left), np.abs(right)))
 
 
 def _truth(test: Any) -> Any:
@@ -67,7 +67,7 @@ _OTHER_OPERATORS: dict[type, Callable[..., Any]] = {
     ast.And: _all,
     ast.Or: _any,
 }
-_COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
+COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Eq: _close,
     ast.NotEq: lambda left, right: np.logical_not(_close(left, right)),
     ast.LtE: lambda left, right: np.logical_or(np.less(left, right), _close(left, right)),
@@ -76,8 +76,16 @@ _COMPARISONS: dict[type, Callable[[Any, Any], Any]] = {
     ast.Gt: lambda left, right: np.logical_and(np.greater(left, right), np.logical_not(_close(left, right))),
 }
 
-# A number, a name, or a function with the number of operands that it takes off the stack.
-_Step = np.float64 | str | tuple[Callable[..., Any], int]
+
+class Operation(NamedTuple):
+    """`kind` is an operator's class in `ast`, a function's name, or a chain of comparisons' classes."""
+
+    function: Callable[..., Any]
+    operand_count: int
+    kind: type | str | tuple[type, ...]
+
+
+_Step = np.float64 | str | Operation
 
 
 @attrs.frozen
@@ -91,7 +99,7 @@ class Expression:
     text: str
 
     def __attrs_post_init__(self) -> None:
-        _compile(self.text)
+        steps_of(self.text)
 
     def __str__(self) -> str:
         return self.text
@@ -99,7 +107,7 @@ class Expression:
     @property
     def names(self) -> tuple[str, ...]:
         """The names that it reads, in order of appearance."""
-        return tuple(dict.fromkeys(step for step in _compile(self.text) if isinstance(step, str)))
+        return tuple(dict.fromkeys(step for step in steps_of(self.text) if isinstance(step, str)))
 
     def unknown_names(self, known: Collection[str], at: str) -> Iterator[Finding]:
         """A finding for each name that is not among the known ones, or that lacks its backticks."""
@@ -119,9 +127,9 @@ class Expression:
         """Its value, elementwise for arrays. As in numpy, an impossible operation gives inf or nan."""
         stack: list[Any] = []
         with np.errstate(all="ignore"):
-            for step in _compile(self.text):
-                if isinstance(step, tuple):
-                    function, count = step
+            for step in steps_of(self.text):
+                if isinstance(step, Operation):
+                    function, count, _ = step
                     stack[-count:] = [function(*stack[-count:])]
                 else:
                     stack.append(_as_floats(values[step]) if isinstance(step, str) else step)
@@ -144,7 +152,7 @@ def _on_numbers_only(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 @functools.lru_cache(maxsize=100_000)
-def _compile(text: str) -> tuple[_Step, ...]:
+def steps_of(text: str) -> tuple[_Step, ...]:
     """The steps of a stack machine, found without recursion so that a sum may have thousands of terms."""
     tree, names = _parse(text)
     steps: list[_Step] = []
@@ -153,22 +161,22 @@ def _compile(text: str) -> tuple[_Step, ...]:
         node, depth = waiting.pop()
         if depth > _DEEPEST:
             raise InputError(f"{quote(text)} is nested more than {_DEEPEST} deep. Name some of its parts.")
-        if isinstance(node, tuple):
+        if isinstance(node, Operation):
             _append_folding_constants(steps, node, text)
         elif isinstance(node, ast.Name):
             steps.append(names[node.id])
         elif isinstance(node, ast.Constant) and isinstance(node.value, float) and math.isfinite(node.value):
             steps.append(np.float64(node.value))
         else:
-            function, operands = _operation(node, text)
-            waiting.append(((function, len(operands)), depth))
+            function, operands, kind = _operation(node, text)
+            waiting.append((Operation(function, len(operands), kind), depth))
             chained = node.left if isinstance(node, ast.BinOp) else None
             waiting.extend((operand, depth + (operand is not chained)) for operand in reversed(operands))
     return tuple(steps)
 
 
-def _append_folding_constants(steps: list[_Step], step: tuple[Callable[..., Any], int], text: str) -> None:
-    function, count = step
+def _append_folding_constants(steps: list[_Step], step: Operation, text: str) -> None:
+    function, count, _ = step
     if not all(isinstance(operand, np.float64) for operand in steps[-count:]):
         steps.append(step)
         return
@@ -181,7 +189,7 @@ def _append_folding_constants(steps: list[_Step], step: tuple[Callable[..., Any]
     steps[-count:] = [value]
 
 
-def _operation(node: ast.AST, text: str) -> tuple[Callable[..., Any], list[ast.expr]]:
+def _operation(node: ast.AST, text: str) -> tuple[Callable[..., Any], list[ast.expr], Any]:
     op: ast.AST
     match node:
         case ast.BinOp(left, op, right):
@@ -190,24 +198,24 @@ def _operation(node: ast.AST, text: str) -> tuple[Callable[..., Any], list[ast.e
             operands = [operand]
         case ast.BoolOp(op, operands):
             pass
-        case ast.Compare(left, ops, others) if all(type(each) in _COMPARISONS for each in ops):
-            return _on_numbers_only(functools.partial(_compare, ops)), [left, *others]
+        case ast.Compare(left, ops, others) if all(type(each) in COMPARISONS for each in ops):
+            return _on_numbers_only(functools.partial(_compare, ops)), [left, *others], tuple(map(type, ops))
         case ast.Call(ast.Name(name), operands, []) if name in _FUNCTIONS:
             if not operands or (len(operands) == 1) == (name in ("min", "max")):
                 wanted = "two values or more" if name in ("min", "max") else "one value"
                 raise InputError(f"in {quote(text)}, {name} takes {wanted}.")
-            return _on_numbers_only(_FUNCTIONS[name]), operands
+            return _on_numbers_only(_FUNCTIONS[name]), operands, name
         case _:
             raise InputError(f"{quote(text)} holds something that is not allowed. {_ALLOWED}")
     if type(op) in _ARITHMETIC:
-        return _ARITHMETIC[type(op)], operands
+        return _ARITHMETIC[type(op)], operands, type(op)
     if type(op) in _OTHER_OPERATORS:
-        return _on_numbers_only(_OTHER_OPERATORS[type(op)]), operands
+        return _on_numbers_only(_OTHER_OPERATORS[type(op)]), operands, type(op)
     raise InputError(f"{quote(text)} has an operator that is not allowed; a power is **. {_ALLOWED}")
 
 
 def _compare(operators: list[ast.cmpop], *terms: Any) -> Any:
-    tests = (_COMPARISONS[type(op)](*pair) for op, *pair in zip(operators, terms, terms[1:], strict=False))
+    tests = (COMPARISONS[type(op)](*pair) for op, *pair in zip(operators, terms, terms[1:], strict=False))
     return _truth(functools.reduce(np.logical_and, tests))
 
 

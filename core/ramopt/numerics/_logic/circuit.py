@@ -13,6 +13,10 @@ TRUE, FALSE = 0, 1
 Item = TypeVar("Item", bound=Hashable)
 
 
+def _as_tuple(inputs: Iterable["Gate | str"]) -> Sequence["Gate | str"]:
+    return tuple(inputs)
+
+
 @attrs.frozen(eq=False, repr=False)
 class Gate:
     """True if at least `need` of its inputs are true. An input is a gate, or the name of an event.
@@ -22,7 +26,7 @@ class Gate:
     """
 
     need: int
-    inputs: Sequence["Gate | str"] = attrs.field(converter=tuple)
+    inputs: Sequence["Gate | str"] = attrs.field(converter=_as_tuple)
     weights: Sequence[int] | None = attrs.field(default=None, kw_only=True)
     negated: bool = attrs.field(default=False, kw_only=True)
 
