@@ -1,8 +1,8 @@
-"""A long table's rows as objects. The usual cell takes a short cut, and any other the way of all values."""
+"""A long table's rows as objects. A usual column takes a short cut, and any other the way of all values."""
 
-import functools
+import contextlib
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ramopt import _units
@@ -12,21 +12,27 @@ from ramopt._settings.scalars import Either, Number, Shape
 from ramopt._settings.shapes import Record
 from ramopt._tables.cells import Cell, Row
 
-_PLAIN_NUMBER = re.compile(_units.NUMBER)
+_NOT_IN_A_NUMBER = re.compile(r"[^0-9.eE+-]")
 
 
 def read_rows(
     record: Record, rows: Sequence[Row], reading: Reading
 ) -> tuple[list[Any], dict[int, tuple[Finding, ...]]]:
     """The sound rows, and what is wrong in each of the others, by its position."""
-    names = {key: str(spec.attribute.alias) for key, spec in record.fields.items()}
+    arguments: list[dict[str, Any]] = [{} for _ in rows]
+    for key, spec in record.fields.items():
+        filled = [index for index, (_, row) in enumerate(rows) if key in row]
+        cells, name = [rows[index][1][key] for index in filled], str(spec.attribute.alias)
+        values = _bare_numbers(cells, spec.shape, reading) or _each_once(cells, spec.shape, reading)
+        for index, value in zip(filled, values, strict=True):
+            if value is not None:
+                arguments[index][name] = value
     required = {key for key, spec in record.fields.items() if spec.required}
-    readers = {key: _reader(spec.shape, reading) for key, spec in record.fields.items()}
     sound, faults = [], {}
-    for index, (_, row) in enumerate(rows):
-        if required <= row.keys() <= names.keys():
+    for index, ((_, row), given) in enumerate(zip(rows, arguments, strict=True)):
+        if len(given) == len(row) and required <= row.keys():
             try:
-                sound.append(record.kind(**{names[key]: readers[key](cell) for key, cell in row.items()}))
+                sound.append(record.kind(**given))
                 continue
             except ValueError:
                 pass  # the long way finds all that is wrong, and where
@@ -37,27 +43,33 @@ def read_rows(
     return sound, faults
 
 
-def _reader(shape: Shape, reading: Reading) -> Callable[[Cell], Any]:
-    @functools.cache
-    def read_once(cell: Cell, unit: str) -> Any:
-        return shape.read(cell, "", reading)
-
+def _bare_numbers(cells: Sequence[Cell], shape: Shape, reading: Reading) -> list[float] | None:
+    """The column's values, if it has nothing but numbers of one unit that are within their bounds."""
     number = shape.written_options()[0] if isinstance(shape, Either) else shape
-    if type(number) is not Number or number.whole:
-        return lambda cell: read_once(cell, cell.unit)
-    bounds, dimension = number.bounds, number.dimension
+    units = {cell.unit for cell in cells}
+    if (
+        type(number) is not Number
+        or number.whole
+        or len(units) != 1
+        or _NOT_IN_A_NUMBER.search("".join(cells))
+    ):
+        return None
+    try:
+        values = list(map(float, cells))
+        if unit := units.pop():
+            if number.dimension is None:
+                return None
+            times, over = _units.factors(unit, number.dimension, reading.time_unit or "h")
+            values = [value * times / over for value in values]
+    except ValueError:
+        return None
+    return values if min(values) in number.bounds and max(values) in number.bounds else None
 
-    @functools.cache
-    def factors(unit: str) -> tuple[float, float] | None:
-        if not unit:
-            return 1.0, 1.0
-        return _units.factors(unit, dimension, reading.time_unit or "h") if dimension else None
 
-    def read_number(cell: Cell) -> Any:
-        if _PLAIN_NUMBER.fullmatch(cell) and (scale := factors(cell.unit)):
-            value = float(cell) * scale[0] / scale[1]
-            if value in bounds:
-                return value
-        return read_once(cell, cell.unit)
-
-    return read_number
+def _each_once(cells: Sequence[Cell], shape: Shape, reading: Reading) -> list[Any]:
+    """The column's values, with None for a cell that cannot be read."""
+    values = {}
+    for written, cell in {(cell, cell.unit): cell for cell in cells}.items():
+        with contextlib.suppress(InputError):
+            values[written] = shape.read(cell, "", reading)
+    return [values.get((cell, cell.unit)) for cell in cells]
