@@ -13,6 +13,7 @@ import numpy as np
 
 from ramopt import Finding, InputError, StateSpace
 from ramopt_plugins.switching.calendar import Calendar
+from ramopt_plugins.switching.chances import exponentials, in_turn, rounded
 from ramopt_plugins.switching.cycles import Cycle, cycles
 from ramopt_plugins.switching.process import Array, Process
 
@@ -22,8 +23,6 @@ _MOST_WORK = 2e10  # in multiplications, for the products of one cycle
 _PRODUCTS_IN_A_STRETCH = 30
 _NUMBERS_AT_ONCE = 500_000
 _LEAK = 1e-100  # in the longest interval
-_TERMS = 16
-_LEAST_SQUARINGS = 8
 _AGREEMENT = 2e-7
 _DOWN, _CLOCK = -2, -1
 
@@ -35,7 +34,7 @@ def mean_time_to_failure(process: Process) -> float:
     most_products = _MOST_WORK / steps.size**3
     timings = [(kind.first, kind.interval) for kind in process.kinds]
     for cycle in cycles(timings, min(_MOST_MAINTENANCES, most_products)):
-        if _PRODUCTS_IN_A_STRETCH * len(np.unique(steps.keys(cycle.calendar.lengths))) > 4 * most_products:
+        if _PRODUCTS_IN_A_STRETCH * len(np.unique(rounded(cycle.calendar.lengths))) > 4 * most_products:
             break
         life = _mean_life(steps, cycle)
         if cycle.is_exact:
@@ -61,26 +60,20 @@ class _Steps:
         self.leak = _LEAK / self._longest
         self._switch = functools.cache(self._build_switch)
 
-    def keys(self, lengths: Array) -> Array:
-        """Lengths that differ only by rounding are solved once."""
-        mantissas, exponents = np.frexp(lengths)
-        rounded: Array = np.ldexp(mantissas.round(9), exponents)
-        return rounded
-
     def through(self, calendar: Calendar, first: int, end: int) -> Array:
         """Some stretches in turn, each with the switch that ends it."""
         whole, at_once = np.eye(self.size), max(_NUMBERS_AT_ONCE // self.size**2, 1)
         known: dict[float, Array] = {}
         for start in range(first, end, at_once):
             some = slice(start, min(start + at_once, end))
-            lengths, places = np.unique(self.keys(calendar.lengths[some]), return_inverse=True)
+            lengths, places = np.unique(rounded(calendar.lengths[some]), return_inverse=True)
             if len(known) > 20 * at_once:
                 known.clear()
             if new := [length for length in lengths.tolist() if length not in known]:
-                known.update(zip(new, self._stretches(np.array(new)), strict=True))
+                known.update(zip(new, exponentials(self._rates, np.array(new), self._longest), strict=True))
             stretches = np.array([known[length] for length in lengths.tolist()])[places]
             switches = np.array([self._switch(due) for due in calendar.due[some]])
-            whole = _times(whole, _product(_times(stretches, switches)))
+            whole = in_turn(whole, _product(in_turn(stretches, switches)))
         return whole
 
     @functools.cached_property
@@ -90,20 +83,6 @@ class _Steps:
         np.add.at(rates, (self._numbers[arrows.sources], self._numbers[arrows.targets]), from_up)
         rates[:_DOWN, _CLOCK] = self.leak
         return rates
-
-    def _stretches(self, lengths: Array) -> Array:
-        """The matrix exponential for many lengths at once: uniformise over a tiny step, and square."""
-        exit_rates = self._rates.sum(axis=1)
-        fastest = max(float(exit_rates.max()), 1 / self._longest)
-        jumps = (self._rates + np.diag(fastest - exit_rates)) / fastest
-        squarings = max(math.ceil(math.log2(8 * fastest * lengths.max())), _LEAST_SQUARINGS)
-        mean_jumps = (fastest * lengths / 2**squarings)[:, None, None]
-        chances = identity = np.eye(self.size)
-        for order in range(_TERMS, 0, -1):
-            chances = identity + mean_jumps / order * (chances @ jumps)
-        for _ in range(squarings):
-            chances = _times(chances, chances)
-        return chances
 
     def _build_switch(self, due: Sequence[int]) -> Array:
         kinds = [self._process.kinds[number] for number in due]
@@ -121,17 +100,10 @@ class _Steps:
         return chances
 
 
-def _times(first: Array, second: Array) -> Array:
-    """Rows add up to 1; any drift from that would grow with each product."""
-    product = first @ second
-    scaled: Array = product / product.sum(axis=-1, keepdims=True)
-    return scaled
-
-
 def _product(matrices: Array) -> Array:
     while len(matrices) > 1:
         paired = len(matrices) // 2 * 2
-        matrices = np.concatenate([_times(matrices[:paired:2], matrices[1:paired:2]), matrices[paired:]])
+        matrices = np.concatenate([in_turn(matrices[:paired:2], matrices[1:paired:2]), matrices[paired:]])
     only: Array = matrices[0]
     return only
 
