@@ -32,6 +32,15 @@ STUDIES = {
     ),
     "state-enumeration": lambda: ramopt.load_example("combined-cycle"),
     "switching-markov": lambda: ramopt.load_example("lng-power/transformer"),
+    "safety-function": lambda: ramopt.load_example(
+        "safety-function/design",
+        {
+            "variables.model.groups.sensors.channels": {"choices": [3]},
+            "variables.model.groups.sensors.test_interval": {"choices": ["1 y"]},
+            "variables.model.groups.valves.channels": {"choices": [2]},
+            "variables.model.groups.valves.test_interval": {"choices": ["1 y", "2 y"]},
+        },
+    ),
     "semi-markov": lambda: ramopt.load_example(
         "heating", {"model.horizon": 50, "decision.maintain_at": [20]}
     ),

@@ -1,0 +1,1 @@
+"""The model `safety-function`: voting groups of proof-tested channels, in series."""

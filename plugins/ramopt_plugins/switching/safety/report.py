@@ -1,0 +1,65 @@
+"""A safety function's integrity level, curve and figures."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+import ramopt
+from ramopt_plugins.switching.calendar import SAME_TIME
+from ramopt_plugins.switching.safety.course import Course
+from ramopt_plugins.switching.safety.series import any_failed, edges_of
+
+SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)  # the pfd must be below these for SIL 1 to 4
+_CURVE_POINTS = 300
+_MOST_STRETCHES_DRAWN = 400
+_MOST_STRETCHES_LISTED = 1_000_000
+_MOST_PERIODS_DRAWN = 12
+_MOST_GROUPS_DRAWN = 6
+
+
+def sil_of(pfd: float) -> int:
+    return sum(pfd < limit for limit in SIL_LIMITS)
+
+
+def curve(courses: Mapping[str, Course], horizon: float | None) -> ramopt.Table:
+    """Both sides of each test are on it, for as many stretches as can be told apart."""
+    edges = edges_of(list(courses.values()), horizon or _until_it_repeats(courses))
+    count = len(edges) - 1
+    drawn = np.unique(np.linspace(0, count - 1, min(count, _MOST_STRETCHES_DRAWN)).round().astype(int))
+    shares = np.linspace(0, 1, max(_CURVE_POINTS // len(drawn), 4)) ** 2
+    starts, ends = edges[drawn, None], edges[drawn + 1, None]
+    times = np.minimum(starts + shares * (ends - starts), ends)
+    inside = np.clip(times, starts * (1 + 2 * SAME_TIME), ends * (1 - 2 * SAME_TIME)).ravel()
+    of_groups = {f"{name}.pfd": course.exactly(inside) for name, course in courses.items()}
+    pfd = any_failed(of_groups.values())
+    columns = {"time": times.ravel(), "pfd": pfd, "availability": 1 - pfd} | of_groups
+    return [dict(zip(columns, row, strict=True)) for row in np.column_stack(list(columns.values())).tolist()]
+
+
+def figures(tables: Mapping[str, ramopt.Table], pfd: float) -> Iterator[ramopt.Figure]:
+    rows, own = tables["curve"], {row["group"]: row["pfd"] for row in tables["groups"]}
+    lines = {"pfd": "whole function"}
+    if 1 < len(own) <= _MOST_GROUPS_DRAWN:
+        lines |= {f"{name}.pfd": name for name in own}
+    times, peak = [row["time"] for row in rows], max(row["pfd"] for row in rows)
+    in_sight = [(sil, limit) for sil, limit in enumerate(SIL_LIMITS, 1) if peak / 10 < limit <= 2 * peak]
+    yield ramopt.Figure(
+        title="Chance of failure on demand over time",
+        x=ramopt.Axis(label="time", unit="{time}"),
+        y=ramopt.Axis(label="PFD", unit="probability"),
+        series=[
+            ramopt.Series(name=name, x=times, y=[row[key] for row in rows]) for key, name in lines.items()
+        ],
+        y_marks={"mean": [pfd]} | {f"limit of SIL {sil}": [limit] for sil, limit in in_sight},
+    )
+    if len(own) > 1:
+        yield ramopt.bar_figure("Each group's mean PFD", ramopt.Axis(label="PFD", unit="probability"), own)
+
+
+def _until_it_repeats(courses: Mapping[str, Course]) -> float:
+    """The common period if it is short, and else the longest of the groups' own."""
+    periods = np.array([course.schedule.period for course in courses.values()])
+    counts = np.outer(np.arange(1, _MOST_PERIODS_DRAWN + 1), periods.max() / periods)
+    is_in_step = (np.abs(counts - counts.round()) <= SAME_TIME * counts).all(axis=1)
+    mean_gaps = periods / [len(course.schedule.calendar.starts) for course in courses.values()]
+    return float(min((is_in_step.argmax() + 1) * periods.max(), _MOST_STRETCHES_LISTED * mean_gaps.min()))
