@@ -55,6 +55,7 @@ def close(value):
 @pytest.mark.parametrize("few_nodes", [0, 400], ids=["compiled", "plain"])
 def test_chances_and_importance_match_a_truth_table(few_nodes, monkeypatch):
     monkeypatch.setattr(passes, "_FEW_NODES", few_nodes)
+    monkeypatch.setattr(passes, "_WORTH_LOADING", 0)
     for seed in seeds(100):
         rng = np.random.default_rng(seed)
         diagram = DecisionDiagram(gate := random_gate(rng, coherent=seed % 3 == 0))

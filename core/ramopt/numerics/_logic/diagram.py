@@ -52,10 +52,10 @@ class DecisionDiagram:
         own, found = self._table(errors, shape), []
         for cases in self._batches(len(given)):
             chances = self._filled(given[cases])
-            bounds = np.zeros((len(chances), len(self._diagram.nodes)))
-            bounds[:, 1 : 1 + len(self.events)] = own[cases]
+            bounds = np.zeros((len(self._diagram.nodes), chances.shape[1]))
+            bounds[1 : 1 + len(self.events)] = own[cases].T
             passes.run(passes.fill_errors, self._diagram, chances, bounds)
-            found.append(bounds[:, self._diagram.top >> 1].copy())
+            found.append(bounds[self._diagram.top >> 1].copy())
         return np.concatenate(found).reshape(shape)
 
     def importance(
@@ -73,6 +73,12 @@ class DecisionDiagram:
             conditional[event, side] = self._of_top(fixed[None])[0, 0]
         rows = np.column_stack([conditional.clip(0, 1), slopes]).tolist()
         return {name: (row[0], row[1], row[2]) for name, row in zip(self.events, rows, strict=True)}
+
+    def slopes(self, true: Chances, false: Chances | None = None) -> dict[str, Array]:
+        """Birnbaum's measure alone, for arrays. Unlike `importance`, it is right only to rounding."""
+        shape, given = self._given(true, false)
+        found = np.concatenate([self._slopes_and_sizes(given[some])[0] for some in self._batches(len(given))])
+        return {name: found[:, index].reshape(shape) for index, name in enumerate(self.events)}
 
     def count_cut_sets(self) -> float:
         """How many least sets of events make the top true when no other event happens."""
@@ -124,37 +130,37 @@ class DecisionDiagram:
         return (slice(start, start + step) for start in range(0, max(cases, 1), step))
 
     def _filled(self, given: NDArray[Any]) -> NDArray[Any]:
-        chances = np.empty((len(given), 2 * len(self._diagram.nodes)), given.dtype)
-        chances[:, :2] = (1, 0)
-        chances[:, 2 : 2 + given.shape[1]] = given
+        chances = np.empty((2 * len(self._diagram.nodes), len(given)), given.dtype)
+        chances[0], chances[1] = 1, 0
+        chances[2 : 2 + given.shape[1]] = given.T
         passes.run(passes.fill_chances, self._diagram, chances)
         return chances
 
     def _of_top(self, given: Array) -> Array:
         both = [self._diagram.top, self._diagram.top ^ 1]
-        found = [self._filled(given[cases])[:, both] for cases in self._batches(len(given))]
+        found = [self._filled(given[cases])[both].T for cases in self._batches(len(given))]
         return np.concatenate(found).clip(0, 1)
 
     def _slopes(self, given: Array) -> Array:
         """A slope is a difference, so it is taken again with more digits if its terms nearly cancel."""
         within = _SLOPES_WITHIN if len(self._diagram.nodes) <= _SMALL_DIAGRAM else _SLOPES_WITHIN_IF_LARGE
-        slopes, sizes = self._slopes_and_sizes(given)
+        slopes, sizes = self._slopes_and_sizes(given[None])
         rounding = float(np.finfo(float).eps)
         for digits in _DIGITS:
             if np.all(rounding * sizes <= within * np.abs(slopes)):
                 break
             with decimal.localcontext(decimal.Context(prec=digits)):
-                slopes, sizes = self._slopes_and_sizes(_as_decimals(given))
+                slopes, sizes = self._slopes_and_sizes(_as_decimals(given)[None])
             rounding = 10.0**-digits
-        return slopes
+        return slopes.ravel()
 
     def _slopes_and_sizes(self, given: NDArray[Any]) -> tuple[Array, Array]:
-        slopes, sizes = np.zeros((2, 1, len(self._diagram.nodes)), given.dtype)
+        slopes, sizes = np.zeros((2, len(self._diagram.nodes), len(given)), given.dtype)
         node, negated = divmod(self._diagram.top, 2)
-        slopes[0, node], sizes[0, node] = 1 - 2 * negated, 1
-        passes.run(passes.fill_slopes, self._diagram, self._filled(given[None]), slopes, sizes)
+        slopes[node], sizes[node] = 1 - 2 * negated, 1
+        passes.run(passes.fill_slopes, self._diagram, self._filled(given), slopes, sizes)
         events = slice(1, 1 + len(self.events))
-        return slopes[0, events].astype(float), sizes[0, events].astype(float)
+        return slopes[events].T.astype(float), sizes[events].T.astype(float)
 
 
 def _as_decimals(given: Array) -> NDArray[Any]:
