@@ -63,16 +63,21 @@ class Table:
     def _blocks(self) -> Iterator[list[Any]]:
         inner = min(len(self.conditions), _LEAVES_AT_ONCE)
         columns = [np.arange(2**inner) >> bit & 1 for bit in reversed(range(inner))]
-        for outer in itertools.product((0, 1), repeat=len(self.conditions) - inner):
+        slow, steps = self.conditions[: len(self.conditions) - inner], self._steps
+        values: dict[Term, Any] = {}
+        for outer in itertools.product((0, 1), repeat=len(slow)):
             holds: dict[Condition, Any] = dict(zip(self.conditions, [*outer, *columns], strict=True))
-            values: dict[Term, Any] = {}
+            changing: dict[Term, None] = {}
             with np.errstate(all="ignore"):
-                for term in self._steps:
+                for term in steps:
                     if term.is_constant:
                         values[term] = np.float64(term.cases[0][0])
                     elif term.function is None or self._is_leaf(term):
                         (then, condition), (otherwise, _) = term.cases
                         values[term] = np.where(holds[condition], then, otherwise)[()]
+                        changing |= {term: None} if condition in slow else {}
                     else:
                         values[term] = term.function(*(values[each] for each in term.operands))
+                        changing |= {term: None} if any(each in changing for each in term.operands) else {}
+            steps = list(changing)  # the others are the same in every block
             yield [np.broadcast_to(values[term], 2**inner) for term in self._terms]
