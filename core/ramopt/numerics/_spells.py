@@ -1,6 +1,6 @@
 """Simulated histories, as the spells during which something is down."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import attrs
@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.float64]
+
+_STATES_AT_ONCE = 4_000_000
 
 
 @attrs.frozen(eq=False)
@@ -32,18 +34,20 @@ class DownSpells:
     def combine(cls, parts: Sequence["DownSpells"], is_down: Callable[[list[Any]], Any]) -> "DownSpells":
         """The spells of a whole. `is_down` gets an array for each part, true where that part is down.
 
-        The whole must be up while all its parts are.
+        It may get them a stretch at a time. The whole must be up while all its parts are.
         """
         run = np.concatenate([np.tile(part.run, 2) for part in parts])
         times = np.concatenate([edge for part in parts for edge in (part.began, part.ended)])
-        change = np.concatenate([np.repeat([1, -1], len(part.run)) for part in parts])
-        owner = np.repeat(np.arange(len(parts)), [2 * len(part.run) for part in parts])
         order = np.lexsort((times, run))
-        run, times, change, owner = run[order], times[order], change[order], owner[order]
+        run, times = run[order], times[order]
         # Of several changes at one instant, only the state after the last one counts.
         settled = (np.diff(times, append=np.inf) != 0) | (np.diff(run, append=-1) != 0)
-        down = is_down([(change * (owner == index)).cumsum()[settled] > 0 for index in range(len(parts))])
-        edges = np.diff(np.broadcast_to(down, int(settled.sum())).astype(int), prepend=0)
+        instants = np.empty(len(order), np.intp)
+        instants[order] = settled.cumsum() - settled
+        of_parts = np.split(instants, np.cumsum([2 * len(part.run) for part in parts])[:-1])
+        stretches = _states(of_parts, int(settled.sum()))
+        down = np.concatenate([np.broadcast_to(is_down(each), len(each[0])) for each in stretches])
+        edges = np.diff(down.astype(int), prepend=0)
         run, times = run[settled], times[settled]
         return cls(parts[0].runs, run[edges == 1], times[edges == 1], times[edges == -1])
 
@@ -59,3 +63,20 @@ class DownSpells:
 
     def up_just_before(self, time: float) -> Array:
         return 1 - self.count((self.began < time) & (time <= self.ended))
+
+
+def _states(of_parts: Sequence[NDArray[np.intp]], count: int) -> Iterator[list[Any]]:
+    """Whether each part is down after each instant, from those at which its spells begin and then end."""
+    histories = []
+    for instants in of_parts:
+        order = instants.argsort(kind="stable")
+        open_spells = np.where(order < len(order) // 2, 1, -1).cumsum()
+        histories.append((instants[order], np.append(False, open_spells > 0)))
+    step = max(_STATES_AT_ONCE // len(of_parts), 10_000)
+    for start in range(0, max(count, 1), step):
+        end, states = min(start + step, count), []
+        for instants, is_down in histories:
+            first, last = instants.searchsorted([start, end])
+            lengths = np.diff(np.concatenate([[start], instants[first:last], [end]]))
+            states.append(is_down[first : last + 1].repeat(lengths))
+        yield states
