@@ -1,9 +1,9 @@
 """What is known of each part. A search builds a new diagram for every candidate, mostly of the same parts."""
 
 import functools
+import itertools
 import math
 import threading
-from collections import deque
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,7 +14,7 @@ from ramopt_plugins.blocks.curve import Curve
 from ramopt_plugins.blocks.fitting import fit
 from ramopt_plugins.blocks.space import part_space
 
-_PARTS_KEPT = 200
+_SPARE_PARTS = 200
 _DECISIONS_KEPT = 5000
 _PIECES_KEPT = 1_000_000  # of one part, which take about 100 MB
 
@@ -85,13 +85,29 @@ class KnownPart:
         return {key: own.default_value() for key, own in self.variables.items()}
 
 
-_known: deque[KnownPart] = deque(maxlen=_PARTS_KEPT)
-_lock = threading.Lock()
+class _Memory:
+    """The parts that were used last. It has room for the largest diagram yet seen, and some more."""
+
+    def __init__(self) -> None:
+        self._names: dict[KnownPart, str] = {}  # the latest is last
+        self._room = _SPARE_PARTS
+        self._lock = threading.Lock()
+
+    def recall(self, models: Mapping[str, Any], horizon: float) -> dict[str, KnownPart]:
+        with self._lock:
+            self._room = max(self._room, len(models) + _SPARE_PARTS)
+            latest = {name: part for part, name in self._names.items()}
+            found = {}
+            for name, model in models.items():
+                # Most are the part that last had this name.
+                likely = itertools.chain([latest[name]] if name in latest else [], reversed(self._names))
+                part = next((each for each in likely if each.is_like(model, horizon)), None)
+                found[name] = part = part or KnownPart(model, horizon)
+                self._names.pop(part, None)
+                self._names[part] = name
+            for part in list(self._names)[: -self._room]:
+                del self._names[part]
+            return found
 
 
-def recall(model: ramopt.StateSpaceModel, horizon: float) -> KnownPart:
-    with _lock:
-        if part := next((each for each in _known if each.is_like(model, horizon)), None):
-            _known.remove(part)
-        _known.appendleft(part or KnownPart(model, horizon))
-        return _known[0]
+recall = _Memory().recall

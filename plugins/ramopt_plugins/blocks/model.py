@@ -13,9 +13,10 @@ import ramopt
 from ramopt import Decision, Duration, Expression, Finding, InputError, Metric, field
 from ramopt.numerics import DownSpells
 from ramopt_plugins.blocks import space
+from ramopt_plugins.blocks.curve import Curve
 from ramopt_plugins.blocks.memory import KnownPart, Solved, recall
 from ramopt_plugins.blocks.pieces import SAME_TIME, Array, join_times
-from ramopt_plugins.blocks.structure import MOST_PARTS, structure_of
+from ramopt_plugins.blocks.structure import structure_of
 from ramopt_plugins.blocks.whole import Whole
 
 _CURVE_POINTS = 300
@@ -38,14 +39,13 @@ class BlockDiagram(ramopt.StateSpaceModel):
             yield from (finding.under(f"parts.{name}") for finding in self._part_errors(name, part))
         if unknown := list(self.up.unknown_names(self.parts, "up")):
             yield from unknown
-        elif not 0 < (count := len(self.up.names)) <= MOST_PARTS:
-            yield Finding(
-                "up", f"it names {count} parts. Name from 1 to {MOST_PARTS}; a part may be a diagram."
-            )
-        elif not structure_of(self.up).is_defined:
-            yield Finding("up", "it is not a number for some states of the parts. Check its divisions.")
-        elif not structure_of(self.up).is_up_with_all_up:
-            yield Finding("up", "it is false even with every part up. Check its logic.")
+        elif not self._named:
+            yield Finding("up", 'it names no part. Say which parts the plant needs, as in "a or b".')
+        else:
+            try:
+                structure_of(self.up)
+            except InputError as error:
+                yield from error.under("up").findings
 
     def variables(self) -> dict[str, ramopt.Variable]:
         return {
@@ -109,26 +109,17 @@ class BlockDiagram(ramopt.StateSpaceModel):
         return space.joined(self.up, self._spaces(decision), space.MOST_STATES)
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
-        solved, chance_down = self._solve(decision), structure_of(self.up).unavailability
-        whole = self._whole(solved)
-        down = whole.parts_down()
+        solved = self._solve(decision)
         importance: list[dict[str, Any]] = [
-            {
-                "part": name,
-                "availability": 1 - whole.mean(own),
-                "importance": whole.mean(
-                    chance_down(down | {name: np.ones_like(own)})
-                    - chance_down(down | {name: np.zeros_like(own)})
-                ),
-            }
-            for name, own in down.items()
+            {"part": name, "availability": 1 - down, "importance": birnbaum}
+            for name, (down, birnbaum) in self._whole(solved).means_of_parts().items()
         ]
         jumps = join_times([part.curve.jumps for part in solved.values()], self.horizon)
         edges = join_times([np.linspace(0, self.horizon, _CURVE_POINTS), jumps], self.horizon)
         just_after, just_before = edges[:-1] * (1 + 2 * SAME_TIME), jumps[1:-1] * (1 - 2 * SAME_TIME)
         times = np.sort(np.concatenate([just_after, just_before, [self.horizon]]))
         down = self._parts_down(solved, times)
-        columns = {"time": times.round(9), "availability": 1 - chance_down(down)}
+        columns = {"time": times.round(9), "availability": 1 - structure_of(self.up).chances(down)[1]}
         columns |= {f"part.{name}": 1 - own for name, own in down.items()}
         return {
             "importance": sorted(importance, key=lambda row: -row["importance"]),
@@ -154,7 +145,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
     def input_warnings(self) -> Iterator[Finding]:
         for name, part in self.parts.items():
             yield from (finding.under(f"parts.{name}") for finding in part.input_warnings())
-            if name not in self.up.names:
+            if name not in self._named:
                 yield Finding(f"parts.{name}", "up does not name it, so it cannot stop the plant.")
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
@@ -179,14 +170,11 @@ class BlockDiagram(ramopt.StateSpaceModel):
         return {name: [f"{name}.{key}" for key in own] for name, own in self._variables.items()}
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
-        parts = [
-            self._known[name].model.timeline(self._own(name, decision), horizon) for name in self.up.names
-        ]
+        parts = [self._known[name].model.timeline(self._own(name, decision), horizon) for name in self._named]
 
         def unavailability(times: Array) -> Any:
-            down, structure = self._parts_down(self._solve(decision), times), structure_of(self.up)
-            chance = structure.unavailability(down)
-            return np.where(chance < 0.5, chance, 1 - structure.availability(down))
+            up, down = structure_of(self.up).chances(self._parts_down(self._solve(decision), times))
+            return np.where(down < 0.5, down, 1 - up)
 
         return ramopt.Timeline(
             unavailability,
@@ -202,7 +190,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
     def simulate_timeline(
         self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
     ) -> DownSpells:
-        names, spells = self.up.names, []
+        names, spells = self._named, []
         for name in names:
             if not isinstance(part := self.parts[name], ramopt.SimulatesTimeline):
                 raise InputError(
@@ -214,17 +202,22 @@ class BlockDiagram(ramopt.StateSpaceModel):
         )
 
     @functools.cached_property
+    def _named(self) -> dict[str, None]:
+        """The parts that `up` reads, in its order."""
+        return dict.fromkeys(self.up.names)
+
+    @functools.cached_property
     def _variables(self) -> dict[str, Mapping[str, ramopt.Variable]]:
         return {name: known.variables for name, known in self._known.items()}
 
     @functools.cached_property
     def _known(self) -> dict[str, KnownPart]:
-        return {name: recall(part, self.horizon) for name, part in self.parts.items()}
+        return recall(self.parts, self.horizon)
 
     @functools.cached_property
     def _has_mttf(self) -> bool:
         states = 1.0
-        for name in self.up.names:
+        for name in self._named:
             if (states := states * self._known[name].usual_states) > space.MOST_STATES_FOR_MTTF:
                 return False
         return True
@@ -232,7 +225,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
     def _spaces(self, decision: Decision) -> dict[str, ramopt.StateSpace]:
         spaces = {}
         for name, known in self._known.items():
-            if name in self.up.names:
+            if name in self._named:
                 with _within(name):
                     spaces[name] = space.part_space(known.model, self._own(name, decision), self.horizon)
         return spaces
@@ -260,12 +253,17 @@ class BlockDiagram(ramopt.StateSpaceModel):
         return solved
 
     def _whole(self, solved: Mapping[str, Solved]) -> Whole:
-        return Whole(
-            structure_of(self.up), {name: solved[name].curve for name in self.up.names}, self.horizon
-        )
+        curves = tuple(solved[name].curve for name in self._named)
+        return _whole_of(self.up, curves, self.horizon)
 
     def _parts_down(self, solved: Mapping[str, Solved], times: Array) -> dict[str, Any]:
-        return {name: solved[name].curve.at(times) for name in self.up.names}
+        return {name: solved[name].curve.at(times) for name in self._named}
+
+
+@functools.lru_cache(maxsize=2)
+def _whole_of(up: Expression, curves: tuple[Curve, ...], horizon: float) -> Whole:
+    """Metrics, warnings and tables ask for the same one in turn."""
+    return Whole(structure_of(up), dict(zip(up.names, curves, strict=True)), horizon)
 
 
 @contextlib.contextmanager

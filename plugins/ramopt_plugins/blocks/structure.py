@@ -6,54 +6,46 @@ from typing import Any
 
 import numpy as np
 
-from ramopt import Expression
-
-MOST_PARTS = 24
+from ramopt import Expression, InputError
+from ramopt.numerics import DecisionDiagram, Logic
+from ramopt_plugins.blocks.pieces import Array
 
 
 class Structure:
-    """The truth table of `up`, folded into a binary decision diagram with one layer for each part."""
+    """The decision diagram of `up`. Its methods take each part's chance of being down, in arrays alike."""
 
     def __init__(self, up: Expression) -> None:
-        self.names = up.names
-        axes = np.meshgrid(*[[0.0, 1.0]] * len(self.names), indexing="ij", sparse=True)
-        table = np.asarray(up.evaluate(dict(zip(self.names, axes, strict=True))))
-        self.is_defined = bool(np.isfinite(table).all())
-        nodes: Any = np.broadcast_to(table != 0, (2,) * len(self.names)).ravel().astype(np.int32)
-        self.is_up_with_all_up = bool(nodes[-1])
-        self._layers, count = [], 2
-        for name in reversed(self.names):
-            pairs, nodes = np.unique(nodes[::2].astype(np.int64) * count + nodes[1::2], return_inverse=True)
-            self._layers.append((name, *np.divmod(pairs, count)))
-            count = len(pairs)
+        logic = Logic(up)
+        if logic.may_be_undefined:
+            raise InputError("it is not a number for some states of the parts. Check its divisions.")
+        if not up.evaluate(dict.fromkeys(up.names, 1.0)):
+            raise InputError("it is false even with every part up. Check its logic.")
+        self._diagram = DecisionDiagram(logic.gate)
 
-    def unavailability(self, down: Mapping[str, Any]) -> Any:
-        """From each part's chance of being down, by additions only, so that a tiny one keeps its digits."""
-        return self._chance(down, [1.0, 0.0])
+    def chances(self, down: Mapping[str, Array]) -> tuple[Array, Array]:
+        """Of being up and of being down. A tiny one keeps its digits."""
+        up, not_up = self._diagram.chances(_complements(down), down)
+        return _spread(up, down), _spread(not_up, down)
 
-    def availability(self, down: Mapping[str, Any]) -> Any:
-        return self._chance(down, [0.0, 1.0])
-
-    def error(self, down: Mapping[str, Any], errors: Mapping[str, Any]) -> Any:
+    def error(self, down: Mapping[str, Array], errors: Mapping[str, Array]) -> Array:
         """How far off either chance may be, if each part's is off by at most its error."""
-        # The effect of a part is a difference, which is taken in whichever chance has the digits for it.
-        chances, bounds = np.eye(2).reshape(2, 2, 1, 1), np.zeros((2, 1, 1))
-        for name, if_down, if_up in self._layers:
-            own, when_down, when_up = down[name], chances[:, if_down], chances[:, if_up]
-            effect = np.abs(when_down - when_up)
-            effect = np.where(when_down[0] + when_up[0] < 1, effect[0], effect[1])
-            carried = own * bounds[if_down] + (1 - own) * bounds[if_up]
-            bounds = carried + errors[name] * (effect + bounds[if_down] + bounds[if_up])
-            chances = own * when_down + (1 - own) * when_up
-        return bounds[0]
+        return _spread(self._diagram.error(_complements(down), errors, down), down)
 
-    def _chance(self, down: Mapping[str, Any], outcomes: list[float]) -> Any:
-        chances = np.reshape(outcomes, (2,) + (1,) * max(np.ndim(each) for each in down.values()))
-        for name, if_down, if_up in self._layers:
-            chances = down[name] * chances[if_down] + (1 - down[name]) * chances[if_up]
-        return chances[0]
+    def importance(self, down: Mapping[str, Array]) -> dict[str, Array]:
+        """Birnbaum's, by part."""
+        slopes = self._diagram.slopes(_complements(down), down)
+        return {name: slopes[name] if name in slopes else np.zeros_like(own) for name, own in down.items()}
 
 
 @functools.lru_cache(maxsize=64)
 def structure_of(up: Expression) -> Structure:
     return Structure(up)
+
+
+def _complements(down: Mapping[str, Array]) -> dict[str, Array]:
+    return {name: 1 - own for name, own in down.items()}
+
+
+def _spread(values: Any, down: Mapping[str, Array]) -> Array:
+    """Logic that no part can change gives one number for all times."""
+    return np.broadcast_to(values, next(iter(down.values())).shape)

@@ -23,7 +23,7 @@ _TOLERANCE = 1e-7  # for the last coefficients; the error of a mean is far small
 _PEAK_TOLERANCE = 1e-9
 _MOST_ROUNDS = 6
 _MOST_CUT = 20_000
-_PIECES_AT_ONCE = 5000
+_PIECES_AT_ONCE = 30_000  # of all the parts together
 _MOSTLY_DOWN = 0.9
 
 
@@ -63,7 +63,7 @@ class Whole:
     def errors(self) -> dict[str, float]:
         """How far off each of `chances` may be, in absolute terms."""
         errors = np.hstack(
-            [self._errors(self.starts[some], self._ends[some]) for some in _batches(self.starts)]
+            [self._errors(self.starts[some], self._ends[some]) for some in self._batches(self.starts)]
         )
         errors += self._unresolved()
         scores = self.down if self.down.max() < _MOSTLY_DOWN else -self.up
@@ -74,19 +74,28 @@ class Whole:
             "final_availability": float(errors[-1, self.starts.argmax()]),
         }
 
-    def parts_down(self) -> dict[str, Array]:
-        return self._parts_down(self.starts, self._ends)
+    def means_of_parts(self) -> dict[str, tuple[float, float]]:
+        """Each part's chance of being down, and its Birnbaum importance."""
+        totals = np.zeros((len(self._curves), 2))
+        for some in self._batches(self.starts):
+            down = self._parts_down(self.starts[some], self._ends[some])
+            importance = self._structure.importance(down)
+            values = np.array([(down[name], importance[name]) for name in self._curves])
+            totals += _WEIGHTS @ values @ (self._ends[some] - self.starts[some])
+        return dict(zip(self._curves, map(tuple, (totals / self._horizon).tolist()), strict=True))
+
+    def _batches(self, pieces: Array) -> list[slice]:
+        step = max(100, _PIECES_AT_ONCE // (5 + len(self._curves)))
+        return [slice(first, first + step) for first in range(0, len(pieces), step)]
 
     def _parts_down(self, starts: Array, ends: Array) -> dict[str, Array]:
         return {name: curve.on(starts, ends, _SHARES) for name, curve in self._curves.items()}
 
     def _chances(self, starts: Array, ends: Array) -> tuple[Array, Array]:
         down, up = np.empty((2, _POINTS, len(starts)))
-        for some in _batches(starts):
+        for some in self._batches(starts):
             parts = self._parts_down(starts[some], ends[some])
-            down[:, some] = self._structure.unavailability(parts)
-            is_mostly_down = down[:, some].max() > _MOSTLY_DOWN
-            up[:, some] = self._structure.availability(parts) if is_mostly_down else 1 - down[:, some]
+            up[:, some], down[:, some] = self._structure.chances(parts)
         return down, up
 
     def _errors(self, starts: Array, ends: Array) -> Any:
@@ -128,10 +137,6 @@ class Whole:
             values = values_on(starts, ends)
             highest = max(highest, float(values.max()))
         return highest
-
-
-def _batches(pieces: Array) -> list[slice]:
-    return [slice(first, first + _PIECES_AT_ONCE) for first in range(0, len(pieces), _PIECES_AT_ONCE)]
 
 
 def _from_the_smaller(up: float, down: float) -> tuple[float, float]:
