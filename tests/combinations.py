@@ -50,6 +50,9 @@ STUDIES = {
     "production-system": lambda: ramopt.load_example(
         "compressor-station", {"model.horizon": "2 y", "model.histories": 40, "variables": _FEW_DESIGNS}
     ),
+    "fault-tree": lambda: ramopt.load_example(
+        "overpressure", {"variables.model.common_cause.sensors.test_interval": {"choices": [2190]}}
+    ),
     "block-diagram": lambda: ramopt.load_example("whole-site", {"variables": _FEW_SLOTS}),
 }
 

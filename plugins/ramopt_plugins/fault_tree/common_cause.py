@@ -1,0 +1,67 @@
+"""A common-cause group as independent events, one for each set of members that may fail together."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+from ramopt import Finding, InputError
+from ramopt_plugins.fault_tree.events import FACTORS, CommonCause
+
+_MOST_EVENTS = 5000
+_TOTAL_WITHIN = 1e-4
+
+
+def method_of(group: CommonCause) -> str:
+    return next(key for key in FACTORS if getattr(group, key) is not None)
+
+
+def factors_of(group: CommonCause) -> Sequence[float | str]:
+    return [group.beta] if group.beta is not None else getattr(group, method_of(group))
+
+
+def sizes_of(group: CommonCause) -> tuple[int, ...]:
+    """How many members may fail together."""
+    if group.beta is not None:
+        return 1, len(group.members)
+    return tuple(range(1, len(factors_of(group)) + 1 + (group.mgl is not None)))
+
+
+def shared_events(name: str, members: Sequence[str], sizes: Sequence[int]) -> dict[str, tuple[str, ...]]:
+    """The members of each event that fails several. A member's own failure keeps its name."""
+    sets = (each for size in sizes[1:] for each in itertools.combinations(members, size))
+    return {f"{name}[{', '.join(each)}]": each for each in sets}
+
+
+def shares(group: CommonCause, factors: Sequence[float]) -> dict[int, float]:
+    """By its size, one event's share of a member's total chance (Q_k / Q)."""
+    method, count = method_of(group), len(group.members)
+    if method == "beta":
+        return {1: 1 - factors[0], count: factors[0]}
+    if (
+        method in ("alpha", "phi")
+        and abs((total := math.fsum(factors)) - 1) > _TOTAL_WITHIN
+        and (method == "phi" or not total)
+    ):
+        raise InputError(f"the factors add up to {total:.6g}, not to 1. Correct them.")
+    if method == "phi":
+        return dict(enumerate(factors, 1))
+    if method == "mgl":
+        by_size = [math.prod(factors[:index]) * (1 - further) for index, further in enumerate([*factors, 0])]
+    else:
+        weighted = [size * factor for size, factor in enumerate(factors, 1)]
+        by_size = [each / sum(weighted) for each in weighted]
+    return {size: share / math.comb(count - 1, size - 1) for size, share in enumerate(by_size, 1)}
+
+
+def group_errors(group: CommonCause) -> Iterator[Finding]:
+    count, methods = len(group.members), [key for key in FACTORS if getattr(group, key) is not None]
+    if count < 2 or len(set(group.members)) < count:
+        yield Finding("members", "a group needs two or more events, each named once. List them.")
+    elif len(methods) != 1:
+        yield Finding("", f"give exactly one of {', '.join(FACTORS)}.")
+    elif not 2 <= len(sizes := sizes_of(group)) <= count:
+        fewer = methods[0] == "mgl"
+        yield Finding(methods[0], f"with {count} members, give from {2 - fewer} to {count - fewer} factors.")
+    elif (events := sum(math.comb(count, size) for size in sizes)) > _MOST_EVENTS:
+        reason = f"the group makes {events:,} events, and the limit is {_MOST_EVENTS:,}"
+        yield Finding(methods[0], f"{reason}. Give fewer factors, or use beta.")

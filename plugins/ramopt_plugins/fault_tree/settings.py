@@ -1,0 +1,162 @@
+"""The keys of a fault tree, and how a file's definitions become values of those keys."""
+
+import collections
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import attrs
+
+import ramopt
+from ramopt import Duration, Expression, Finding, InputError, Probability, Quantity, field
+from ramopt_plugins.fault_tree import checks
+from ramopt_plugins.fault_tree.chances import Chances
+from ramopt_plugins.fault_tree.events import CommonCause, CommonCauseRow, Event, EventRow, by_name
+from ramopt_plugins.fault_tree.formulas import names_in, parse
+from ramopt_plugins.fault_tree.structure import Structure, structure_of
+
+_MOST_NAMED = 5
+
+
+class _Read(dict[str, Expression]):
+    """Gates that a tree has read already. A path that changes a number hands them on as they are."""
+
+
+@attrs.frozen(kw_only=True)
+class TreeSettings(ramopt.StateSpaceModel):
+    """Once it is made, `file` is empty and the other keys hold the whole tree, as tables by name."""
+
+    file: Path | Sequence[Path] | None = field(
+        "An Open-PSA model exchange file, or a list of them. The other keys override what they define.",
+        default=None,
+        aliases=["files"],
+    )
+    hour: Duration | None = field(
+        'One hour, the unit of a file\'s times. Write "1 h" if the study has another time unit.', default=None
+    )
+    gates: Mapping[str, Expression] = field(
+        "When each gate is true, as an expression over gates, events and house events.", default={}
+    )
+    top: str | None = field("The gate that is studied. Default: the one that no other uses.", default=None)
+    horizon: Duration | None = field(
+        "The mission time. Not needed if every event has a fixed probability.",
+        default=None,
+        aliases=["mission_time"],
+    )
+    events: Sequence[EventRow] | Mapping[str, Event | Probability | str] = field(
+        "The basic events, by name or as rows. A bare number is a probability.", default={}
+    )
+    house_events: Mapping[str, bool] = field("Switches that gates read, each true or false.", default={})
+    common_cause: Sequence[CommonCauseRow] | Mapping[str, CommonCause] = field(
+        "Groups of events that may fail together.", default={}
+    )
+    parameters: Mapping[str, Quantity | str] = field(
+        "Numbers or formulas, which those of events and groups may read.", default={}
+    )
+    deviates: Sequence[str] = field(
+        "The definitions in which a file's random deviate was replaced by its mean. Each is warned of.",
+        default=(),
+    )
+
+    def __attrs_post_init__(self) -> None:
+        if not self._is_read():
+            super().__attrs_post_init__()
+        elif findings := list(self._errors()):
+            raise InputError(*findings)
+
+    def validate(self) -> Iterator[Finding]:
+        for key, kind in (("events", Event), ("common_cause", CommonCause)):
+            rows = () if isinstance(given := getattr(self, key), Mapping) else given
+            counts = collections.Counter(row.name for row in rows if row.name)
+            if twice := [name for name, count in counts.items() if count > 1]:
+                yield Finding(key, f'"{twice[0]}" is named twice. Rename one.')
+            object.__setattr__(self, key, by_name(given, kind))
+        if self.file is None:
+            object.__setattr__(self, "gates", _Read(self.gates))
+            yield from self._errors()
+        elif self.gates:
+            yield Finding("file", "the tree has gates already. Give a file or gates, in a study of its own.")
+        else:
+            yield from self._take_in([self.file] if isinstance(self.file, Path) else self.file)
+
+    def input_warnings(self) -> Iterator[Finding]:
+        if self.deviates:
+            more = f" and {len(self.deviates) - _MOST_NAMED} more" if len(self.deviates) > _MOST_NAMED else ""
+            yield Finding(
+                "deviates",
+                f"random deviates count as their means, in {', '.join(self.deviates[:_MOST_NAMED])}{more}. "
+                "To see their spread, give those paths laws under [uncertainty].",
+            )
+        for key in ("events", "house_events"):
+            idle = [name for name in getattr(self, key) if name not in self._structure.names_read]
+            yield from checks.unused(key, idle, "no gate reads it")
+        stated = [*self._events.values(), *self._groups.values()] if self.parameters else []
+        formulas = [text for each in stated for _, text in checks.formulas_of(each)]
+        formulas += [each for each in self.parameters.values() if isinstance(each, str)]
+        read = {name for text in formulas for name in names_in(parse(text))}
+        yield from checks.unused(
+            "parameters", [n for n in self.parameters if n not in read], "nothing reads it"
+        )
+        for name, group in self._groups.items():
+            if idle := [member for member in group.members if member not in self._structure.names_read]:
+                yield Finding(f"common_cause.{name}.members", f'no gate reads "{idle[0]}". Check its name.')
+
+    @property
+    def _events(self) -> Any:
+        return self.events
+
+    @property
+    def _groups(self) -> Any:
+        return self.common_cause
+
+    @functools.cached_property
+    def _structure(self) -> Structure:
+        return structure_of(self.gates, self.top, self._events, self.house_events, self._groups)
+
+    @functools.cached_property
+    def _chances(self) -> Chances:
+        return Chances(self._structure, self._events, self._groups, self.parameters)
+
+    def _is_read(self) -> bool:
+        """Reading every key again would take most of the time of a sample's scenario."""
+        return (
+            type(self.gates) is _Read
+            and self.file is None
+            and (self.horizon is None or (type(self.horizon) is float and 0 < self.horizon < float("inf")))
+            and type(self.events) is type(self.common_cause) is dict
+            and set(map(type, self._events.values())) <= {Event}
+            and set(map(type, self._groups.values())) <= {CommonCause}
+            and set(map(type, self.house_events.values())) <= {bool}
+            and set(map(type, self.parameters.values())) <= {float, str}
+        )
+
+    def _take_in(self, files: Sequence[Path]) -> Iterator[Finding]:
+        from ramopt_plugins.fault_tree.open_psa.reader import read_tree
+
+        own = {key: getattr(self, key) for key in ("events", "house_events", "common_cause", "parameters")}
+        tree = read_tree(files, self.hour or 1.0, own)
+        for key, value in (
+            tree.keys | {"file": None, "hour": None, "gates": _Read(tree.keys["gates"])}
+        ).items():
+            object.__setattr__(self, key, value)
+        yield from map(tree.locate, self._errors())
+
+    def _errors(self) -> Iterator[Finding]:
+        if not self.gates:
+            yield Finding("gates", "missing. Give gates with events, or a file that defines gates.")
+            return
+        findings = [
+            *checks.event_errors(self._events, self.parameters),
+            *checks.groups_errors(self._groups, self._events, self.parameters),
+        ]
+        for name, given in self.parameters.items():
+            if isinstance(given, str):
+                findings += checks.formula_errors(given, f"parameters.{name}", self.parameters)
+        try:
+            if not findings and (changing := self._chances.changing) and self.horizon is None:
+                reason = f'the chance of "{changing[0]}" changes with time'
+                findings += [Finding("horizon", f'missing, and {reason}. Give one, as in "1 y".')]
+        except InputError as error:
+            findings += error.findings
+        yield from findings

@@ -1,0 +1,143 @@
+"""A tree's logic, apart from its numbers. It is kept, so that a search builds its diagram once."""
+
+import collections
+import functools
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any
+
+import attrs
+
+from ramopt import Expression, Finding, InputError, suggest
+from ramopt.numerics import DecisionDiagram, Gate, Logic
+from ramopt_plugins.fault_tree.common_cause import shared_events, sizes_of
+from ramopt_plugins.fault_tree.events import CommonCause
+from ramopt_plugins.fault_tree.ordering import inputs_first
+
+_MOST_KEPT = 128
+_MOST_NAMED = 8
+
+Groups = tuple[tuple[str, tuple[str, ...], tuple[int, ...]], ...]
+
+
+class Structure:
+    """Making one checks the names. `events` has the independent events under the top.
+
+    `shared` has, by group, the members of each event that fails several.
+    """
+
+    def __init__(
+        self,
+        gates: Mapping[str, Expression],
+        top: str | None,
+        events: Collection[str],
+        houses: Mapping[str, bool],
+        groups: Groups,
+    ) -> None:
+        self._gates, self._houses = gates, houses
+        self.shared = {name: shared_events(name, members, sizes) for name, members, sizes in groups}
+        self._causes = {member: [member] for _, members, _ in groups for member in members}
+        for name, members in (each for shared in self.shared.values() for each in shared.items()):
+            for member in members:
+                self._causes[member].append(name)
+        self._inputs = {name: gate.names for name, gate in gates.items()}
+        self.names_read = {name for inputs in self._inputs.values() for name in inputs}
+        if findings := list(self._name_errors(dict.fromkeys([*events, *self._causes]))):
+            raise InputError(*findings)
+        order = inputs_first(self._inputs, "gates")
+        self._top = self._checked_top(top)
+        needed = {self._top: None}
+        for name in reversed(order):
+            if name in needed:
+                needed |= dict.fromkeys(self._inputs[name])
+        self._order = [name for name in order if name in needed]
+        basic = (name for name in needed if name not in gates and name not in houses)
+        self.events = dict.fromkeys(each for name in basic for each in self._causes.get(name, [name]))
+        self._outcomes: dict[str, Any] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_outcomes": {}}  # a worker builds a diagram about as soon as it reads one
+
+    @property
+    def diagram(self) -> DecisionDiagram:
+        diagram: DecisionDiagram = self._once("diagram", lambda: DecisionDiagram(self._top_gate()))
+        return diagram
+
+    def count_cut_sets(self) -> float:
+        return float(self._once("cut sets", self.diagram.count_cut_sets))
+
+    def _once(self, key: str, work: Callable[[], Any]) -> Any:
+        """A refusal is remembered too, since it takes longest."""
+        if key not in self._outcomes:
+            try:
+                self._outcomes[key] = work()
+            except InputError as error:
+                self._outcomes[key] = InputError(*error.findings)
+        if isinstance(outcome := self._outcomes[key], InputError):
+            raise InputError(*outcome.findings)
+        return outcome
+
+    def _top_gate(self) -> Gate | str:
+        meanings: dict[str, Any] = {name: float(state) for name, state in self._houses.items()}
+        meanings |= {member: Gate(1, causes) for member, causes in self._causes.items()}
+        for name in self._order:
+            try:
+                logic = Logic(self._gates[name], meanings)
+                if logic.may_be_undefined:
+                    raise InputError("it is not a number for some states of its inputs. Check its divisions.")
+                meanings[name] = logic.gate
+            except InputError as error:
+                raise error.under(f"gates.{name}") from None
+        top: Gate | str = meanings[self._top]
+        return top
+
+    def _name_errors(self, events: Collection[str]) -> Iterator[Finding]:
+        shared = [name for each in self.shared.values() for name in each]
+        known = collections.Counter([*self._gates, *events, *self._houses, *shared])
+        for name in (name for name, count in known.items() if count > 1):
+            key = "gates" if name in self._gates else "house_events" if name in self._houses else "events"
+            yield Finding(f"{key}.{name}", "another gate or event has this name. Rename one.")
+        for name in shared:
+            del known[name]
+        for name, inputs in self._inputs.items():
+            if not inputs or not all(each in known for each in inputs):
+                yield from self._gates[name].unknown_names(known, f"gates.{name}")
+
+    def _checked_top(self, top: str | None) -> str:
+        roots = [name for name in self._gates if name not in self.names_read]
+        if top is None and len(roots) > 1:
+            named = ", ".join(roots[:_MOST_NAMED]) + ", ..." * (len(roots) > _MOST_NAMED)
+            raise InputError(
+                Finding("top", f"no gate uses these {len(roots)}: {named}. Name one as the top.")
+            )
+        if top is not None and top not in self._gates:
+            raise InputError(Finding("top", f'there is no gate "{top}". {suggest(top, self._gates)}'))
+        return roots[0] if top is None else top
+
+
+def structure_of(
+    gates: Mapping[str, Expression],
+    top: str | None,
+    events: Collection[str],
+    houses: Mapping[str, bool],
+    groups: Mapping[str, CommonCause],
+) -> Structure:
+    texts = tuple(gate.text for gate in gates.values())
+    shapes = tuple((name, tuple(group.members), sizes_of(group)) for name, group in groups.items())
+    return kept_structure(
+        _Key((tuple(gates), texts), gates), top, tuple(events), tuple(houses.items()), shapes
+    )
+
+
+@attrs.frozen
+class _Key:
+    """Texts hash far quicker than expressions do."""
+
+    texts: tuple[tuple[str, ...], ...]
+    gates: Mapping[str, Expression] = attrs.field(eq=False)
+
+
+@functools.lru_cache(maxsize=_MOST_KEPT)
+def kept_structure(
+    key: _Key, top: str | None, events: Sequence[str], houses: Sequence[tuple[str, bool]], groups: Groups
+) -> Structure:
+    return Structure(key.gates, top, events, dict(houses), groups)
