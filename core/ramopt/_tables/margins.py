@@ -21,6 +21,11 @@ _TOTAL = re.compile(
     r"|(?:eind)?totaal|summa|totalt|i alt|yhteensä|razem|ogółem|celkem|součet|spolu|összesen"
     r"|(?:genel )?toplam|итого|всего|сумма|σύνολο|συνολο|合计|总计|合計|総計|總計|합계"
 )
+# Only under a record: elsewhere "mean" or "max" may well name a scenario.
+_STATISTIC = re.compile(
+    r"average|avg\.?|mean|median|min(?:imum)?|max(?:imum)?|count|st(?:an)?d(?:ard)?\.? ?dev(?:iation)?\.?"
+    r"|mt[bt]f|mttr|mittelwert|durchschnitt|moyenne|promedio|m[eé]dia|gemiddelde|среднее|平均值?"
+)
 
 
 def with_row_of_units(
@@ -69,9 +74,11 @@ def _are_units(
     return (has_names and is_sure) or is_only_units([cells.get(each.index, "") for each in header.used])
 
 
-def without_totals(header: Header, columns: Mapping[str, Column]) -> tuple[Header, list[str]]:
+def without_totals(
+    header: Header, columns: Mapping[str, Column], *, is_a_record: bool
+) -> tuple[Header, list[str]]:
     """The header over a body that lacks its subtotals and its last totals; and a sentence for each."""
-    layout, body, totals = _Layout.of(header, columns), list(header.body), {}
+    layout, body, totals = _Layout.of(header, columns, is_a_record), list(header.body), {}
     while len(body) > 1 and (index := layout.label(body[-1][1])) is not None:
         label = body[-1][1][index]
         is_a_name = sum(cells[index : index + 1] == [label] for _, cells in body) > 1  # of several rows
@@ -105,25 +112,28 @@ class _Layout:
 
     names: set[int]
     others: set[int]
+    is_a_record: bool
 
     @classmethod
-    def of(cls, header: Header, columns: Mapping[str, Column]) -> "_Layout":
+    def of(cls, header: Header, columns: Mapping[str, Column], is_a_record: bool) -> "_Layout":
         texts = [each for each in header.used if not columns[each.key].is_number]
         names = {each.index for each in texts if columns[each.key].required} or {
             each.index for each in texts[:1]
         }
-        return cls(names, {each.index for each in texts} - names)
+        return cls(names, {each.index for each in texts} - names, is_a_record)
 
     def label(self, cells: Sequence[str]) -> int | None:
         """Where the word stands that marks a total. Such a row names nothing else."""
         first = next(index for index, cell in enumerate(cells) if cell)
-        places = sorted({first, *(at for at in self.names if at < len(cells))} - self.others)
-        index = next((at for at in places if _is_word(cells[at], _TOTAL, _SUBTOTAL)), None)
+        named = {first, *(at for at in self.names if at < len(cells))}
+        places = sorted(named if self.is_a_record else named - self.others)
+        words = (_TOTAL, _SUBTOTAL, _STATISTIC) if self.is_a_record else (_TOTAL, _SUBTOTAL)
+        index = next((at for at in places if _is_word(cells[at], *words)), None)
         if index is None:
             return None
         rest = [cells[at] for at in self.names | self.others if at != index and at < len(cells)]
         rest = [cell for cell in rest if not _NAMES_NOTHING.fullmatch(cell) and not _is_word(cell, _TOTAL)]
-        are_counts = index not in self.names and all(map(looks_like_number, rest))
+        are_counts = (self.is_a_record or index not in self.names) and all(map(looks_like_number, rest))
         return index if are_counts or not rest else None
 
 

@@ -70,7 +70,7 @@ def read_sheet(
     wanted = columns or {heading.key: Column(is_number=True) for heading in header.used}
     header, units = with_row_of_units(header, wanted, has_names=columns is not None)
     refuse(Finding(_place(header), error) for error in unit_errors(header, request))
-    header, totals = without_totals(header, wanted)
+    header, totals = without_totals(header, wanted, is_a_record=is_a_record)
     sheet.warnings += [*filter(None, [units]), *totals, *unused_columns(header, columns, request)]
     keys = [wanted[each.key].reciprocals[0] if each.is_reciprocal else each.key for each in header.used]
     _take_rows(sheet, header, keys)
@@ -91,10 +91,11 @@ def read_sheet(
     return sheet
 
 
-def column_units(request: Request, columns: Mapping[str, Column]) -> dict[str, str]:
-    """The keys that the table has, each with the unit that its header or a row of units states."""
+def header_of(request: Request, columns: Mapping[str, Column]) -> Header:
+    """With the units that a row under it states, over a body that lacks the totals."""
     header = _header(Sheet(request, is_a_record=False), Path(), "", columns)
-    return {each.key: each.unit for each in with_row_of_units(header, columns, has_names=True)[0].used}
+    header = with_row_of_units(header, columns, has_names=True)[0]
+    return without_totals(header, columns, is_a_record=True)[0]
 
 
 def _header(sheet: Sheet, folder: Path, at: str, columns: Mapping[str, Column] | None) -> Header:
