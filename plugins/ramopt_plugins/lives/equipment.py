@@ -128,6 +128,11 @@ def _repair_times(failings: Sequence[Failing], mttr: Any, time_unit: str) -> dic
             times[failing] = None if given is None else ramopt.read_duration(given, time_unit=time_unit)
         except InputError as error:
             raise error.under("mttr") from None
+        if failing.repair is None and time_unit != "h" and str(given).strip()[-1:].isdigit():
+            message = (
+                f'mttr: {given} has no unit, so it is {given} {time_unit}. For hours, write "{given} h".'
+            )
+            warnings.warn(message, stacklevel=2)
         if failing.repair is not None:
             if given is not None:
                 message = "its mttr comes from the log, and not from the one given."

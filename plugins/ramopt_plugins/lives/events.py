@@ -23,7 +23,10 @@ _WORDS = {
     Event.FAILED_BETWEEN: "i ic interval intervalcensored",
 }
 _EVENTS = {word: event for event, words in _WORDS.items() for word in words.split()}
-_NO_MODE = re.compile(r"|none|na|cens|(right)?censored|suspended|suspension|survived|nofailure|notfailed")
+_NO_MODE = re.compile(
+    r"|none|na|cens|(right)?censored|susp(ended|ension)?|surviv(ed|ing|or)|nofailure|(not|un)failed"
+    r"|(still)?(running|working|operating|inservice|alive|ok)"
+)
 
 
 def event_of(text: str, *, yes: Event = Event.FAILED) -> Event:

@@ -1,6 +1,7 @@
 """`fit_life`: from a table of lives or a log to laws."""
 
 import os
+import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -15,7 +16,7 @@ from ramopt_plugins.lives.groups import Group, bound_row, fit_group, label_of
 from ramopt_plugins.lives.logs import LogOptions, analyse_log
 from ramopt_plugins.lives.result import LifeFit
 from ramopt_plugins.lives.sample import Sample
-from ramopt_plugins.lives.sources import outline_of
+from ramopt_plugins.lives.sources import Outline, outline_of
 from ramopt_plugins.lives.table import read_lives
 
 
@@ -47,9 +48,10 @@ def fit_life(
 
 
 def _fit(source: Any, families: Sequence[Family], level: float, time_unit: str | None, log: Any) -> LifeFit:
-    outline = outline_of(source, time_unit, is_log=log is not None)
+    options = None if log is None else _options(log)
+    outline = outline_of(source, time_unit, options)
     if outline.is_log:
-        return _fit_log(source, _options(log), families, level, outline.time_unit)
+        return _fit_log(source, options or LogOptions(), families, level, outline)
     samples, doubts = read_lives(source, outline.time_unit, is_usage=bool(outline.usage))
     groups = [fit_group(name, mode, sample, families) for (name, mode), sample in samples.items()]
     return LifeFit(
@@ -57,17 +59,17 @@ def _fit(source: Any, families: Sequence[Family], level: float, time_unit: str |
         level=level,
         fits=[row for group in groups for row in group.fit_rows(level)],
         bounds=[row for group in groups for row in group.bound_rows(level)],
-        warnings=[*doubts, *_warnings(groups)],
+        warnings=[*outline.doubts, *doubts, *_alike(group.label for group in groups), *_warnings(groups)],
         lives=groups,
         is_usage=bool(outline.usage),
         is_unit_assumed=outline.is_unit_assumed,
     )
 
 
-def _options(log: LogOptions | Mapping[str, Any] | None) -> LogOptions:
+def _options(log: LogOptions | Mapping[str, Any]) -> LogOptions:
     if isinstance(log, LogOptions):
         return log
-    given = dict(log or {})
+    given = dict(log)
     for key in ("failure", "renewal", "start_kind", "end_kind"):
         if isinstance(given.get(key), str):
             given[key] = [given[key]]
@@ -79,9 +81,9 @@ def _options(log: LogOptions | Mapping[str, Any] | None) -> LogOptions:
 
 
 def _fit_log(
-    source: Any, options: LogOptions, families: Sequence[Family], level: float, unit: str
+    source: Any, options: LogOptions, families: Sequence[Family], level: float, outline: Outline
 ) -> LifeFit:
-    analysis = analyse_log(source, options, time_unit=unit, confidence=level)
+    analysis = analyse_log(source, options, time_unit=outline.time_unit, confidence=level)
     logs = analysis.groups
     lives = [
         fit_group(log.name, "", Sample.of(log.lives, log.failed), families) for log in logs if log.law_applies
@@ -91,7 +93,7 @@ def _fit_log(
         fit_group(log.name, "", Sample.of(log.repairs), of_repairs) for log in logs if len(log.repairs)
     ]
     return LifeFit(
-        time_unit=unit,
+        time_unit=outline.time_unit,
         level=level,
         fits=[row for group in lives for row in group.fit_rows(level)],
         bounds=[
@@ -101,10 +103,22 @@ def _fit_log(
         ],
         logs=[log.summary() | {"group": label_of(log.name)} for log in logs],
         repairs=[row for group in repairs for row in group.fit_rows(level)],
-        warnings=[*analysis.warnings, *_warnings(lives)],
+        warnings=[*outline.doubts, *analysis.warnings, *_alike(log.name for log in logs), *_warnings(lives)],
         lives=lives,
         repair_groups=repairs,
         log_groups=logs,
+        is_unit_assumed=outline.is_unit_assumed,
+    )
+
+
+def _alike(names: Iterable[str]) -> Iterable[str]:
+    spellings: dict[str, list[str]] = {}
+    for name in dict.fromkeys(names):
+        spellings.setdefault(re.sub(r"[\s_-]", "", name.casefold()), []).append(f'"{name}"')
+    return (
+        f"{' and '.join(own)} are fitted apart. If they are one, spell them alike."
+        for own in spellings.values()
+        if len(own) > 1
     )
 
 

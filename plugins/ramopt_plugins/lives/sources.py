@@ -1,16 +1,19 @@
 """What a table's header says before it is read: whether it is a log, and its unit of time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
 import ramopt
 from ramopt import InputError
+from ramopt_plugins.lives.logs import LogOptions
 from ramopt_plugins.lives.logs.rows import LogRow
+from ramopt_plugins.lives.overlooked import Outlook, check_log, doubts_about_lives
 from ramopt_plugins.lives.rows import AGES, LifeRow
 
 _ONLY_OF_A_LOG = {"date", "kind", "back", "duration", "downtime"}
+_DATE_HEADERS = ("date", "timestamp")
 _ENDS = ("time", "upper", "lower")
 _UNITS = ("h", "d", "y", "min", "week", "month")
 
@@ -24,8 +27,9 @@ class Outline:
 
     is_log: bool
     time_unit: str
-    is_unit_assumed: bool
+    is_unit_assumed: bool = False
     usage: str = ""
+    doubts: Sequence[str] = ()
 
 
 @attrs.frozen(kw_only=True)
@@ -33,16 +37,20 @@ class _Timed(LifeRow):
     time: ramopt.Duration = ramopt.field("The age at the failure, or when last seen.")
 
 
-def outline_of(source: Any, time_unit: str | None, *, is_log: bool) -> Outline:
+def outline_of(source: Any, time_unit: str | None, log: LogOptions | None) -> Outline:
     """A table is a log too if the user names a column that only logs have, or if it has dates and no ages."""
-    named = source.get("columns") if isinstance(source, Mapping) else None
-    if isinstance(named, Mapping):
-        is_log = is_log or any(str(key).split(" ")[0] in _ONLY_OF_A_LOG for key in named)
+    is_log = log is not None or not _ONLY_OF_A_LOG.isdisjoint(_named_keys(source))
     units: Mapping[str, str] = {}
+    table = Outlook({}, {}, set())
     if not isinstance(source, list | tuple):
-        units = ramopt.read_header(source, LogRow if is_log else LifeRow)
-        if not is_log and units.keys().isdisjoint(_ENDS) and not (is_log := _has_dates(source)):
+        units, table = _look_at(source, LogRow if is_log else LifeRow)
+        if not is_log and (is_log := _seems_a_log(table)):
+            units, table = _look_at(source, LogRow)
+        if is_log:
+            check_log(table, log or LogOptions())
+        elif units.keys().isdisjoint(_ENDS):
             ramopt.read_header(source, _Timed)  # for core's refusal, which offers the likeliest column
+    doubts = [] if is_log else list(doubts_about_lives(table))
     stated = next((units[key] for key in _ENDS if units.get(key) in _UNITS), None)
     if time_unit is not None:
         time_unit = _short_name(time_unit)
@@ -52,18 +60,47 @@ def outline_of(source: Any, time_unit: str | None, *, is_log: bool) -> Outline:
                 f'the ages are in "{stated}", but the column of "{bare[0]}" states no unit and would be read '
                 f'in "{time_unit}". Give its unit, as in the header "{bare[0]} ({stated})".'
             )
-        return Outline(is_log=is_log, time_unit=time_unit, is_unit_assumed=False)
+        return Outline(is_log=is_log, time_unit=time_unit, doubts=doubts)
     labels = {units[key] for key in AGES if units.get(key)}
     if not is_log and len(labels) == 1 and labels.isdisjoint(_UNITS):
-        return Outline(is_log=False, time_unit="h", is_unit_assumed=False, usage=labels.pop())
-    return Outline(is_log=is_log, time_unit=stated or "h", is_unit_assumed=not stated and not is_log)
+        return Outline(is_log=False, time_unit="h", usage=labels.pop(), doubts=doubts)
+    ages = [key for key in _ENDS if key in units]
+    is_assumed = not stated and (all(_is_bare(table, key) for key in ages) if ages else not is_log)
+    if not is_assumed and units.get("duration") == "" and _is_bare(table, "duration"):
+        doubts.append(
+            f'"{table.headers["duration"]}" states no unit, so it is read in {stated or "h"}. '
+            f'Give its unit, as in --column "duration (min)={table.headers["duration"]}".'
+        )
+    return Outline(is_log=is_log, time_unit=stated or "h", is_unit_assumed=is_assumed, doubts=doubts)
 
 
-def _has_dates(source: Any) -> bool:
-    try:
-        return "date" in ramopt.read_header(source, LogRow)
-    except InputError:
-        return False
+def _named_keys(source: Any) -> set[str]:
+    named = source.get("columns") if isinstance(source, Mapping) else None
+    return {str(key).split(" ")[0] for key in named} if isinstance(named, Mapping) else set()
+
+
+def _look_at(source: Any, row: type) -> tuple[Mapping[str, str], Outlook]:
+    header = ramopt.read_header(source, row)
+    return header, Outlook(header.cells, header.headers, _named_keys(source))
+
+
+def _seems_a_log(table: Outlook) -> bool:
+    dated = [key for key in AGES if table.holds_dates(table.headers.get(key))]
+    if dated not in ([], ["time"]):
+        raise InputError(
+            f'the column "{table.headers[dated[-1]]}" holds dates, but lives need ages. Subtract the date '
+            "when each unit was new. For a log of jobs, name its dates with --column date=..."
+        )
+    if table.lacks(*_ENDS):
+        return table.has_only_dates or any(text.casefold() in _DATE_HEADERS for text in table.unused)
+    return bool(dated)
+
+
+def _is_bare(table: Outlook, key: str) -> bool:
+    """Whether no cell is a date or has a unit of its own."""
+    header = table.headers[key]
+    has_units = any(cell[0].isdigit() and cell[-1].isalpha() for cell in table.cells[header])
+    return not has_units and not table.holds_dates(header)
 
 
 def _short_name(time_unit: str) -> str:

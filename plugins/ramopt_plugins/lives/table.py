@@ -16,6 +16,7 @@ from ramopt_plugins.lives.rows import Coded, Columns, LifeRow, UsageRow, columns
 from ramopt_plugins.lives.sample import Sample
 
 _UNKNOWN_MODE = "unknown"
+_MOST_KINDS = 12
 
 Samples = dict[tuple[str, str], Sample]  # by group and mode; the mode "" is all of them together
 
@@ -35,8 +36,9 @@ def read_lives(source: Any, time_unit: str, *, is_usage: bool = False) -> tuple[
         faults = [rows.locate(fault) for fault in ranges.faults.values()]
         may_skip = isinstance(source, Mapping) and source.get("skip_damaged")
         if faults and (not may_skip or len(faults) == len(rows)):
+            _refuse_a_log(columns, faults[0])
             offer = [] if len(faults) == len(rows) else ["To leave out damaged rows, add --skip-damaged."]
-            raise InputError(*_as_a_log(columns), *faults, *offer)
+            raise InputError(*faults, *offer)
         doubts += [f"{fault} The row is skipped." for fault in faults]
     _check_columns(columns, headers)
     is_kept = ranges.sample.count > 0
@@ -52,9 +54,13 @@ def read_lives(source: Any, time_unit: str, *, is_usage: bool = False) -> tuple[
     return samples, [*doubts, *_doubts(columns, samples)]
 
 
-def _as_a_log(columns: Columns) -> Iterator[str]:
-    if all(event_of(text) is Event.UNKNOWN for text in columns["event"].texts):
-        yield "If this is a log of jobs, say which kind is a failure, with --failure."
+def _refuse_a_log(columns: Columns, first_fault: ramopt.Finding) -> None:
+    """Where no event is known, the first row stands for all."""
+    kinds = columns["event"].texts
+    if all(event_of(text) is Event.UNKNOWN for text in kinds):
+        listed = ", ".join(f'"{kind}"' for kind in kinds[:_MOST_KINDS])
+        hint = f"If this is a log of jobs, say which kind is a failure, with --failure. It has {listed}."
+        raise InputError(first_fault, hint)
 
 
 def _check_columns(columns: Columns, headers: Mapping[str, str]) -> None:
@@ -87,6 +93,10 @@ def _doubts(columns: Columns, samples: Samples) -> Iterator[str]:
             "A failure found at an inspection censors the other modes in the middle of its range. "
             "With long ranges, the fits by mode are rough."
         )
+    if not any(columns["event"].texts) and not any(columns["censored"].texts):
+        for text in columns["mode"].texts:
+            if event_of(text) is Event.CENSORED and not names_no_mode(text):
+                yield f'The mode "{text}" counts as a failure. If it marks censored lives, empty its cells.'
     if any(columns["unit"].texts) and len(columns["unit"].texts) < len(columns["unit"].codes):
         yield (
             "Some units have several rows, and each row is taken as a life of its own. "

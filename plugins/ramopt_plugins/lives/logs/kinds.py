@@ -8,6 +8,10 @@ from ramopt_plugins.lives.logs.options import LogOptions, folded
 
 _MOST_SHOWN = 12
 _FLAGS = {"failure": "--failure", "renewal": "--renewal", "start": "--start-kind", "end": "--end-kind"}
+_LIMITS = {
+    **dict.fromkeys(("start", "begin", "installed", "commissioned"), "start"),
+    **dict.fromkeys(("end", "censored", "retired", "scrapped", "decommissioned"), "end"),
+}
 
 
 def roles_of(kinds: Sequence[str], options: LogOptions) -> tuple[dict[str, str], list[str]]:
@@ -39,4 +43,8 @@ def roles_of(kinds: Sequence[str], options: LogOptions) -> tuple[dict[str, str],
     shown = ", ".join(others[:_MOST_SHOWN]) + (f" and {hidden} more" if hidden > 0 else "")
     if not options.failure:
         raise InputError(f"say with --failure which kinds of job are failures. The log has {shown}.")
-    return roles, [f"These kinds count neither as failures nor as renewals: {shown}."]
+    note = f"These kinds count neither as failures nor as renewals: {shown}."
+    for kind in counts:
+        if roles[kind] == "other" and (role := _LIMITS.get(folded(kind))):
+            note += f' If "{kind}" is the {role} of a unit\'s record, give {_FLAGS[role]} "{kind}".'
+    return roles, [note]

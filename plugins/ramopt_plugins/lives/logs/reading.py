@@ -9,6 +9,7 @@ from ramopt_plugins.lives.logs.kinds import roles_of
 from ramopt_plugins.lives.logs.options import LogOptions
 from ramopt_plugins.lives.logs.records import Job, Log, contradictions
 from ramopt_plugins.lives.logs.rows import LogRow
+from ramopt_plugins.lives.logs.strays import strays
 
 Table = Any  # what read_table returns: rows that know their file and their calendar
 
@@ -42,6 +43,7 @@ def read_log(source: Any, options: LogOptions, time_unit: str) -> tuple[Log, lis
         raise InputError(*map(table.locate, found))
     if not is_dated and table.start is None and (fall := _first_fall(jobs)):
         notes.append(str(table.locate(fall)))
+    notes += [str(table.locate(stray)) for stray in strays(jobs)]
     return log, warnings + notes
 
 
