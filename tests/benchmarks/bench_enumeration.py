@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from ramopt_plugins.enumeration import StateEnumeration, links, logic, modes
+from ramopt_plugins.enumeration import StateEnumeration, links, modes, values
 from tests.benchmarks.measuring import Figure, python, seconds
 
 
@@ -27,8 +27,10 @@ def figures():
     growth = seconds(lambda: evaluate(216, 3), 5) / ours
     yield Figure("1,679,797 modes against those, time", f"{growth:.1f} ×", "at most 12 ×", growth <= 12)
     elapsed, (model, _) = seconds(lambda: evaluate(20, 4, 2), 2), evaluate(20, 4, 2)
-    rates = links.rate_matrix(model._modes, 2, model._failure_rates, model._repair_rates)
-    residual = np.abs(model._probabilities @ rates / (model._probabilities * rates.sum(axis=1)) - 1).max()
+    rates = links.rate_matrix(model._listed.modes, 2, model._failure_rates, model._repair_rates)
+    residual = np.abs(
+        model._listed.probabilities @ rates / (model._listed.probabilities * rates.sum(axis=1)) - 1
+    ).max()
     measured = f"{elapsed:.1f} s, residual {residual:.0e}"
     yield Figure("6,196 modes with `max_events = 2`", measured, "solved", residual < 1e-10)
 
@@ -38,7 +40,7 @@ def _fleet(size):
 
 
 def evaluate(size, max_failed, max_events=1):
-    for cached in (modes.modes_of, logic.values_in_modes, links._links):
+    for cached in (modes.modes_of, values.values_in_modes, links._links):
         cached.cache_clear()
     fleet = _fleet(size)
     demand = sum(power for *_, power in fleet) - 120

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import attrs
 
-from ramopt import Bounds, Finding, Positive, Settings, field
-from ramopt.equipment import MeanTime
+from ramopt import Bounds, Finding, InputError, Positive, Settings, field
+from ramopt.equipment import FailureMode, MeanTime
 
 
 @attrs.frozen(kw_only=True)
@@ -30,19 +30,20 @@ class Component(Settings):
         "How much faster repairs are at the high budget than the low (MFIR).", default=1.0
     )
 
+    # Any text passes here, since a table may have had such a column before this key was read.
+    capacity: float | str | None = field(
+        "What one working copy adds to the name capacity: a number of at least 0.", default=None
+    )
+
     def validate(self) -> Iterator[Finding]:
-        if not self.mtbf:
-            never = "If it never fails, write inf, or give a failure_rate of 0."
-            yield Finding("mtbf", f"0 is not a positive duration. {never}")
-        elif self.mtbf == math.inf:
-            return
-        elif self.mttr is None:
-            yield Finding("mttr", "missing. Give a positive duration, the mean time to repair.")
-        elif not self.mttr:
-            yield Finding("mttr", "0 is not a positive duration. Only what never fails needs no repair time.")
-        elif self.mttr == math.inf:
+        if self.mttr == math.inf and 0 < self.mtbf < math.inf:
             message = f'"{self.name}" is never repaired, so in the long run it is always down.'
             yield Finding("mttr", f"{message} Give a repair time, or use a model over time.")
+            return
+        try:  # the two times follow the rules of any equipment sheet
+            FailureMode(stage=self.name, unit=self.name, cost=0.0, mtbf=self.mtbf, mttr=self.mttr)
+        except InputError as error:
+            yield from error.findings
 
 
 @attrs.frozen(kw_only=True)

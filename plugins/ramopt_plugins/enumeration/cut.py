@@ -10,10 +10,11 @@ import numpy as np
 
 from ramopt.numerics import stationary_distribution
 from ramopt_plugins.enumeration import independent, links
-from ramopt_plugins.enumeration.logic import Logic, unchecked_values, values_in_modes
+from ramopt_plugins.enumeration.logic import Logic
 from ramopt_plugins.enumeration.modes import Array, Modes, count_modes, modes_of
 from ramopt_plugins.enumeration.simulation import Process
 from ramopt_plugins.enumeration.spans import Span, spans_of
+from ramopt_plugins.enumeration.values import unchecked_values, values_in_modes
 
 _TOLERANCE = 1e-3
 _MOST_MODES = 300_000

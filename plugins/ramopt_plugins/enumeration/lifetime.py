@@ -15,9 +15,10 @@ from ramopt import Finding, InputError
 from ramopt.numerics import stationary_distribution
 from ramopt_plugins.enumeration import links
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_LINKS
-from ramopt_plugins.enumeration.logic import Logic, is_condition, unchecked_values
+from ramopt_plugins.enumeration.logic import Logic
 from ramopt_plugins.enumeration.modes import Array, Modes, count_modes
 from ramopt_plugins.enumeration.simulation import Process
+from ramopt_plugins.enumeration.values import is_condition, unchecked_values
 
 MOST_MODES = 20_000
 _TOLERANCE = 1e-3  # for what lies beyond the modes that are listed, as for any metric under a cut

@@ -8,6 +8,7 @@ from ramopt_plugins.enumeration.links import count_links
 from ramopt_plugins.enumeration.modes import count_modes
 
 MOST_MODES = 5_000_000
+MOST_LEVELS = 12_000_000  # of a lattice
 MOST_COUPLED_MODES = 200_000
 MOST_COUPLED_LINKS = 5_000_000
 
@@ -24,7 +25,10 @@ def size_findings(counts: Sequence[int], max_failed: int, max_events: int) -> It
             )
         else:
             continue
-        yield Finding("max_failed", f"the model has {size}. With max_failed = {level - 1} it would fit.")
+        mend = f"With max_failed = {level - 1} it would fit."
+        if max_events == 1:
+            mend += " Or leave max_failed out, and no modes need be listed."
+        yield Finding("max_failed", f"the model has {size}. {mend}")
         return
 
 

@@ -1,22 +1,29 @@
 """Sections, statuses and outputs: what the plant does in each mode."""
 
-import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 import attrs
 import numpy as np
 
-from ramopt import Expression, Finding, InputError
+from ramopt import Expression, Finding
 from ramopt_plugins.enumeration.column import Column
-from ramopt_plugins.enumeration.modes import Array, Modes
+from ramopt_plugins.enumeration.modes import Array
+from ramopt_plugins.enumeration.terms import Formula, Sum
 
 Named = tuple[tuple[str, Expression], ...]
+
+CAPACITY = "capacity"
+MISFIT = "status."  # no output can have this name
 
 
 @attrs.frozen
 class Logic:
-    """`components` are those that can fail. `steady` has the name and count of each of the others."""
+    """`components` are those that can fail. `steady` has the name and count of each of the others.
+
+    `capacities` and `profile` hold only what is read. A column is kept as bytes, which can be hashed.
+    """
 
     components: tuple[str, ...]
     sections: Named
@@ -25,7 +32,18 @@ class Logic:
     steady: tuple[tuple[str, int], ...] = ()
     parameters: tuple[tuple[str, float], ...] = ()
 
-    def naming_errors(self) -> Iterator[Finding]:
+    capacities: tuple[tuple[str, float], ...] = ()
+    profile: tuple[tuple[str, bytes], ...] = ()
+
+    @property
+    def columns(self) -> dict[str, Array]:
+        return {name: np.frombuffer(column) for name, column in self.profile}
+
+    @property
+    def row_count(self) -> int:
+        return next(map(len, self.columns.values()), 1)
+
+    def naming_errors(self, others: Sequence[str]) -> Iterator[Finding]:
         known = dict.fromkeys([*self.components, *dict(self.steady)])
         taken = {*known, *dict(self.sections), *(f"status.{name}" for name, _ in self.statuses)}
         for name, _ in self.parameters:
@@ -33,6 +51,7 @@ class Logic:
                 message = "a component, section or status has this name too. Rename one of them."
                 yield Finding(f"parameters.{name}", message)
         known |= {name: None for name, _ in self.parameters if name not in taken}
+        known |= {name: None for name in others if name not in taken}
         for name, expression in self.sections:
             if name in known:
                 yield Finding(f"sections.{name}", "a component has this name too. Rename one of them.")
@@ -49,7 +68,9 @@ class Logic:
 
         `kept` holds what depends on no parameter, from one call to the next with the same `working`.
         """
-        values = {**dict(self.steady), **dict(self.parameters), **working}
+        values = {**dict(self.steady), **dict(self.parameters), **self.columns, **working}
+        if self.capacities:
+            values[CAPACITY] = sum(size * values[name] for name, size in self.capacities)
         varying = set(dict(self.parameters))
 
         def value_of(expression: Expression, read_as: str = "") -> Any:
@@ -79,64 +100,34 @@ class Logic:
             if name in used:
                 used.update(expression.names)
         sections = tuple(each for each in self.sections if each[0] in used)
+        capacities = self.capacities if CAPACITY in used else ()
+        used.update(name for name, _ in capacities)
         components = tuple(name for name in self.components if name in used)
         parameters = tuple(each for each in self.parameters if each[0] in used)
-        return Logic(components, sections, statuses, outputs, self.steady, parameters)
+        profile = tuple(each for each in self.profile if each[0] in used)
+        return Logic(components, sections, statuses, outputs, self.steady, parameters, capacities, profile)
 
+    def formulas(self) -> dict[str, Formula]:
+        working = {name: Sum({index: Fraction(1)}) for index, name in enumerate(self.components)}
+        return {name: Formula(value) for name, value in self.apply(working).items()}
 
-@functools.lru_cache(maxsize=1)
-def values_in_modes(logic: Logic, modes: Modes) -> dict[str, Array]:
-    """Raises InputError for an output that is not a number, or statuses that overlap or leave a gap."""
-    kept = _kept_for(attrs.evolve(logic, parameters=()), modes) if logic.parameters else None
-    values = unchecked_values(logic, modes, kept)
-    if findings := [*_undefined_outputs(logic, modes, values), *_status_errors(logic, modes, values)]:
-        raise InputError(*findings)
-    return values
-
-
-@functools.lru_cache(maxsize=1)
-def _kept_for(logic: Logic, modes: Modes) -> dict[Expression, Any]:
-    """One store for all values of the parameters."""
-    return {}
-
-
-def is_condition(values: Array | None) -> bool:
-    return values is not None and bool(np.isin(values, (0, 1)).all())
-
-
-def unchecked_values(
-    logic: Logic, modes: Modes, kept: dict[Expression, Any] | None = None
-) -> dict[str, Array]:
-    working = {
-        name: Column(modes.size, float(count), (where, count - failed.astype(float)))
-        for name, count, (where, failed) in zip(logic.components, modes.counts, modes.down, strict=True)
-    }
-    with np.errstate(all="ignore"):
-        return {
-            name: value.dense() if isinstance(value, Column) else np.full(modes.size, float(value))
-            for name, value in logic.apply(working, kept).items()
-        }
-
-
-def _undefined_outputs(logic: Logic, modes: Modes, values: Mapping[str, Array]) -> Iterator[Finding]:
-    for name, _ in logic.outputs:
-        if not (finite := np.isfinite(values[name])).all():
-            mode = int(finite.argmin())
-            where = f"with {modes.describe(mode, logic.components)} down"
-            yield Finding(f"outputs.{name}", f"{where} it is {values[name][mode]}. Guard it with min or max.")
-
-
-def _status_errors(logic: Logic, modes: Modes, values: Mapping[str, Array]) -> Iterator[Finding]:
-    if not logic.statuses:
-        return
-    holding = np.sum([values[f"status.{name}"] for name, _ in logic.statuses], axis=0)
-    if holding.min() == 0:
-        down = modes.describe(int(holding.argmin()), logic.components)
-        yield Finding(
-            "statuses", f"they leave a gap: none holds with {down} down. Add a status, or widen one."
+    def with_status_check(self) -> "Logic":
+        """With one more output, MISFIT, which is true unless exactly one status holds."""
+        if not self.statuses:
+            return self
+        # No expression can read a name with a backtick, so such a status is counted under another.
+        tests = {name.replace("`", "'" * 3): test for name, test in self.statuses}
+        check = Expression(" + ".join(f"`status.{name}`" for name in tests) + " != 1")
+        return attrs.evolve(
+            self,
+            statuses=tuple((dict(self.statuses) | tests).items()),
+            outputs=(*self.outputs, (MISFIT, check)),
         )
-    if holding.max() > 1:
-        mode = int(holding.argmax())
-        names = " and ".join(name for name, _ in logic.statuses if values[f"status.{name}"][mode])
-        down = modes.describe(mode, logic.components)
-        yield Finding("statuses", f"they overlap: {names} hold with {down} down. Narrow one of them.")
+
+
+def path_of(metric: str) -> str:
+    if metric == MISFIT:
+        return "statuses"
+    return (
+        f"statuses.{metric.removeprefix('status.')}" if metric.startswith("status.") else f"outputs.{metric}"
+    )

@@ -1,8 +1,8 @@
 """The model `state-enumeration`."""
 
 import functools
+import itertools
 import math
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar
 
@@ -11,21 +11,19 @@ import numpy as np
 
 import ramopt
 from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
-from ramopt.numerics import DownSpells, MarkovChain
-from ramopt_plugins.enumeration import independent, lifetime, links, listings
+from ramopt.numerics import DownSpells
+from ramopt_plugins.enumeration import checks, lifetime, listings
 from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
-from ramopt_plugins.enumeration.cut import Cut
-from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES, size_findings
-from ramopt_plugins.enumeration.logic import Logic, is_condition, values_in_modes
-from ramopt_plugins.enumeration.long_run import long_run
-from ramopt_plugins.enumeration.modes import Array, Modes, modes_of
-from ramopt_plugins.enumeration.simulation import Process
-from ramopt_plugins.enumeration.space import space_of
+from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES, MOST_MODES, size_findings
+from ramopt_plugins.enumeration.listed import Listed
+from ramopt_plugins.enumeration.logic import CAPACITY, Logic
+from ramopt_plugins.enumeration.modes import Array
+from ramopt_plugins.enumeration.simulation import Process, values_in_runs
+from ramopt_plugins.enumeration.space import check_size, space_of
+from ramopt_plugins.enumeration.unlisted import Unlisted, size_metrics
 
-_SIGNIFICANT = 1e-4
-_EFFECTS_LISTED = 12
-_TOLERANCE = 1e-6
 _OUTPUTS_DRAWN = 2
+_FEW_MODES = 2_000
 _OWN_METRICS = {
     "modes": Metric("The modes that are kept."),
     "links": Metric("The pairs of modes that are linked."),
@@ -38,7 +36,7 @@ _OWN_METRICS = {
 
 @attrs.frozen(kw_only=True)
 class StateEnumeration(ramopt.StateSpaceModel):
-    """The long-run output of a plant, from every combination of failed components up to a limit."""
+    """The long-run output of a plant, over the combinations of its failed components."""
 
     results_revision: ClassVar[int] = 1
 
@@ -49,6 +47,10 @@ class StateEnumeration(ramopt.StateSpaceModel):
     max_events: Count = field("Link modes that differ in at most this many components (NSE).", default=1)
     maintenance: MaintenanceFunds | None = field("Funds that speed up repairs.", default=None)
     parameters: Mapping[str, ramopt.Quantity] = field("Named numbers for the expressions.", default={})
+    profile: Sequence[Mapping[str, float]] | None = field(
+        "A table, such as hourly loads. Its columns are names, and outputs are averaged over its rows.",
+        default=None,
+    )
     sections: Mapping[str, Expression] = field(
         "Names for expressions over components and earlier sections.", default={}
     )
@@ -58,13 +60,23 @@ class StateEnumeration(ramopt.StateSpaceModel):
     outputs: Mapping[str, Expression] = field("Expressions whose expected values become metrics.", default={})
 
     def validate(self) -> Iterator[Finding]:
-        findings = [*self._naming_errors(), *self._logic.naming_errors()]
+        findings = list(checks.component_errors(self.components, sums_capacity=self._sums_capacity))
+        for name in self.outputs:
+            if name in _OWN_METRICS or name.startswith("status."):
+                findings.append(
+                    Finding(f"outputs.{name}", "the model uses this name itself. Choose another.")
+                )
+        if self.profile is not None:
+            findings += checks.profile_errors(self.profile, self._columns, self._used, self._defined)
+        has_capacity = any(each.capacity is not None for each in self.components)
+        findings += self._logic.naming_errors([*self._columns, *[CAPACITY] * has_capacity])
         if self.max_events > 1 and max(self._counts, default=1) > 1:
             findings.append(Finding("max_events", "above 1, no component may have a count. List its copies."))
-        findings += size_findings(self._counts, self._max_failed, self.max_events)
+        if not self._is_independent:
+            findings += size_findings(self._counts, self._max_failed, self.max_events)
         yield from findings
         if not findings:
-            values_in_modes(self._logic, self._modes)
+            self._solver.check()
 
     def metrics(self) -> dict[str, Metric]:
         outputs = {name: Metric("The long-run mean of this output.") for name in self.outputs}
@@ -72,25 +84,11 @@ class StateEnumeration(ramopt.StateSpaceModel):
             f"status.{name}": Metric("The share of time in this status.", "probability")
             for name in self.statuses
         }
-        return outputs | statuses | _OWN_METRICS
+        left_out = () if self._is_listed or size_metrics(self._counts) else ("modes", "links")
+        return outputs | statuses | {name: own for name, own in _OWN_METRICS.items() if name not in left_out}
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
-        modes, probabilities = self._modes, self._probabilities
-        means = {
-            name: float(probabilities @ values)
-            for name, values in values_in_modes(self._logic, modes).items()
-        }
-        if self.max_events == 1:
-            link_count = sum(len(where) for where, _ in modes.down)
-        else:
-            link_count = links.count_links(len(self._counts), self._max_failed, self.max_events)
-        odds = self._failure_rates / self._repair_rates
-        return means | {
-            "modes": modes.size,
-            "links": link_count,
-            "significant_modes": int((probabilities > _SIGNIFICANT).sum()),
-            "truncated_probability": independent.truncated_probability(self._counts, odds, self._max_failed),
-        }
+        return self._solver.evaluate()
 
     def extra_metrics(self) -> dict[str, Metric]:
         mttf = Metric("The mean time until availability first fails.", "duration", may_be_endless=True)
@@ -101,14 +99,12 @@ class StateEnumeration(ramopt.StateSpaceModel):
         return {"mttf": lifetime.mean_time_to_failure(listing, self._process)} if listing else {}
 
     def state_space(self, decision: Decision) -> ramopt.StateSpace:
-        return space_of(self._logic, self._modes, self._process)
+        check_size(self._mode_count)
+        return space_of(self._logic, self._listed.modes, self._process)
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
-        solved = self._logic, self._modes, self._probabilities
-        return {
-            "likeliest_modes": list(listings.likeliest_modes(*solved)),
-            "importance": list(listings.importance(*solved)),
-        }
+        likeliest, importance = self._solver.likeliest_modes(), self._solver.importance()
+        return {"likeliest_modes": list(likeliest), "importance": list(importance)}
 
     def figures(
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
@@ -133,43 +129,20 @@ class StateEnumeration(ramopt.StateSpaceModel):
             yield Finding(
                 "maintenance.budget", "it lies outside low to high, so repair rates are extrapolated."
             )
-        expressions = [*self.sections.values(), *self.statuses.values(), *self.outputs.values()]
-        used = {name for expression in expressions for name in expression.names}
         for name in self.parameters:
-            if name not in used:
+            if name not in self._used:
                 message = "no expression uses it. Use it, or remove it."
                 yield Finding(f"parameters.{name}", message, is_unused=True)
-        for index, component in enumerate(self.components):
-            if expressions and component.name not in used:
-                message = (
-                    f"no expression uses it, so its failures cost nothing. Use it, as `{component.name}`."
-                )
-                yield Finding(f"components.{index}.name", message)
-            if component.mttr and component.mttr > component.mtbf:
-                message = "the repair takes longer than the time between failures. Are the units mixed up?"
-                yield Finding(f"components.{index}.mttr", message)
-            if funds is None and component.repair_gain != 1:
-                yield Finding(
-                    f"components.{index}.repair_gain", "it has no effect without a maintenance table."
-                )
+        used = self._used | dict(self._logic.capacities).keys()
+        has_expressions = self.sections or self.statuses or self.outputs
+        yield from checks.component_warnings(self.components, funds, used if has_expressions else None)
+        if not self._sums_capacity:
+            yield from checks.unused_capacity(self.components, is_defined=CAPACITY in self._used)
+        if self.profile:
+            yield from checks.profile_warnings(self.profile, self._columns, self._used)
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
-        if (error := max(self._errors_over_time, default=0)) > _TOLERANCE:
-            yield (
-                "The modes are so many and their rates so far apart that rounding may put the unavailability "
-                f"over time off by {error:.0e} of its size. Lower max_failed, or shorten the horizon."
-            )
-        if self._max_failed == sum(self._counts):
-            return
-        cut = Cut(self._logic, self._modes, self._probabilities, self._process)
-        if effects := list(cut.effects()):
-            more = f"; and {len(effects) - _EFFECTS_LISTED} more" if len(effects) > _EFFECTS_LISTED else ""
-            yield (
-                f"max_failed = {self.max_failed} leaves out modes that matter: "
-                f"{'; '.join(effects[:_EFFECTS_LISTED])}{more}. Raise it."
-            )
-        if self.max_events > 1:
-            yield "With coupled failures (max_events above 1), truncated_probability understates the cut."
+        return self._solver.warnings()
 
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
         if not self.outputs and not self.statuses:
@@ -177,40 +150,23 @@ class StateEnumeration(ramopt.StateSpaceModel):
         return self._process.long_run(self._logic, runs, rng)
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
-        up = values_in_modes(self._logic, self._modes).get("availability")
-        if up is None or not is_condition(up):
-            message = 'a part of a diagram needs the output "availability", as a condition such as "a or b".'
-            raise ramopt.InputError(Finding("outputs", message))
-        if self._modes.size > MOST_COUPLED_MODES:
-            raise ramopt.InputError(
-                Finding("max_failed", f"over time the limit is {MOST_COUPLED_MODES:,} modes. Lower it.")
-            )
-
-        def unavailability(times: Array) -> Array:
-            rates = links.rate_matrix(
-                self._modes, self.max_events, self._failure_rates, self._repair_rates
-            ).tocoo()
-            chain = MarkovChain(self._modes.size, rates.row, rates.col, rates.data, horizon)
-            chances = chain.expectations(1 - up, times)[:, 0]
-            self._errors_over_time.add(chain.error)
-            return chances
-
-        return ramopt.Timeline(unavailability)
+        is_listed = self._mode_count <= MOST_COUPLED_MODES or not self._is_independent
+        if timeline := self._listed.timeline(horizon) if is_listed else self._unlisted.timeline():
+            return timeline
+        message = 'a part of a diagram needs the output "availability", as a condition such as "a or b".'
+        if self._logic.profile or not is_listed:
+            message += " It cannot change with the profile, or read a sum that has to be rounded."
+        raise ramopt.InputError(Finding("outputs", message))
 
     def simulate_timeline(
         self, decision: Decision, horizon: float, runs: int, rng: np.random.Generator
     ) -> DownSpells:
         pieces = []
         for working, began, ended in self._process.spells(horizon, runs, rng):
-            up = self._logic.apply(dict(zip(self._logic.components, working.T, strict=True)))["availability"]
+            up = values_in_runs(self._logic, working, rng)["availability"]
             down = np.flatnonzero(np.broadcast_to(up, runs) == 0)
             pieces.append((down, began[down], np.minimum(ended[down], horizon)))
         return DownSpells.from_pieces(runs, pieces)
-
-    @functools.cached_property
-    def _errors_over_time(self) -> set[float]:
-        """Relative, of what its timelines have given so far."""
-        return set()
 
     @property
     def _life_listing(self) -> lifetime.Listing | None:
@@ -234,10 +190,6 @@ class StateEnumeration(ramopt.StateSpaceModel):
     def _max_failed(self) -> int:
         return sum(self._counts) if self.max_failed is None else min(self.max_failed, sum(self._counts))
 
-    @property
-    def _modes(self) -> Modes:
-        return modes_of(self._counts, self._max_failed)
-
     @functools.cached_property
     def _logic(self) -> Logic:
         sections, statuses, outputs = (
@@ -245,7 +197,15 @@ class StateEnumeration(ramopt.StateSpaceModel):
         )
         steady = tuple((each.name, each.count) for each in self.components if each.mtbf == math.inf)
         failing = tuple(each.name for each in self._failing)
-        return Logic(failing, sections, statuses, outputs, steady, tuple(self.parameters.items()))
+        sized = self.components if self._sums_capacity else ()
+        capacities = tuple((each.name, each.capacity) for each in sized if isinstance(each.capacity, float))
+        profile = tuple(
+            (name, np.array([row.get(name, np.nan) for row in self.profile or ()]).tobytes())
+            for name in self._columns
+            if name in self._used
+        )
+        parameters = tuple(self.parameters.items())
+        return Logic(failing, sections, statuses, outputs, steady, parameters, capacities, profile)
 
     @property
     def _failure_rates(self) -> Array:
@@ -264,22 +224,49 @@ class StateEnumeration(ramopt.StateSpaceModel):
             self._counts, self._failure_rates, self._repair_rates, self._max_failed, self.max_events
         )
 
-    @functools.cached_property
-    def _probabilities(self) -> Array:
-        rates = tuple(self._failure_rates.tolist()), tuple(self._repair_rates.tolist())
-        return long_run(self._modes, self.max_events, *rates)
+    @property
+    def _is_independent(self) -> bool:
+        return self.max_events == 1 and self._max_failed == sum(self._counts)
 
-    def _naming_errors(self) -> Iterator[Finding]:
-        if not self.components:
-            yield Finding("components", "there are none. List at least one.")
-        seen: Counter[str] = Counter()
-        for index, component in enumerate(self.components):
-            seen[component.name] += 1
-            if seen[component.name] == 2:
-                yield Finding(
-                    f"components.{index}.name",
-                    f'"{component.name}" is listed twice. Rename one, or use count.',
-                )
-        for name in self.outputs:
-            if name in _OWN_METRICS or name.startswith("status."):
-                yield Finding(f"outputs.{name}", "the model uses this name itself. Choose another.")
+    @property
+    def _mode_count(self) -> int:
+        return (
+            math.prod(count + 1 for count in self._counts)
+            if self._is_independent
+            else self._listed.modes.size
+        )
+
+    @functools.cached_property
+    def _is_listed(self) -> bool:
+        most = _FEW_MODES if self._logic.capacities or self._logic.profile else MOST_MODES
+        return not self._is_independent or self._mode_count <= most
+
+    @property
+    def _solver(self) -> Listed | Unlisted:
+        return self._listed if self._is_listed else self._unlisted
+
+    @functools.cached_property
+    def _listed(self) -> Listed:
+        return Listed(self._logic, self._process)
+
+    @functools.cached_property
+    def _unlisted(self) -> Unlisted:
+        return Unlisted(self._logic, self._process)
+
+    @functools.cached_property
+    def _used(self) -> set[str]:
+        expressions = [*self.sections.values(), *self.statuses.values(), *self.outputs.values()]
+        return {name for expression in expressions for name in expression.names}
+
+    @functools.cached_property
+    def _defined(self) -> set[str]:
+        statuses = (f"status.{name}" for name in self.statuses)
+        return {*(each.name for each in self.components), *self.parameters, *self.sections, *statuses}
+
+    @functools.cached_property
+    def _columns(self) -> list[str]:
+        return list(dict.fromkeys(itertools.chain.from_iterable(self.profile or ())))
+
+    @property
+    def _sums_capacity(self) -> bool:
+        return CAPACITY in self._used and CAPACITY not in self._defined and CAPACITY not in self._columns

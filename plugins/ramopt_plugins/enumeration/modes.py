@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -83,11 +83,15 @@ class Modes:
         return dict(reversed(found))
 
     def describe(self, mode: int, names: Sequence[str]) -> str:
-        parts = [
-            names[index] if self.counts[index] == 1 else f"{failed} of {names[index]}"
-            for index, failed in self.failures(mode).items()
-        ]
-        return ", ".join(parts) or "nothing"
+        return describe(self.failures(mode), names, self.counts)
+
+
+def describe(failures: Mapping[int, int], names: Sequence[str], counts: Sequence[int]) -> str:
+    parts = [
+        names[index] if counts[index] == 1 else f"{failed} of {names[index]}"
+        for index, failed in failures.items()
+    ]
+    return ", ".join(parts) or "nothing"
 
 
 @functools.lru_cache(maxsize=2)

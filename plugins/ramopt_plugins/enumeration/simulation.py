@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -15,6 +16,15 @@ from ramopt_plugins.enumeration.modes import Array
 _WARM_UP = 15
 _WATCHED = 45
 _MOST_EVENTS = 200_000
+
+
+def values_in_runs(logic: Logic, working: NDArray[np.int64], rng: np.random.Generator) -> dict[str, Any]:
+    """Each run meets a row of the profile at random."""
+    names: dict[str, Any] = dict(zip(logic.components, working.T, strict=True))
+    if logic.profile:
+        rows = rng.integers(logic.row_count, size=len(working))
+        names |= {name: own[rows] for name, own in logic.columns.items()}
+    return logic.apply(names)
 
 
 @attrs.frozen(eq=False)
@@ -32,7 +42,7 @@ class Process:
         averages: dict[str, Array] = {}
         for working, began, ended in self.spells(end, runs, rng):
             share = (np.clip(ended, start, end) - np.clip(began, start, end)) / (end - start)
-            for name, value in logic.apply(dict(zip(logic.components, working.T, strict=True))).items():
+            for name, value in values_in_runs(logic, working, rng).items():
                 averages[name] = averages.get(name, 0.0) + share * value
         return averages
 

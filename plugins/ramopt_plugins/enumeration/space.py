@@ -5,12 +5,13 @@ from typing import Any, overload
 
 import numpy as np
 
-from ramopt import Finding, InputError, StateSpace
+from ramopt import Finding, InputError, StateSpace, format_number
 from ramopt_plugins.enumeration import links
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES
-from ramopt_plugins.enumeration.logic import Logic, is_condition, values_in_modes
+from ramopt_plugins.enumeration.logic import Logic
 from ramopt_plugins.enumeration.modes import Array, Modes
 from ramopt_plugins.enumeration.simulation import Process
+from ramopt_plugins.enumeration.values import is_condition, values_in_modes
 
 Row = Mapping[str, Any]
 
@@ -40,10 +41,14 @@ class _Working(Sequence[Row]):
         return row
 
 
-def space_of(logic: Logic, modes: Modes, process: Process) -> StateSpace:
-    if modes.size > MOST_COUPLED_MODES:
-        size = f"the model has {modes.size:,} modes; for a state space the limit is {MOST_COUPLED_MODES:,}"
+def check_size(modes: int) -> None:
+    if modes > MOST_COUPLED_MODES:
+        shown = f"{modes:,}" if modes < 10**12 else format_number(modes)
+        size = f"the model has {shown} modes; for a state space the limit is {MOST_COUPLED_MODES:,}"
         raise InputError(Finding("max_failed", f"{size}. Lower it."))
+
+
+def space_of(logic: Logic, modes: Modes, process: Process) -> StateSpace:
     rates = links.rate_matrix(modes, process.max_events, process.failure_rates, process.repair_rates).tocoo()
     rewards = _rewards(values_in_modes(logic, modes))
     return StateSpace.from_transitions(

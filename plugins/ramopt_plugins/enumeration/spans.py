@@ -48,6 +48,7 @@ class Span(NDArrayOperatorsMixin):
 def spans_of(logic: Logic, counts: Sequence[int]) -> dict[str, Span]:
     """What each output and status lies within, whatever is down."""
     working = {name: Span(0.0, count) for name, count in zip(logic.components, counts, strict=True)}
+    working |= {name: Span(own.min(), own.max()) for name, own in logic.columns.items()}
     return {name: _as_span(value) for name, value in logic.apply(working).items()}
 
 

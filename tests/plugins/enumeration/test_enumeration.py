@@ -110,7 +110,7 @@ def test_a_large_coupled_chain_balances():
     failure, repair = 10 ** np.random.default_rng(0).uniform((-6, -3), (-2, 0), (16, 2)).T
     model = model_of(list(zip(1 / failure, 1 / repair, strict=True)), max_failed=4, max_events=2)
     rates = links.rate_matrix(modes_of((1,) * 16, 4), 2, failure, repair)
-    assert model._probabilities == pytest.approx(
+    assert model._listed.probabilities == pytest.approx(
         ramopt.numerics.stationary_distribution(rates.toarray()), rel=1e-9
     )
 
