@@ -1,7 +1,7 @@
 """Fleets by convolution.
 
-A year of the IEEE RTS-79 fleet, built and evaluated with nothing cached, against listing its 504,000 modes once
-for each hour's load. The listing is timed on 100 of the hours. Then 500 different units against the same loads.
+A year of the IEEE RTS-79 fleet, evaluated with nothing cached, against listing its 504,000 modes once for
+each hour's load. The listing is timed on 100 of the hours. Then 500 different units under the same profile.
 """
 
 import math

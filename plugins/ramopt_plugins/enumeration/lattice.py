@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ramopt_plugins.enumeration.modes import Array
 
+_CHUNK = 16_000  # fits the processor's cache
 _NOTHING = 1e-290  # numbers that are nearly too small for a float are slow to work with
 
 
@@ -70,14 +71,19 @@ class Lattice:
 
     def chances(self, up: Array, down: Array) -> Array:
         """Of every level from 0, given each component's chances for one copy."""
-        lowest, chances = 0, np.ones(1)
+        # The array grows to the left, with zeros on both sides for the shifted copies to read.
+        size, widest = self.size, max(map(self._span, self._order), default=0)
+        room, start, unlikely = np.zeros(size + widest), size - 1, 0
+        room[start] = 1
         for index in self._order:
-            wider = np.zeros(len(chances) + self._span(index))
-            for shift, chance in self._shifts(index, up, down):
-                wider[shift : shift + len(chances)] += chance * chances
-            unlikely = int((wider > _NOTHING).argmax()) if wider[0] <= _NOTHING else 0
-            lowest, chances = lowest + unlikely, wider[unlikely:]
-        return np.concatenate([np.zeros(lowest), chances])
+            span = self._span(index)
+            start -= span
+            shifts = [(span - shift, chance) for shift, chance in self._shifts(index, up, down)]
+            _mix(room[start + unlikely :], size - start - unlikely, shifts)
+            while (lowest := room[start + unlikely : size][:_CHUNK]).max() < _NOTHING:
+                lowest[:] = 0
+                unlikely += _CHUNK
+        return room[:size]
 
     def gains(self, rises: Array, up: Array, down: Array) -> Array:
         """What the repair of one copy adds to a mean, given the value's rise from each level to the next."""
@@ -91,13 +97,9 @@ class Lattice:
             # Each half sees the rises averaged over the other half, which costs two convolutions in all.
             halves = members[::2], members[1::2]
             for own, others in (halves, halves[::-1]):
-                seen = rises
+                seen = rises.copy()
                 for index in reversed(others):
-                    length = len(seen) - self._span(index)
-                    narrower = np.zeros(length)
-                    for shift, chance in self._shifts(index, up, down):
-                        narrower += chance * seen[shift : shift + length]
-                    seen = narrower
+                    seen = _mix(seen, len(seen) - self._span(index), list(self._shifts(index, up, down)))
                 waiting.append((own, seen))
         return gains
 
@@ -129,6 +131,18 @@ class Lattice:
             left -= lot
             lot = min(2 * lot, left)
         return bits
+
+
+def _mix(values: Array, length: int, shifts: Sequence[tuple[int, float]]) -> Array:
+    """The first values become weighted sums of those at and after them. In place by chunks, for speed."""
+    (first_shift, first_chance), *others = shifts
+    for start in range(0, length, _CHUNK):
+        stop = min(start + _CHUNK, length)
+        total = first_chance * values[start + first_shift : stop + first_shift]
+        for shift, chance in others:
+            total += chance * values[start + shift : stop + shift]
+        values[start:stop] = total
+    return values[:length]
 
 
 def span_of(weights: Sequence[float], counts: Sequence[int]) -> float:

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import ramopt
-from ramopt_plugins.enumeration import StateEnumeration, model, rounded, routing, row_means
+from ramopt_plugins.enumeration import StateEnumeration, lattice, model, rounded, routing, row_means
 from tests.support import refusal, seeds
 
 OUTPUTS = [
@@ -110,7 +110,9 @@ def exact_ties(fields):
 def test_each_route_agrees_with_brute_force_and_the_listing(seed, force):
     fields = exact_ties(fields_of(np.random.default_rng(seed)))
     if force.is_slow:  # these take hundreds of values, each with its diagram
-        fields["outputs"] = {name: text for name, text in fields["outputs"].items() if name not in ("o12", "o16")}
+        fields["outputs"] = {
+            name: text for name, text in fields["outputs"].items() if name not in ("o12", "o16")
+        }
         del fields["profile"][3:]
     listed = StateEnumeration(**fields)
     metrics, tables = listed.evaluate({}), listed.tables({})
@@ -142,7 +144,8 @@ def units(count, capacity=lambda index: 10.0, mtbf=950, mttr=50):
     return [{"name": f"u{i}", "mtbf": mtbf, "mttr": mttr, "capacity": capacity(i)} for i in range(count)]
 
 
-def test_500_units_keep_the_digits_of_far_tails_and_of_importance():
+def test_500_units_keep_the_digits_of_far_tails_and_of_importance(monkeypatch):
+    monkeypatch.setattr(lattice, "_CHUNK", 16)
     loads = [0.7 * (400 + n) for n in range(12)]
     outputs = {
         "short": "capacity < load",
