@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import operator
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -121,7 +122,7 @@ def structure_of(
     houses: Mapping[str, bool],
     groups: Mapping[str, CommonCause],
 ) -> Structure:
-    texts = tuple(gate.text for gate in gates.values())
+    texts = tuple(map(operator.attrgetter("text"), gates.values()))
     shapes = tuple((name, tuple(group.members), sizes_of(group)) for name, group in groups.items())
     return kept_structure(
         _Key((tuple(gates), texts), gates), top, tuple(events), tuple(houses.items()), shapes

@@ -110,6 +110,8 @@ class DecisionDiagram:
         return [[]] if self._holds_at_rest[self._diagram.top] else [[node - 1]] if node else []
 
     def _table(self, values: Chances, shape: tuple[int, ...]) -> Array:
+        if not shape:
+            return np.array([[values[name] for name in self.events]], float)
         table = np.empty((*shape, len(self.events)))
         for index, name in enumerate(self.events):
             table[..., index] = values[name]
@@ -119,7 +121,8 @@ class DecisionDiagram:
         self, true: Chances, false: Chances | None, shape: tuple[int, ...] = ()
     ) -> tuple[tuple[int, ...], Array]:
         """The shape of the cases, and for each case the two chances of every event."""
-        shapes = {np.shape(each[name]) for each in (true, false or true) for name in self.events}
+        values = [each[name] for each in (true, false or true) for name in self.events]
+        shapes = {np.shape(value) for value in values if type(value) is not float}
         shape = np.broadcast_shapes(shape, *shapes)
         happens = self._table(true, shape)
         pairs = np.stack([happens, 1 - happens if false is None else self._table(false, shape)], axis=-1)

@@ -12,7 +12,7 @@ from ramopt.numerics._compiled import compiled
 
 NO_SET, EMPTY_SET, FULL = 0, 1, -1
 _STEPS_PER_ROW = 40
-_START, _WITH_DONE, _BOTH_DONE, _SHARED_DONE = range(4)
+_START, _SHARED_DONE, _WITH_DONE, _BOTH_DONE = range(4)
 
 
 @compiled
@@ -75,7 +75,7 @@ def _without(rows: Any, slots: Any, used: Any, cache: Any, stack: Any, sets: int
         rest = rows[smaller, 2] if is_shared else smaller
         if stage == _START and is_shared:
             stage, sets, smaller = _SHARED_DONE, rows[sets, 1], rows[smaller, 1]
-        elif stage in (_START, _SHARED_DONE):
+        elif stage <= _SHARED_DONE:
             stage, sets, smaller = _WITH_DONE, result if is_shared else rows[sets, 1], rest
         elif stage == _WITH_DONE:
             stack[depth, 3] = result
@@ -94,23 +94,39 @@ def _without(rows: Any, slots: Any, used: Any, cache: Any, stack: Any, sets: int
     return result
 
 
-@compiled
 def minimal_families(nodes: Any, levels: Any, first: int, top: int, rows: Any, families: Any) -> int:
     """Fills `rows`, and the family of each literal that the top needs. Gives the rows used, or FULL.
 
     No two modules share a level, and every condition is false while no event has happened.
     """
+    # The arrays are made here, since Numba takes seconds to compile NumPy's functions.
     is_needed = np.zeros(2 * len(nodes), np.bool_)
     is_needed[top] = True
-    for literal in range(2 * len(nodes) - 1, 2 * first - 1, -1):
-        if is_needed[literal]:
-            condition, then, otherwise = nodes[literal >> 1]
-            is_needed[condition] = True
-            is_needed[then ^ (literal & 1)] = is_needed[otherwise ^ (literal & 1)] = True
     slots, cache = np.zeros(2 * len(rows), np.int32), np.zeros((len(rows), 3), np.int32)
     stack, used = np.zeros((levels.max() + 3, 4), np.int64), np.array([2, 0])
     rows[:2, 0] = levels.max() + 1
     families[0] = EMPTY_SET
+    return _fill_families(nodes, levels, first, is_needed, families, rows, slots, used, cache, stack)
+
+
+@compiled
+def _fill_families(
+    nodes: Any,
+    levels: Any,
+    first: int,
+    is_needed: Any,
+    families: Any,
+    rows: Any,
+    slots: Any,
+    used: Any,
+    cache: Any,
+    stack: Any,
+) -> int:
+    for literal in range(2 * len(nodes) - 1, 2 * first - 1, -1):
+        if is_needed[literal]:
+            node, negated = literal >> 1, literal & 1
+            is_needed[nodes[node, 0]] = True
+            is_needed[nodes[node, 1] ^ negated] = is_needed[nodes[node, 2] ^ negated] = True
     for literal in range(2 * first, 2 * len(nodes)):
         if not is_needed[literal]:
             continue
@@ -131,6 +147,7 @@ def fill_totals(rows: Any, inner: Any, of_levels: Any, take_largest: bool, total
     """Each family's sum, or largest, of its sets' products. `inner` has the family of a module's level."""
     totals[NO_SET], totals[EMPTY_SET] = 0.0, 1.0
     for row in range(2, len(rows)):
-        level, holding, lacking = rows[row]
+        level, holding, lacking = rows[row, 0], rows[row, 1], rows[row, 2]
         own = (totals[inner[level]] if inner[level] >= 0 else of_levels[level]) * totals[holding]
-        totals[row] = max(own, totals[lacking]) if take_largest else own + totals[lacking]
+        larger = own if own > totals[lacking] else totals[lacking]
+        totals[row] = larger if take_largest else own + totals[lacking]
