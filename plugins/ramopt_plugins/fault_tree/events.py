@@ -57,6 +57,8 @@ class Event:
         kinds = [key for key in KINDS if getattr(self, key) is not None]
         if len(kinds) > 1:
             yield Finding(kinds[1], f'"{kinds[0]}" is given too. Keep one of probability, rate and law.')
+        if self.law is not None and not isinstance(self.law, Law):
+            yield Finding("law", "in Python, give a Law object.")
         for key in OF_A_RATE:
             if getattr(self, key) is not None and self.rate is None:
                 yield Finding(key, 'it goes only with a "rate". Give one, or remove this key.')

@@ -55,7 +55,7 @@ Term = Call | float | str
 
 def spelt(name: str) -> str:
     """A name as a formula or a gate reads it."""
-    is_word = keyword.iskeyword(name) or name in ("time", "true", "false")
+    is_word = keyword.iskeyword(name) or name in ("time", "true", "false", "inf")
     return name if name.isascii() and name.isidentifier() and not is_word else f"`{name}`"
 
 

@@ -31,7 +31,7 @@ def jumps_of(curves: Sequence[Curve], horizon: float) -> Array:
 def edges_of(curves: Sequence[Curve], horizon: float, knots: Array | Sequence[float]) -> Array:
     """Pieces widen from the start and from each jump, so that no quick repair falls between two nodes."""
     jumps = np.concatenate([[0], jumps_of(curves, horizon), [horizon]])
-    rate = max((curve.rate for curve in curves), default=0.0)
+    rate = sum(curve.rate for curve in curves)  # an OR of them all fails so fast
     graded, starts, widths = [], jumps[:-1], np.diff(jumps)
     offset = max(_GRADING / rate, 1e-15 * horizon) if rate else math.inf
     while (is_wider := widths > 2 * offset).any():

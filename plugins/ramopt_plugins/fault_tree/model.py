@@ -51,7 +51,8 @@ class FaultTree(TreeSettings):
             false[name] = 1 - chances
             if not np.all((chances >= 0) & (chances <= 1)):
                 raise InputError(Finding(name, "some of its values are not from 0 to 1."))
-        return self._structure.diagram.chances(true, false)[0]
+        shape = np.broadcast_shapes(*map(np.shape, events.values()))  # some of them may not matter
+        return self._structure.diagram.chances(true, false)[0] + np.zeros(shape)
 
     def extra_metrics(self) -> dict[str, Metric]:
         return {"cut_sets": Metric("The number of minimal cut sets.", "count")}

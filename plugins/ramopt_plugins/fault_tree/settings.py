@@ -72,7 +72,9 @@ class TreeSettings(ramopt.StateSpaceModel):
             if twice := [name for name, count in counts.items() if count > 1]:
                 yield Finding(key, f'"{twice[0]}" is named twice. Rename one.')
             object.__setattr__(self, key, by_name(given, kind))
-        if self.file is None:
+        if self.file is None and self.hour is not None:
+            yield Finding("hour", 'it is only for reading a "file". Remove it.')
+        elif self.file is None:
             object.__setattr__(self, "gates", _Read(self.gates))
             yield from self._errors()
         elif self.gates:
@@ -123,6 +125,7 @@ class TreeSettings(ramopt.StateSpaceModel):
         return (
             type(self.gates) is _Read
             and self.file is None
+            and self.hour is None
             and (self.horizon is None or (type(self.horizon) is float and 0 < self.horizon < float("inf")))
             and type(self.events) is type(self.common_cause) is dict
             and set(map(type, self._events.values())) <= {Event}

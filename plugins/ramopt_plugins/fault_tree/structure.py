@@ -14,7 +14,7 @@ from ramopt_plugins.fault_tree.common_cause import shared_events, sizes_of
 from ramopt_plugins.fault_tree.events import CommonCause
 from ramopt_plugins.fault_tree.ordering import inputs_first
 
-_MOST_KEPT = 128
+_MOST_KEPT = 32
 _MOST_NAMED = 8
 
 Groups = tuple[tuple[str, tuple[str, ...], tuple[int, ...]], ...]

@@ -94,6 +94,12 @@ def test_a_negated_event_keeps_the_digits_of_a_near_certainty():
     assert found == {"probability": close(math.exp(-100)), "unavailability": close(0.01)}
 
 
+def test_many_events_together_fail_faster_than_any_one():
+    events = {f"e{index}": {"rate": 1} for index in range(1000)}
+    found = metrics(gates={"top": " or ".join(events)}, events=events, horizon=5)
+    assert found["unavailability"] == close(1 - 1 / 5000)
+
+
 def test_formulas_read_parameters_and_time():
     tree = {"gates": {"top": "a"}, "parameters": {"slope": "half / 100", "half": 0.5}, "horizon": 100}
     smooth = study(**tree, events={"a": "slope * time"}).evaluate()

@@ -69,7 +69,7 @@ class Numbers:
         given.pop("down_at_start", None)
         if (repair_rate := given.pop("repair_rate", None)) is not None:
             is_formula = isinstance(repair_rate, str)
-            given["mttr"] = f"1 / {repair_rate}" if is_formula else _reciprocal(float(repair_rate))
+            given["mttr"] = f"(1 / {repair_rate})" if is_formula else _reciprocal(float(repair_rate))
         return given
 
     def value(self, expression: Element, owner: Definition, power: int = 0, size: float = 1.0) -> float | str:
