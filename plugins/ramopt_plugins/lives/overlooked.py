@@ -18,7 +18,11 @@ _WORDS = {
     "time": "hours hrs days years age life ttf miles km cycles meter",
     "back": "end ended finish finished closed completed restored back",
 }
+_NUMBER = re.compile(r"\d[\d.,' eE+-]*")
+_HOLDS = {"count": "how many units a row stands for", "entry": "the ages at first sight"}
 _FEW_VALUES = 3
+_MOST_SHOWN = 12
+_SAMPLED = 50
 
 
 @attrs.frozen
@@ -43,11 +47,24 @@ class Outlook:
         return not any(key in self.headers or key in self.named for key in keys)
 
     def holds_dates(self, header: str | None) -> bool:
-        cells = self.cells.get(header or "", ())[:50]
+        cells = self.cells.get(header or "", ())[:_SAMPLED]
         return 2 * sum(bool(_DATE.match(cell)) for cell in cells) > len(cells)
 
 
 def doubts_about_lives(table: Outlook) -> Iterator[str]:
+    yield from _events(table)
+    # Core names every unused column only if the user has named none.
+    keys = [key for key in ("count", "entry") if table.named and table.lacks(key)]
+    undated = [header for header in table.unused if not table.holds_dates(header)]
+    numbers = [header for header in undated if all(map(_NUMBER.fullmatch, table.cells[header][:_SAMPLED]))]
+    if keys and numbers:
+        listed = ", ".join(f'"{header}"' for header in numbers[:_MOST_SHOWN])
+        flags = " or ".join(f"--column {key}=..." for key in keys)
+        meanings = " or ".join(_HOLDS[key] for key in keys)
+        yield f"Numbers that are not used: {listed}. If they are {meanings}, give {flags}"
+
+
+def _events(table: Outlook) -> Iterator[str]:
     """Where no column says how the lives ended, all are failures. A column that seems to say so is named."""
     if not table.lacks("event", "censored", "lower", "upper"):
         return
@@ -79,7 +96,7 @@ def check_log(table: Outlook, options: LogOptions) -> None:
         return
     if "kind" in likely and not options.failure:
         fault += " Say with --failure which kinds of job are failures."
-    found = ", ".join(f'"{text}"' for text in list(table.cells)[:12])
+    found = ", ".join(f'"{text}"' for text in list(table.cells)[:_MOST_SHOWN])
     raise InputError(f"{fault} The header has {found}. Say which is which, perhaps: {_flags(likely)}")
 
 

@@ -1,5 +1,6 @@
 """Reading a table of lives into a sample for each group and mode."""
 
+import numbers
 import re
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -12,7 +13,7 @@ from ramopt import InputError
 from ramopt_plugins.lives.events import Event, event_of, is_yes_or_no, names_no_mode
 from ramopt_plugins.lives.frames import columns_of_frame
 from ramopt_plugins.lives.ranges import ranges_of
-from ramopt_plugins.lives.rows import Coded, Columns, LifeRow, UsageRow, columns_of
+from ramopt_plugins.lives.rows import TEXTS, Coded, Columns, LifeRow, UsageRow, columns_of
 from ramopt_plugins.lives.sample import Sample
 
 _UNKNOWN_MODE = "unknown"
@@ -24,6 +25,8 @@ Samples = dict[tuple[str, str], Sample]  # by group and mode; the mode "" is all
 def read_lives(source: Any, time_unit: str, *, is_usage: bool = False) -> tuple[Samples, list[str]]:
     """The samples, and what is doubtful about them."""
     doubts: list[str] = []
+    if isinstance(source, list | tuple):
+        source = [_with_texts(row) if isinstance(row, Mapping) else row for row in source]
     quick = columns_of_frame(source, time_unit)
     if quick is not None and not (ranges := ranges_of(quick[0])).faults:
         columns, headers = quick
@@ -52,6 +55,14 @@ def read_lives(source: Any, time_unit: str, *, is_usage: bool = False) -> tuple[
             modes = Coded(columns["mode"].texts, columns["mode"].codes[is_own])
             samples |= {(name, mode): own for mode, own in _by_mode(sample, modes)}
     return samples, [*doubts, *_doubts(columns, samples)]
+
+
+def _with_texts(row: Mapping[str, Any]) -> dict[str, Any]:
+    """As in a file, an event or a name may be a number, or true or false."""
+    return {
+        key: str(value) if key in TEXTS and isinstance(value, numbers.Real | np.bool_) else value
+        for key, value in row.items()
+    }
 
 
 def _refuse_a_log(columns: Columns, first_fault: ramopt.Finding) -> None:

@@ -45,6 +45,18 @@ def test_a_column_that_may_hold_events_is_named(write, words):
     assert "--column event=Ende" in said(lives(write, text, time="hours"))
 
 
+@pytest.mark.parametrize("header", ["n", "Number of units", "start"])
+def test_unused_numbers_are_named_though_other_columns_are_chosen(write, header):
+    text = f"hours,event,{header}\n10,1,2\n20,0,7\n"
+    assert f'not used: "{header}"' in said(lives(write, text, time="hours"))
+    assert "not used" not in said(lives(write, text, time="hours", count=header))
+
+
+def test_rows_in_python_may_have_numbers_as_events():
+    rows = [{"time": 3, "event": 1}, {"time": 5, "event": 0.0}, {"time": 4, "event": True}]
+    assert fit_life(rows, law="exponential").fits[0]["mean"] == pytest.approx(6)
+
+
 def test_a_mode_that_says_running_is_no_failure(write):
     fit = lives(write, "time,mode\n10,seal\n20,still running\n30,OK\n40,seal\n")
     assert [row["mean"] for row in fit.fits] == pytest.approx([50])
