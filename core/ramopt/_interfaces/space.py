@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ramopt._interfaces.counted_axis import CountedSubsets
 from ramopt._interfaces.evaluation import Candidate
 from ramopt._interfaces.variables import Choice, Integer, Range, Subset, Variable
 
@@ -56,7 +57,7 @@ class Space:
         """A random move of one variable, or sometimes a few.
 
         A number moves by up to about `reach` of its range, and often by far less. A subset gains an item,
-        loses one, or shifts one to another.
+        loses one, or shifts one to another; of an item with copies, one copy.
         """
         moved = dict(candidate)
         for _ in range(rng.geometric(1 - _CHANCE_OF_ANOTHER_MOVE)):
@@ -169,11 +170,11 @@ def can_sample(variable: Variable) -> bool:
     return isinstance(variable, Range | Choice | Subset)
 
 
-def _axis(variable: Variable) -> _Axis:
+def _axis(variable: Variable) -> _Axis | CountedSubsets:
     if isinstance(variable, Range):
         return _Numbers(variable)
     if isinstance(variable, Subset):
-        return _Subsets(variable)
+        return CountedSubsets(variable) if variable.copies else _Subsets(variable)
     assert isinstance(variable, Choice)
     if all(isinstance(choice, int | float) for choice in variable.choices):
         return _OrderedChoices(sorted(variable.choices))

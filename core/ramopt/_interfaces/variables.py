@@ -3,14 +3,16 @@
 import abc
 import itertools
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 import attrs
 
 from ramopt._errors import Finding, InputError, suggest
+from ramopt._interfaces.multisets import count_multisets, multisets
 from ramopt._settings.base import Settings
-from ramopt._settings.fields import Bounds, field
+from ramopt._settings.fields import Bounds, Count, field
 from ramopt._text import quote
 
 Decision = Mapping[str, Any]
@@ -131,39 +133,54 @@ class Choice(Variable):
 
 @attrs.frozen(kw_only=True)
 class Subset(Variable):
-    """Some of `items`, as a tuple in their order. The bare word "all" stands for all of them."""
+    """Some of `items`, as a tuple in their order. The bare word "all" stands for all of them.
+
+    An item that has `copies` stands in the tuple once for each copy that is taken.
+    """
 
     items: Sequence[Any] = field("The things to choose among.")
     min_size: Annotated[int, Bounds(at_least=0)] = field("The fewest to choose.", default=0)
     max_size: int | None = field("The most to choose. Default: all.", default=None)
+    copies: Sequence[Count] = field("How often each item may be chosen. Default: once.", default=())
 
     def validate(self) -> Iterator[Finding]:
-        if not self.sizes:
+        if self.copies and len(self.copies) != len(self.items):
+            yield Finding(
+                "copies", f"{len(self.copies)} numbers for {len(self.items)} items. Give one for each."
+            )
+        elif not self.sizes:
             yield Finding("min_size", f"{self.min_size} is more than can be chosen. Lower it.")
         yield from _repeats(self.items, "items")
 
     @property
     def sizes(self) -> range:
         """How many items a value may hold."""
-        most = len(self.items) if self.max_size is None else min(self.max_size, len(self.items))
+        offered = sum(self.copies) or len(self.items)
+        most = offered if self.max_size is None else min(self.max_size, offered)
         return range(self.min_size, most + 1)
 
     @property
     def size(self) -> int:
+        if self.copies:
+            return count_multisets(self.copies, self.sizes)
         if len(self.sizes) == len(self.items) + 1:
             return 1 << len(self.items)
         return sum(math.comb(len(self.items), size) for size in self.sizes)
 
     def values(self) -> Iterator[tuple[Any, ...]]:
+        if self.copies:
+            return itertools.chain.from_iterable(multisets(self.items, self.copies, n) for n in self.sizes)
         return itertools.chain.from_iterable(itertools.combinations(self.items, n) for n in self.sizes)
 
     def admit(self, value: Any) -> tuple[Any, ...]:
         if isinstance(value, str) and value == "all":
-            value = list(self.items)
+            value = list(self._offered())
         if not isinstance(value, list | tuple | set | frozenset):
             raise InputError(f"{quote(value)} is not a list. Write it in square brackets.")
         positions = sorted(_position(item, self.items) for item in value)
-        if len(set(positions)) < len(positions):
+        if self.copies:
+            self._refuse_too_many(positions)
+        elif len(set(positions)) < len(positions):
             raise InputError(f"{quote(value)} holds something twice. List each once.")
         if len(positions) not in self.sizes:
             fewest, most = self.sizes[0], self.sizes[-1]
@@ -172,7 +189,17 @@ class Subset(Variable):
         return tuple(self.items[position] for position in positions)
 
     def _plain_default(self) -> tuple[Any, ...]:
-        return tuple(self.items[: self.min_size])
+        return tuple(itertools.islice(self._offered(), self.min_size))
+
+    def _offered(self) -> Iterator[Any]:
+        copies = self.copies or [1] * len(self.items)
+        return itertools.chain.from_iterable(map(itertools.repeat, self.items, copies))
+
+    def _refuse_too_many(self, positions: Sequence[int]) -> None:
+        for position, count in Counter(positions).items():
+            if count > (most := self.copies[position]):
+                listed = f"{quote(self.items[position])} is listed {count} times"
+                raise InputError(f"{listed}, but its copies are {most}. List fewer, or offer more.")
 
 
 @attrs.frozen(kw_only=True)

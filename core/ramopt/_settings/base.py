@@ -8,7 +8,7 @@ import attrs
 
 from ramopt._errors import Finding, refuse
 from ramopt._settings.reading import Collector, Reading
-from ramopt._settings.shapes import fields_of
+from ramopt._settings.shapes import fields_of, with_named_columns
 
 
 @attrs.frozen(kw_only=True)
@@ -39,8 +39,7 @@ def _quick_checks(kind: type) -> list[tuple[str, Callable[[Any], bool]]]:
 
 def _read_fields(settings: Settings) -> None:
     errors, reading = Collector(), Reading()
-    kind: type = type(settings)
-    for key, spec in fields_of(kind).items():
+    for key, spec in with_named_columns(settings).fields.items():
         with errors:
             name = spec.attribute.name
             object.__setattr__(settings, name, spec.shape.read(getattr(settings, name), key, reading))

@@ -13,7 +13,7 @@ from ramopt._settings.shared_numbers import repeats, spread_changes
 
 def find(root: Any, path: str) -> tuple[Shape, Any]:
     """The declared shape and the value at a path below an attrs object."""
-    shape: Shape = Record(type(root))
+    shape: Shape = Record.of(root)
     value, at, rest = root, "", path
     while rest:
         container = _container(shape, value, at, rest)

@@ -5,7 +5,7 @@ import functools
 import math
 import types
 import typing
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -16,11 +16,12 @@ from ramopt._errors import Finding, InputError, join_path, suggest
 from ramopt._settings import adapters
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
+from ramopt._settings.further_columns import FurtherColumns, further_numbers, new_names, widened
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
 from ramopt._settings.table_sources import is_table_source, rows_from, sheet_from
 from ramopt._tables.cells import Column
-from ramopt._tables.headers import with_units_on_values
+from ramopt._tables.headers import keys_by_name, with_units_on_values
 from ramopt._tables.reader import Sheet
 from ramopt._tables.request import is_plainly_a_request
 from ramopt._units import Dimension
@@ -135,6 +136,7 @@ class MapOf(Container):
 class FieldSpec:
     attribute: "attrs.Attribute[Any]"
     shape: Shape
+    further_columns: FurtherColumns | None = None
 
     @property
     def required(self) -> bool:
@@ -163,10 +165,15 @@ class Record(Container):
     """An attrs class, written as a table of its fields."""
 
     kind: type
+    further: tuple[str, ...] = ()  # the further columns that this value names for its rows
 
     @property
     def fields(self) -> Mapping[str, FieldSpec]:
-        return fields_of(self.kind)
+        return _widened_fields(self.kind, self.further) if self.further else fields_of(self.kind)
+
+    @classmethod
+    def of(cls, value: Any) -> "Record":
+        return cls(type(value))._naming(lambda key: getattr(value, key))
 
     def describe(self) -> str:
         return f"a table with the keys {', '.join(self.fields)}"
@@ -180,6 +187,8 @@ class Record(Container):
     def convert(self, value: Any, at: str, reading: Reading) -> Any:
         if isinstance(value, self.kind):
             return value
+        if isinstance(value, Mapping) and (named := self._naming(value.get)).further != self.further:
+            return named.convert(value, at, reading)
         arguments, errors = {}, Collector()
         value = self._in_own_words(value, at, reading, errors)
         for key, item in value.items():
@@ -210,7 +219,14 @@ class Record(Container):
         return self._build({self.fields[key].attribute.alias: item for key, item in members.items()}, at)
 
     def narrow(self, value: Any) -> Shape:
-        return Record(type(value)) if isinstance(value, self.kind) else self
+        return Record.of(value) if isinstance(value, self.kind) else self
+
+    def _naming(self, given: Callable[[str], Any]) -> "Record":
+        if (naming := _naming_field(self.kind)) is None:
+            return self
+        key, _, row = naming
+        taken = keys_by_name({name: spec.column for name, spec in row.fields.items()})
+        return Record(self.kind, new_names(given(key), frozenset(taken)))
 
     def _in_own_words(
         self, value: Mapping[str, Any], at: str, reading: Reading, errors: Collector
@@ -277,7 +293,7 @@ class Plugged(Shape):
         return Record(kind).read(given, at, reading)
 
     def narrow(self, value: Any) -> Shape:
-        return Record(type(value)) if isinstance(value, self.interface) else self
+        return Record.of(value) if isinstance(value, self.interface) else self
 
 
 def _mean_time(rate: Any, shape: Shape, at: str, reading: Reading) -> float:
@@ -294,11 +310,60 @@ def fields_of(kind: type) -> Mapping[str, FieldSpec]:
     hints = typing.get_type_hints(kind, include_extras=True)
     return {
         attribute.metadata.get("key") or attribute.name: FieldSpec(
-            attribute, shape_of(hints.get(attribute.name, Any))
+            attribute, shape_of(hint := hints.get(attribute.name, Any)), _further_mark(hint)
         )
         for attribute in attrs.fields(kind)
         if attribute.init and not attribute.name.startswith("_")
     }
+
+
+def _further_mark(hint: Any) -> FurtherColumns | None:
+    return next(
+        (mark for mark in getattr(hint, "__metadata__", ()) if isinstance(mark, FurtherColumns)), None
+    )
+
+
+@functools.cache
+def _naming_field(kind: type) -> tuple[str, FurtherColumns, Record] | None:
+    """The key that names further columns, if the class has one, and the rows as they are without them."""
+    fields = fields_of(kind)
+    for key, spec in fields.items():
+        if mark := spec.further_columns:
+            rows = fields[mark.of].shape
+            assert isinstance(rows, ListOf)
+            assert isinstance(rows.item, Record)
+            return key, mark, rows.item
+    return None
+
+
+@functools.cache
+def _widened_fields(kind: type, names: tuple[str, ...]) -> Mapping[str, FieldSpec]:
+    naming, fields = _naming_field(kind), fields_of(kind)
+    assert naming is not None
+    _, mark, row = naming
+    rows = ListOf(Record(widened(row.kind, names, mark.fills_down_within)))
+    return {**fields, mark.of: attrs.evolve(fields[mark.of], shape=rows)}
+
+
+def with_named_columns(settings: Any) -> Record:
+    """The shape of a value that is being built. Its row objects lose the columns that it no longer names."""
+    record = Record.of(settings)
+    if (naming := _naming_field(record.kind)) is None:
+        return record
+    _, mark, plain_row = naming
+    if isinstance(rows := getattr(settings, mark.of), list | tuple):
+        fitted = [
+            {
+                key: each
+                for key, each in Record(type(row)).members(row).items()
+                if key in plain_row.fields or key in record.further
+            }
+            if isinstance(row, plain_row.kind) and tuple(further_numbers(row)) != record.further
+            else row
+            for row in rows
+        ]
+        object.__setattr__(settings, mark.of, fitted)
+    return record
 
 
 def shape_of(annotation: Any) -> Shape:

@@ -1,6 +1,6 @@
 """The equipment sheet, for any model of stages, spare units and tanks."""
 
 from ramopt.equipment._checks import contradictions, likely_slips
-from ramopt.equipment._rows import FailureMode, MeanTime, Tank
+from ramopt.equipment._rows import FailureMode, MeanTime, Resources, Tank
 
-__all__ = ["FailureMode", "MeanTime", "Tank", "contradictions", "likely_slips"]
+__all__ = ["FailureMode", "MeanTime", "Resources", "Tank", "contradictions", "likely_slips"]

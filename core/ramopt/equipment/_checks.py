@@ -4,14 +4,17 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 
 from ramopt._errors import Finding
+from ramopt._settings.further_columns import further_numbers
 from ramopt.equipment._rows import FailureMode
 
 
-def contradictions(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+def contradictions(equipment: Sequence[FailureMode], resources: Sequence[str] = ()) -> Iterator[Finding]:
     """For a model's `validate`."""
     if not equipment:
         yield Finding("equipment", "there are no rows. List at least one unit.")
     yield from _names_spelt_twice(equipment, lambda name: " ".join(name.split()))
+    yield from _unusable_resources(resources, equipment[0]) if equipment else ()
+    yield from _numbers_of_a_unit(equipment)
     costs: dict[tuple[str, str], float] = {}
     modes = set()
     for index, row in enumerate(equipment):
@@ -34,6 +37,30 @@ def likely_slips(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
         if row.mttr and row.mtbf and row.mttr > row.mtbf:
             message = "the repair takes longer than the time between failures. Are the units mixed up?"
             yield Finding(f"equipment.{index}.mttr", message)
+
+
+def _unusable_resources(resources: Sequence[str], row: FailureMode) -> Iterator[Finding]:
+    columns = {"cost", *further_numbers(row)}
+    for index, name in enumerate(resources):
+        if name in resources[:index]:
+            yield Finding("resources", f'"{name}" is listed twice. List each once.')
+        elif name not in columns:
+            mend = 'Give the column a name of its own, such as "weight".'
+            yield Finding("resources", f'"{name}" is no name, or that of another column. {mend}')
+
+
+def _numbers_of_a_unit(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
+    firsts: dict[tuple[str, str, str], float] = {}
+    for index, row in enumerate(equipment):
+        for key, number in (("copies", row.copies), *further_numbers(row).items()):
+            if (
+                number is not None
+                and (first := firsts.setdefault((row.stage, row.unit, key), number)) != number
+            ):
+                message = (
+                    f'"{row.unit}" has {number:g} here but {first:g} on an earlier row. Give it one value.'
+                )
+                yield Finding(f"equipment.{index}.{key}", message)
 
 
 def _names_spelt_twice(equipment: Sequence[FailureMode], plain: Callable[[str], str]) -> Iterator[Finding]:

@@ -10,6 +10,7 @@ from ramopt._errors import Finding
 from ramopt._interfaces.variables import Choice
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import Bounds, Duration, NonNegative, Rate, field
+from ramopt._settings.further_columns import FurtherColumns, further_numbers
 
 
 class _MeanTime(Bounds):
@@ -20,6 +21,7 @@ class _MeanTime(Bounds):
 
 
 MeanTime = Annotated[Duration, _MeanTime(at_least=0, at_most=math.inf)]
+Resources = Annotated[Sequence[str], FurtherColumns(of="equipment", fills_down_within=("stage", "unit"))]
 
 
 @attrs.frozen(kw_only=True)
@@ -42,6 +44,15 @@ class FailureMode(Settings):
         default=None,
         reciprocal="repair_rate",
     )
+    copies: Annotated[int, Bounds(at_least=1, at_most=1000)] | None = field(
+        "How many identical units of this kind may be installed. Default: 1.",
+        default=None,
+        fills_down_within=["stage", "unit"],
+    )
+
+    def amount(self, resource: str) -> float:
+        """What one unit takes of one of the model's `resources`."""
+        return self.cost if resource == "cost" else further_numbers(self)[resource]
 
     def validate(self) -> Iterator[Finding]:
         if not self.mtbf:

@@ -11,8 +11,8 @@ import attrs
 import numpy as np
 
 import ramopt
-from ramopt import Decision, Duration, Finding, Metric, Positive, field, format_number
-from ramopt.equipment import FailureMode, Tank, contradictions, likely_slips
+from ramopt import Decision, Duration, Finding, Metric, Positive, field
+from ramopt.equipment import FailureMode, Resources, Tank, contradictions, likely_slips
 from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker import simulation
 from ramopt_plugins.kronecker.accuracy import outage_doubt
@@ -20,11 +20,10 @@ from ramopt_plugins.kronecker.equipment import StageRules
 from ramopt_plugins.kronecker.figures import figures
 from ramopt_plugins.kronecker.lifetime import mean_time_to_failure
 from ramopt_plugins.kronecker.plant import Plant
+from ramopt_plugins.kronecker.sizes import size_findings
 from ramopt_plugins.kronecker.space import plant_space
 from ramopt_plugins.kronecker.stage import Array, Stage, Unit
 
-MOST_STATES = 5000
-MOST_DESIGNS = 4096
 _MOST_STARTS = 200
 _TOLERANCE = 1e-6
 
@@ -48,15 +47,20 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         "The units that a stage has where the decision names none. Default: the needed ones, with a warning.",
         default=None,
     )
+    resources: Resources = field(
+        "Further columns of the equipment, each summed over what is installed as total.<name>.", default=()
+    )
 
     def validate(self) -> Iterator[Finding]:
-        yield from contradictions(self.equipment)
+        yield from (findings := list(contradictions(self.equipment, self.resources)))
+        if any(finding.at == "resources" for finding in findings):
+            return
         for name in self.stages.keys() - self._stages.keys():
             yield Finding(
                 f"stages.{name}", f"no equipment has this stage. {ramopt.suggest(name, self._stages)}"
             )
         for name, stage in self._stages.items():
-            yield from _size_findings(name, stage)
+            yield from size_findings(name, stage)
 
     def variables(self) -> dict[str, ramopt.Variable]:
         return dict(self._variables)
@@ -71,6 +75,10 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
             "unit_cost": Metric("What the chosen units cost.", "money"),
             "tank_cost": Metric("What the chosen tanks cost.", "money"),
             "capital_cost": Metric("Units and tanks together.", "money", parts=["unit_cost", "tank_cost"]),
+            **{
+                f"total.{name}": Metric("This column, summed over the chosen units.")
+                for name in self.resources
+            },
             "states": Metric("States of the plant's chain, which no metric needs."),
         }
 
@@ -142,7 +150,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         starts = [dict(zip(names, choice, strict=True)) for choice in choices]
         for name, stage in self._stages.items():
             designs = list(variables[key := f"units.{name}"].values())
-            alone = Plant({name: stage}, self.tanks, self.horizon, self.outage)
+            alone = Plant({name: stage}, self.tanks, self.horizon, self.outage, self.resources)
             scores = score(alone.metrics([start | {key: design} for start in starts for design in designs]))
             by_start = np.broadcast_to(scores, len(starts) * len(designs)).reshape(len(starts), -1)
             for start, best in zip(starts, by_start.argmin(axis=1).tolist(), strict=True):
@@ -195,7 +203,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
 
     @functools.cached_property
     def _plant(self) -> Plant:
-        return Plant(self._stages, self.tanks, self.horizon, self.outage)
+        return Plant(self._stages, self.tanks, self.horizon, self.outage, self.resources)
 
     def _unit(self, modes: Sequence[FailureMode]) -> Unit:
         failing = [(mode.mtbf, mode.mttr) for mode in modes if mode.mttr and _can_occur(mode)]
@@ -203,24 +211,10 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
             cost=modes[0].cost,
             failure_rates=tuple(self.failure_rate_scale / mtbf for mtbf, _ in failing),
             repair_rates=tuple(1 / (self.repair_time_scale * mttr) for _, mttr in failing),
+            copies=max(mode.copies or 1 for mode in modes),
+            resources=tuple(modes[0].amount(name) for name in self.resources),
         )
 
 
 def _can_occur(mode: FailureMode) -> bool:
     return mode.mtbf < math.inf
-
-
-def _size_findings(name: str, stage: Stage) -> Iterator[Finding]:
-    at, need = f"stages.{name}", stage.rules.need
-    most = min(len(stage.units), stage.rules.max_units or len(stage.units))
-    mend = "Offer fewer units, or lower this stage's max_units."
-    if need > most:
-        yield Finding(f"{at}.need", f"the stage needs {need} units but can have only {most}. Lower it.")
-        return
-    if (designs := sum(math.comb(len(stage.units), n) for n in range(need, most + 1))) > MOST_DESIGNS:
-        yield Finding(
-            at, f"the stage has {format_number(designs)} designs; the limit is {MOST_DESIGNS}. {mend}"
-        )
-    if (states := stage.most_states()) > MOST_STATES:
-        count = f"its largest design has {format_number(states)} states"
-        yield Finding(at, f"{count}; the limit is {MOST_STATES}. {mend}")

@@ -22,16 +22,22 @@ _whole_stops = functools.lru_cache(maxsize=32)(WholeStops)
 class _Solved:
     """What the plant's metrics need from one design of one stage."""
 
-    sums: Array  # log availability, stop rate, cost, log of the number of states
+    sums: Array  # log availability, stop rate, cost, log of the number of states, and each resource
     slowest_decay: float = np.inf  # this and the terms serve only for outages, and so only with tanks
     terms: Terms | None = None
 
 
 class Plant:
     def __init__(
-        self, stages: Mapping[str, Stage], tanks: Mapping[str, Tank], horizon: float, outage: str
+        self,
+        stages: Mapping[str, Stage],
+        tanks: Mapping[str, Tank],
+        horizon: float,
+        outage: str,
+        resources: Sequence[str] = (),
     ) -> None:
         self.stages, self.tanks, self.horizon = stages, tanks, horizon
+        self.resources = resources
         self.cover_times = sorted({time for tank in tanks.values() for time in tank.cover_times})
         self._outage = outage
         self._solved: dict[tuple[str, Units], _Solved] = {}
@@ -74,7 +80,7 @@ class Plant:
             for at in range(0, len(distinct), _DESIGNS_AT_ONCE)
         ]
         sums, outage_rates = (np.concatenate(arrays)[rows] for arrays in zip(*parts, strict=True))
-        log_availability, stop_rate, unit_cost, log_states = sums.T
+        log_availability, stop_rate, unit_cost, log_states, *amounts = sums.T
         metrics = {
             "availability": np.exp(log_availability),
             "unavailability": np.abs(np.expm1(log_availability)),
@@ -90,14 +96,15 @@ class Plant:
         with np.errstate(over="ignore"):
             states = np.rint(np.exp(log_states))
         costs = {"unit_cost": unit_cost, "tank_cost": tank_cost, "capital_cost": unit_cost + tank_cost}
-        return metrics | costs | {"states": states}
+        totals = {f"total.{name}": amount for name, amount in zip(self.resources, amounts, strict=True)}
+        return metrics | costs | totals | {"states": states}
 
     def _fold(self, designs: Sequence[tuple[Units, ...]]) -> tuple[Array, Array]:
         columns = [
             self._column(name, chosen)
             for name, chosen in zip(self.stages, zip(*designs, strict=True), strict=True)
         ]
-        sums, slowest = np.zeros((len(designs), 4)), np.full(len(designs), np.inf)
+        sums, slowest = np.zeros((len(designs), 4 + len(self.resources))), np.full(len(designs), np.inf)
         for solved, rows in columns:
             sums += np.array([each.sums for each in solved])[rows]
         if not self.tanks:
@@ -128,11 +135,13 @@ class Plant:
             for_outages = (
                 (chain.fading[1].min(initial=np.inf), self.formula.terms(chain)) if self.tanks else ()
             )
-            self._solved[name, units] = _Solved(np.array(sums), *for_outages)
+            self._solved[name, units] = _Solved(np.array(sums + stage.resources(units)), *for_outages)
         return self._solved[name, units]
 
     def _fastest_rate(self) -> float:
         """No state of the plant's merged chain is left faster than this."""
         units = [unit for stage in self.stages.values() for unit in stage.units.values()]
-        fastest = sum(sum(unit.failure_rates) + max(unit.repair_rates, default=0) for unit in units)
+        fastest = sum(
+            unit.copies * (sum(unit.failure_rates) + max(unit.repair_rates, default=0)) for unit in units
+        )
         return fastest or 1 / self.horizon

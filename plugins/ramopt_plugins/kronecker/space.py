@@ -29,14 +29,27 @@ def plant_space(plant: Plant, decision: Decision, mode_names: ModeNames) -> Stat
 
 def _stage_space(name: str, stage: Stage, units: Units, mode_names: ModeNames) -> StateSpace:
     chain = stage.chain(units)
-    conditions = {
-        unit: ["healthy", *(f"failed: {mode}" if mode else "failed" for mode in mode_names[name, unit])]
-        for unit in units
-    }
-    states = [
-        {unit: conditions[unit][mode] for unit, mode in zip(units, state, strict=True)}
-        for state in stage.states(units)
-    ]
+    groups, rows = stage.groups(units), stage.states(units)
+    names = [unit for unit, _ in groups]
+    states: list[dict[str, str]] = [{} for _ in rows]
+    end = 0
+    for at, (unit, count) in enumerate(groups):
+        modes = mode_names[name, unit]
+        start, end = end, end + len(modes)
+        column = unit if names.count(unit) == 1 else f"{unit} #{names[: at + 1].count(unit)}"
+        while column != unit and column in stage.units:  # another row has that very name
+            column += "'"
+        for state, failed in zip(states, rows, strict=True):
+            state[column] = _condition(modes, failed[start:end], is_counted=count > 1)
     return StateSpace.from_transitions(
         chain.sources, chain.targets, chain.rates, states=states, initial=0, rewards={"up": ~chain.is_down}
     )
+
+
+def _condition(modes: Sequence[str], failed: Sequence[int], is_counted: bool) -> str:
+    failures = (
+        (f"{count} failed" if is_counted else "failed") + (f": {mode}" if mode else "")
+        for mode, count in zip(modes, failed, strict=True)
+        if count
+    )
+    return ", ".join(failures) or "healthy"

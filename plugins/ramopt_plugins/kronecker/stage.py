@@ -1,8 +1,10 @@
 """One stage: its candidate units, and the Markov chain of any choice among them."""
 
 import functools
+import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+import operator
+from collections.abc import Mapping, Sequence
 
 import attrs
 import numpy as np
@@ -11,15 +13,17 @@ from numpy.typing import NDArray
 from ramopt import Subset
 from ramopt.numerics import stationary_distribution
 from ramopt_plugins.kronecker.equipment import StageRules
-from ramopt_plugins.kronecker.layout import Layout, State, explore, layout_of
+from ramopt_plugins.kronecker.layout import Groups, Layout, State, explore, layout_of, most_states
 
 Array = NDArray[np.float64]
-Units = tuple[str, ...]
+Units = tuple[str, ...]  # a name stands once for each copy
+Counted = tuple[tuple["Unit", int], ...]
 
 _NO_SPARES = (
     "So today's design, which a run is compared with too, has only the first units that a stage needs, "
     "and none of the listed spares."
 )
+_SAY_ALL = 'Write installed = "all" beside equipment, or give a stage "all" or its units in [decision].'
 
 
 @attrs.frozen(cache_hash=True)
@@ -27,6 +31,13 @@ class Unit:
     cost: float
     failure_rates: tuple[float, ...]
     repair_rates: tuple[float, ...]
+    copies: int = 1
+    resources: tuple[float, ...] = ()  # in the order of the model's
+
+    @property
+    def down_odds(self) -> float:
+        """Its time down over its time up, if it runs whenever it can and never waits for a crew."""
+        return sum(map(operator.truediv, self.failure_rates, self.repair_rates), 0.0)
 
 
 @attrs.frozen
@@ -34,40 +45,70 @@ class Stage:
     units: Mapping[str, Unit]
     rules: StageRules
 
+    @property
+    def offered(self) -> int:
+        return sum(unit.copies for unit in self.units.values())
+
+    @property
+    def most_units(self) -> int:
+        return min(self.offered, self.rules.max_units or self.offered)
+
     def choices(self, installed: str | None = None) -> Subset:
         """`installed` sets the default: "all", "needed", or None if the study does not say."""
-        names, need, most = list(self.units), self.rules.need, self.rules.max_units
-        choices = Subset(items=names, min_size=need, max_size=most)
-        if installed == "needed" or len(names) == need:
-            return choices
-        if len(names) not in choices.sizes:
-            return attrs.evolve(
-                choices, default_warning=f"{_NO_SPARES} Name the installed units in [decision]."
-            )
-        if installed == "all":
-            return attrs.evolve(choices, default=tuple(names))
-        mend = 'Write installed = "all" beside equipment, or give a stage "all" or its units in [decision].'
-        return attrs.evolve(choices, default_warning=f"{_NO_SPARES} {mend}")
+        default, warning = None, ""
+        if installed != "needed" and self.offered > self.rules.need:
+            if self.offered > self.most_units:
+                warning = f"{_NO_SPARES} Name the installed units in [decision]."
+            elif installed == "all":
+                default = tuple(name for name, unit in self.units.items() for _ in range(unit.copies))
+            else:
+                warning = f"{_NO_SPARES} {_SAY_ALL}"
+        copies = [unit.copies for unit in self.units.values()] if self.offered > len(self.units) else ()
+        return Subset(
+            items=list(self.units),
+            copies=copies,
+            min_size=self.rules.need,
+            max_size=self.rules.max_units,
+            default=default,
+            default_warning=warning,
+        )
 
     def cost(self, chosen: Units) -> float:
         return sum(self.units[name].cost for name in chosen)
 
+    def resources(self, chosen: Units) -> list[float]:
+        return [math.fsum(own) for own in zip(*(self.units[name].resources for name in chosen), strict=True)]
+
+    def groups(self, chosen: Units) -> list[tuple[str, int]]:
+        """The units that the chain counts together: the copies of a row, wherever that is exact.
+
+        Copies stand side by side in the order of priority, so how many of them run depends only on how many
+        are healthy. But where copies with several modes can wait for a crew, their order says which mode is
+        repaired first. Those are kept apart.
+        """
+        groups, so_far = [], 0
+        most_failed = len(chosen) - self.rules.need + 1
+        for name, copies in itertools.groupby(chosen):
+            count = len(list(copies))
+            so_far += count
+            can_wait = min(so_far, most_failed) > (self.rules.crews or most_failed)
+            is_apart = can_wait and len(self.units[name].failure_rates) > 1
+            groups += [(name, 1)] * count if is_apart else [(name, count)]
+        return groups
+
     def chain(self, chosen: Units) -> "Chain":
-        return _solve(tuple(self.units[name] for name in chosen), self.rules)
+        return _solve(self._counted(chosen), self.rules)
 
     def states(self, chosen: Units) -> list[State]:
         """In the order of that chain, which does not keep them."""
-        return explore(_mode_counts(self.units[name] for name in chosen), self.rules)[0]
+        return explore(_shapes(self._counted(chosen)), self.rules)[0]
 
-    def most_states(self) -> int:
-        """The size of the largest design's chain, counted without building it."""
-        modes = sorted((len(unit.failure_rates) for unit in self.units.values()), reverse=True)
-        modes = modes[: self.rules.max_units]
-        by_failed = [1] + [0] * (len(modes) - self.rules.need + 1)
-        for count in modes:
-            for failed in range(len(by_failed) - 1, 0, -1):
-                by_failed[failed] += count * by_failed[failed - 1]
-        return sum(by_failed)
+    def states_at_most(self, chosen: Units) -> int:
+        """The size of that chain, counted without building it. With cold spares, a few are never reached."""
+        return most_states(_shapes(self._counted(chosen)), self.rules.need)
+
+    def _counted(self, chosen: Units) -> Counted:
+        return tuple([(self.units[name], count) for name, count in self.groups(chosen)])
 
 
 @attrs.frozen(eq=False)
@@ -118,19 +159,19 @@ class Chain:
 
 
 @functools.lru_cache(maxsize=20_000)
-def _solve(units: tuple[Unit, ...], rules: StageRules) -> Chain:
-    layout = layout_of(_mode_counts(units), rules)
-    failing = [rate for unit in units for rate in unit.failure_rates]
-    mending = [rate for unit in units for rate in unit.repair_rates]
+def _solve(groups: Counted, rules: StageRules) -> Chain:
+    layout = layout_of(_shapes(groups), rules)
+    failing = [rate for unit, _ in groups for rate in unit.failure_rates]
+    mending = [rate for unit, _ in groups for rate in unit.repair_rates]
     rates = layout.rates(np.array(failing), np.array(mending))
     exit_rate = np.bincount(layout.sources, rates, len(layout.is_down)).astype(float)
     probability = _long_run(layout, rates, exit_rate)
-    most_failed = len(units) - rules.need + 1
+    most_failed = sum(count for _, count in groups) - rules.need + 1
     return Chain(layout.sources, layout.targets, rates, layout.is_down, probability, exit_rate, most_failed)
 
 
-def _mode_counts(units: Iterable[Unit]) -> tuple[int, ...]:
-    return tuple(len(unit.failure_rates) for unit in units)
+def _shapes(groups: Counted) -> Groups:
+    return tuple([(count, len(unit.failure_rates)) for unit, count in groups])
 
 
 def _long_run(layout: Layout, rates: Array, exit_rate: Array) -> Array:
