@@ -144,8 +144,12 @@ def test_a_sum_of_decimals_is_one_gate():
         (f"bus * {summed('x', 100)} / 100 >= 0.7", 0.7 * binom.sf(69, 100, 0.7)),
         (f"abs({summed('x', 100)} - 70) < 2", binom.pmf([69, 70, 71], 100, 0.7).sum()),
         (f"{summed('x', 40)} % 2", (1 - 0.4**40) / 2),
+        (
+            f"{summed('x', 60, 'sqrt(2)*')} + {summed('y', 60, 'sqrt(3)*')} >= 130",
+            sum(binom.pmf(k, 60, 0.7) * binom.sf((130 - k * 2**0.5) / 3**0.5, 60, 0.7) for k in range(61)),
+        ),
     ],
-    ids=["min", "product", "inclusion", "guard", "abs", "parity"],
+    ids=["min", "product", "inclusion", "guard", "abs", "parity", "roots"],
 )
 def test_large_expressions_match_closed_forms(text, expected):
     assert chance(text, 0.7) == pytest.approx(expected, rel=1e-11)

@@ -4,6 +4,7 @@ import ast
 import collections
 import functools
 import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 import attrs
@@ -16,6 +17,7 @@ from ramopt.numerics._logic.circuit import Gate
 
 _ROUNDING = 1.12e-16  # of one operation
 _MOST_STEPS = 200_000
+_MOST_SUMS = 50_000
 _EXACT_BELOW, _EXACT_PARTS = 2**42, 2**10  # sums of such numbers fit a float's 53 bits
 _WIDEST = 1e100  # factors within this cannot underflow
 
@@ -46,19 +48,27 @@ def weighted_gate(left: Term, right: Term) -> Gate | None:
     weights = {condition: weight for condition, weight in weights.items() if weight}
     scale = math.lcm(*(weight.denominator for weight in weights.values()))
     step = Fraction(math.gcd(*(int(weight * scale) for weight in weights.values())) or scale, scale)
-    # The sides differ by a whole number of steps, less the need.
-    shortfall, surplus = need % step or step, -need % step
+    whole, need = [int(weight / step) for weight in weights.values()], need / step
+    gate = Gate(math.ceil(need), list(weights), weights=whole)
     error = more.error + less.error
-    if shortfall <= 1.01 * (error + SAME * min(more.size, less.size)):
-        return None
     is_relative = all(len(side.signs) < 2 or not side.drift for side in (more, less))
     ties_hold = is_relative and more.drift + less.drift < 0.99 * SAME
     ties_hold |= error <= 0.99 * SAME * max(left.low, -left.high, right.low, -right.high)
-    if surplus < error and not ties_hold:
-        return None
-    return Gate(
-        math.ceil(need / step), list(weights), weights=[int(each / step) for each in weights.values()]
-    )
+    # A sum between these two might pass, or fail, by rounding or by agreeing to twelve digits.
+    lowest = need - Fraction(1.01 * (error + SAME * min(more.size, less.size))) / step
+    highest = need if ties_hold else need + Fraction(error) / step
+    return None if _may_sum_to(whole, range(math.ceil(lowest), math.ceil(highest))) else gate
+
+
+def _may_sum_to(weights: Sequence[int], doubtful: range) -> bool:
+    if not doubtful:
+        return False
+    sums = {0}
+    for weight in weights:
+        sums |= {total + weight for total in sums}
+        if len(sums) > _MOST_SUMS:
+            return True
+    return any(total in doubtful for total in sums)
 
 
 def _sum_of(top: Term) -> _Sum | None:

@@ -81,5 +81,5 @@ def _too_many_values() -> InputError:
     return InputError(
         f"its arithmetic takes too many different values: the limit is {MOST_PAIRS:,} on the way, or a "
         f"condition on {MOST_LEAVES} names. Round its weights to fewer digits, or write it with and, or, "
-        "not, min, max and comparisons of sums."
+        "not, min, max and comparisons of sums. Write a + b >= c rather than a + b - c >= 0."
     )
