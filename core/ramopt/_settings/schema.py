@@ -60,6 +60,9 @@ def schema_of(shape: Shape, depth: int = 0) -> Schema:
                 properties |= dict.fromkeys(
                     spec.column.reciprocals, _number(Number(dimension=Dimension.RATE))
                 )
+            for mark in filter(None, (spec.further_columns for spec in shape.fields.values())):
+                inline_rows = properties[mark.of]["anyOf"][0]["items"]
+                inline_rows["additionalProperties"] = {"type": "number"}
             return {"type": "object", "properties": properties, "additionalProperties": False}
         case Plugged():
             return {"$ref": f"#/$defs/{shape.role}"}

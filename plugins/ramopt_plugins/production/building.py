@@ -14,7 +14,7 @@ from ramopt_plugins.production.flow import flow_tree
 from ramopt_plugins.production.lives import Life
 from ramopt_plugins.production.records import NONE, Plant, as_records
 from ramopt_plugins.production.sheet import Part, Row, Shutdown, Tank
-from ramopt_plugins.production.stages import Stage, Unit
+from ramopt_plugins.production.stages import Stage, Unit, copy_numbers
 
 Fields = dict[str, Any]
 
@@ -101,7 +101,8 @@ class Site:
         crew_numbers, part_numbers = _numbered(self.crews), _numbered(self.parts)
         names: dict[str, int] = {}
         modes, tables = [], list[Any]()
-        for index, row in (item for unit in installed for item in unit.rows.items()):
+        numbered = zip(installed, copy_numbers(installed), strict=True)
+        for index, row, copy in ((*item, copy) for unit, copy in numbered for item in unit.rows.items()):
             life = self.lives[index]
             fields: Fields = {
                 key: getattr(row, key) for key in ("delay", "restores", "remaining", "priority")
@@ -114,7 +115,7 @@ class Site:
             fields["repair_sigma"] = NONE if row.repair_sigma is None else row.repair_sigma
             fields["name"] = names.setdefault(row.mode, len(names)) if row.is_repairable else NONE
             fields |= {"crew": crew_numbers.get(row.crew, 0), "part": part_numbers.get(row.part, NONE)}
-            modes.append(fields | {"key": _key_of(row)})
+            modes.append(fields | {"key": _key_of(row, copy)})
         return modes, tables
 
     def _parts(self, decision: Decision) -> list[Fields]:
@@ -150,7 +151,8 @@ def _numbered(named: Mapping[str, Any]) -> dict[str, int]:
     return {name: number for number, name in enumerate(named)}
 
 
-def _key_of(row: Row) -> int:
+def _key_of(row: Row, copy: int) -> int:
     """A row's random numbers go by its names, so it meets the same luck whatever else is installed."""
-    names = "\0".join([row.stage, row.unit, row.mode]).encode(errors="surrogatepass")
+    later_copy = [str(copy)] if copy > 1 else []
+    names = "\0".join([row.stage, row.unit, row.mode, *later_copy]).encode(errors="surrogatepass")
     return int.from_bytes(hashlib.blake2b(names, digest_size=8).digest())

@@ -19,12 +19,15 @@ def events_per_history(
 ) -> float:
     """An estimate, as if every listed unit ran all the time."""
     events = sum(2 * horizon / (each.interval or horizon) for each in shutdowns)
-    for unit in (unit for stage in stages.values() for unit in stage.units.values()):
+    for stage, unit in ((stage, unit) for stage in stages.values() for unit in stage.units.values()):
+        copies = min(unit.copies, stage.most_units)
         cycle = unit.rule("preventive_interval", math.inf) + unit.rule("preventive_time", 0.0)
-        events += 1 + 2 * horizon / cycle
+        events += copies * (1 + 2 * horizon / cycle)
         for index, row in unit.rows.items():
-            events += (2 + bool(row.delay) + bool(row.part)) * _failures(
-                row, lives[index], horizon, min(cycle, horizon), repair_time_scale
+            events += (
+                copies
+                * (2 + bool(row.delay) + bool(row.part))
+                * _failures(row, lives[index], horizon, min(cycle, horizon), repair_time_scale)
             )
     return float(events)
 

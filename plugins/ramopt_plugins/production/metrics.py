@@ -5,7 +5,7 @@ from collections.abc import Collection
 from ramopt import Metric
 
 
-def declared(tanks: Collection[str], crews: Collection[str]) -> dict[str, Metric]:
+def declared(tanks: Collection[str], crews: Collection[str], resources: Collection[str]) -> dict[str, Metric]:
     return {
         "production_availability": Metric("The mean share of the demand that is made.", "probability"),
         "availability": Metric("The share of time in which all of it is made.", "probability"),
@@ -31,4 +31,5 @@ def declared(tanks: Collection[str], crews: Collection[str]) -> dict[str, Metric
         "tank_cost": Metric("What the chosen tanks cost.", "money"),
         "capital_cost": Metric("Units and tanks together.", "money", parts=["unit_cost", "tank_cost"]),
         "stock_cost": Metric("What the chosen stocks of parts cost. It is not in capital_cost.", "money"),
+        **{f"total.{name}": Metric("This column, summed over the chosen units.") for name in resources},
     }

@@ -1,6 +1,7 @@
 """The model `production-system`."""
 
 import functools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
@@ -9,7 +10,7 @@ import numpy as np
 
 import ramopt
 from ramopt import Count, Decision, Duration, Expression, Finding, InputError, Positive, field
-from ramopt.equipment import contradictions, likely_slips
+from ramopt.equipment import Resources, contradictions, likely_slips
 from ramopt_plugins.production import checks, histories
 from ramopt_plugins.production.building import Site
 from ramopt_plugins.production.effort import MOST_EVENTS, events_per_history
@@ -51,9 +52,12 @@ class ProductionSystem(ramopt.Noisy):
     installed: Literal["all", "needed"] = field(
         "The units that a stage has where the decision names none.", default="all"
     )
+    resources: Resources = field(
+        "Further columns of the equipment, each summed over what is installed as total.<name>.", default=()
+    )
 
     def validate(self) -> Iterator[Finding]:
-        yield from contradictions(self.equipment)
+        yield from contradictions(self.equipment, self.resources)
         yield from checks.unknown_stages(self.stages, self.shutdowns, self._stages)
         yield from dict.fromkeys(
             each for stage in self._stages.values() for each in checks.stage_findings(stage)
@@ -78,7 +82,7 @@ class ProductionSystem(ramopt.Noisy):
         return dict(self._variables)
 
     def metrics(self) -> dict[str, ramopt.Metric]:
-        return declared(self.tanks, self._site.crews)
+        return declared(self.tanks, self._site.crews, self.resources)
 
     def teams(self) -> dict[str, list[str]]:
         tanks = [f"tank.{name}" for name in self.tanks]
@@ -137,6 +141,7 @@ class ProductionSystem(ramopt.Noisy):
         # Twice the limit, so that chance alone does not stop a study that was let through.
         outcomes = histories.run(plant, notes, seeds, self._events, 2 * MOST_EVENTS / self.histories)
         metrics = {**histories.random_metrics(self._site, plant, outcomes), **self._costs(decision)}
+        metrics |= self._totals(decision)
         return {name: metrics[name] for name in self.metrics()}, Summary.of(plant, notes)
 
     def _costs(self, decision: Decision) -> dict[str, float]:
@@ -147,6 +152,10 @@ class ProductionSystem(ramopt.Noisy):
         stocks = sum(part.cost * decision[f"stock.{name}"] for name, part in self.parts.items())
         costs = {"unit_cost": units, "tank_cost": tanks, "capital_cost": units + tanks, "stock_cost": stocks}
         return {name: float(cost) for name, cost in costs.items()}
+
+    def _totals(self, decision: Decision) -> dict[str, float]:
+        rows = [unit.first_row for unit in self._site.installed(decision)]
+        return {f"total.{name}": math.fsum(row.amount(name) for row in rows) for name in self.resources}
 
     def _effort_findings(self) -> Iterator[Finding]:
         try:

@@ -32,7 +32,9 @@ class Rarities:
     def in_stage(self, stage: Stage, chosen: Sequence[str]) -> Iterator[RareStop]:
         """A mode stops a stage with spares only if they are down too, or fail with it."""
         rows = {index: row for name in chosen for index, row in stage.units[name].rows.items() if row.mttr}
-        counts = {index: self._failures(self.lives[index]) for index in rows}
+        counts = {
+            index: chosen.count(row.unit) * self._failures(self.lives[index]) for index, row in rows.items()
+        }
         lengths = {
             index: (row.mttr or 0) * self.repair_time_scale
             + max(row.delay, self.parts[row.part].lead_time if row.part else 0)

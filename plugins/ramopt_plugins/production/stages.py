@@ -51,6 +51,10 @@ class Unit(_Ruled):
     def first_row(self) -> Row:
         return self.rows[min(self.rows)]
 
+    @property
+    def copies(self) -> int:
+        return max(row.copies or 1 for row in self.rows.values())
+
 
 @attrs.frozen
 class Stage(_Ruled):
@@ -62,14 +66,16 @@ class Stage(_Ruled):
 
     @property
     def most_units(self) -> int:
-        return int(min(len(self.units), self.rule("max_units", len(self.units))))
+        offered = sum(unit.copies for unit in self.units.values())
+        return int(min(offered, self.rule("max_units", offered)))
 
     @property
     def has_capacities(self) -> bool:
         return any(unit.given["capacity"] for unit in self.units.values())
 
     def choices(self, installed: str) -> Subset:
-        return _choices(tuple(self.units), self.need, self.rule("max_units"), installed)
+        copies = tuple(unit.copies for unit in self.units.values())
+        return _choices(tuple(self.units), copies, self.need, self.rule("max_units"), installed)
 
     def full_output(self, chosen: Sequence[str]) -> float:
         """What it gives with every unit healthy."""
@@ -78,12 +84,21 @@ class Stage(_Ruled):
 
 
 @functools.lru_cache(maxsize=4096)  # a search builds the model anew for each value that it tries
-def _choices(units: tuple[str, ...], need: int, max_units: int | None, installed: str) -> Subset:
-    default = units[: need if installed == "needed" else max_units]
-    is_cut = installed == "all" and len(default) < len(units)
+def _choices(
+    units: tuple[str, ...], copies: tuple[int, ...], need: int, max_units: int | None, installed: str
+) -> Subset:
+    offered = tuple(name for name, count in zip(units, copies, strict=True) for _ in range(count))
+    default = offered[: need if installed == "needed" else max_units]
+    is_cut = installed == "all" and len(default) < len(offered)
     warning = "So only the first max_units are installed. Name the units in [decision]." if is_cut else ""
     return Subset(
-        items=units, min_size=need, max_size=max_units, default=default, default_warning=warning, is_held=True
+        items=units,
+        copies=copies if len(offered) > len(units) else (),
+        min_size=need,
+        max_size=max_units,
+        default=default,
+        default_warning=warning,
+        is_held=True,
     )
 
 
@@ -96,6 +111,14 @@ def gather(equipment: Sequence[Row], rules: Mapping[str, Rules]) -> dict[str, St
         }
         stages[name] = Stage(name, rows, _given(_OF_A_STAGE, rows, name, rules.get(name)), units)
     return stages
+
+
+def copy_numbers(installed: Sequence[Unit]) -> list[int]:
+    """Which copy of its row each unit is, counted from 1. Copies stand side by side."""
+    numbers: list[int] = []
+    for at, unit in enumerate(installed):
+        numbers.append(numbers[-1] + 1 if at and unit is installed[at - 1] else 1)
+    return numbers
 
 
 def _grouped(rows: Rows, key: str) -> Mapping[str, Rows]:

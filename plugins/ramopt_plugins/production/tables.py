@@ -12,7 +12,7 @@ from ramopt import Table
 from ramopt_plugins.production import records
 from ramopt_plugins.production.building import Site
 from ramopt_plugins.production.records import NONE, ORIGINS, PREVENTIVE, STATUSES, Notes, Plant
-from ramopt_plugins.production.stages import Unit
+from ramopt_plugins.production.stages import Unit, copy_numbers
 
 _MOST_YEARS, _MOST_CHANGES = 100, 2000
 _MOST_FOR_PERCENTILES = 20_000  # histories
@@ -124,7 +124,7 @@ def _stock_outs(summary: Summary, site: Site, stocks: Sequence[int]) -> Iterator
 
 def _timeline(summary: Summary, horizon: float, units: Sequence[Unit]) -> Iterator[dict[str, Any]]:
     """The changes of production in the first history, each with the event that brought it."""
-    nobody = {"stage": "", "unit": ""}
+    nobody, copies = {"stage": "", "unit": ""}, copy_numbers(units)
     for time, production, index, status in summary.changes.tolist():
         if index == NONE:
             event = nobody | {"event": "shutdown begins or ends" if time else "start"}
@@ -133,7 +133,8 @@ def _timeline(summary: Summary, horizon: float, units: Sequence[Unit]) -> Iterat
             happening = {records.HEALTHY: "back in service", PREVENTIVE: "preventive work"}.get(
                 status, "failure"
             )
-            event = {"stage": row.stage, "unit": row.unit, "event": happening}
+            name = row.unit if units[index].copies == 1 else f"{row.unit} #{copies[index]}"
+            event = {"stage": row.stage, "unit": name, "event": happening}
         yield {"time": time, "production": production, **event}
     if len(summary.changes) < _MOST_CHANGES:
         yield {"time": horizon, "production": summary.changes[-1]["production"], **nobody, "event": "end"}
