@@ -17,6 +17,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from ramopt_plugins.enumeration.modes import Array
 
 _EXACT_IN_A_FLOAT = 2**50
+_HUGE = 10**200
 _LAST_DIGIT = 1e-15
 
 
@@ -39,7 +40,13 @@ class Term(NDArrayOperatorsMixin):
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> "Term":
         is_linear = all(isinstance(each, Sum) or _is_finite(each) for each in inputs)
-        return (_as_one_sum(ufunc, inputs) if is_linear else None) or Call(ufunc, inputs)
+        total = _as_one_sum(ufunc, inputs) if is_linear else None
+        is_scaled = total is not None and ufunc in (np.multiply, np.divide)
+        if total is None or (
+            is_scaled and any(abs(x) > _HUGE for x in (total.constant, *total.weights.values()))
+        ):
+            return Call(ufunc, inputs)  # a float overflows to inf, where a fraction would not
+        return total
 
 
 class Call(Term):

@@ -219,6 +219,7 @@ def test_gaps_overlaps_and_undefined_outputs_are_found_however_unlikely():
     assert "none holds with a7, b7 down" in gap
     assert "up and any hold with nothing down" in refusal(trains, 40, statuses={"up": "works", "any": "1"})
     assert "it is inf" in refusal(trains, 40, outputs={"x": "1 / works"})
+    assert "it is inf" in refusal(trains, 40, outputs={"x": "1e300 * (a0 + a1) * 1e300"})
     fleet = {"components": [units(1)[0] | {"count": 3000}], "profile": [{"load": 15}, {"load": 20}]}
     gap = refusal(StateEnumeration, **fleet, statuses={"low": "capacity < load", "high": "capacity > load"})
     assert "none holds with 2998 of u0 down and load = 20" in gap
