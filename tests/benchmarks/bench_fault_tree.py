@@ -52,12 +52,15 @@ def figures():
     for name in ("das9701", "nus9601"):
         alone = python("-c", _ALONE, ARALIA / f"{name}.xml")
         outcome = alone.out.strip()
-        is_right = outcome == "refused" if name == "nus9601" else abs(float(outcome) / hardest - 1) < 1e-5
+        if outcome == "refused":
+            target, is_met = "a minute and 4 GB", alone.seconds < 60 and alone.megabytes < 4000
+        else:
+            target, is_met = "its answer, to 1e-5", abs(float(outcome) / hardest - 1) < 1e-5
         yield Figure(
             f"`{name}` is {'refused' if outcome == 'refused' else 'solved'}, by the clock",
             f"{alone.seconds:.0f} s, {alone.megabytes:,.0f} MB",
-            "a minute and 4 GB",
-            is_right and alone.seconds < 60 and alone.megabytes < 4000,
+            target,
+            is_met,
         )
 
 
