@@ -13,7 +13,7 @@ import sys
 import numpy as np
 
 import ramopt
-from ramopt_plugins.kronecker import stage
+from ramopt_plugins.kronecker import layout, stage
 from tests.benchmarks.measuring import Figure, seconds
 from tests.benchmarks.peer_storm import DESIGNS, SOLVERS
 
@@ -61,6 +61,7 @@ def _load():
 
 def _availability(model, design):
     stage._solve.cache_clear()
+    layout.layout_of.cache_clear()
     decision = {path.removeprefix("decision."): tuple(units) for path, units in design.items()}
     return model.evaluate(decision)["availability"]
 

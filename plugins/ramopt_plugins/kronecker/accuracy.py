@@ -76,7 +76,7 @@ def _relapse(chain: Chain, cover: float) -> float:
     if (~chain.is_down).sum() == 1:
         return 0.0
     stopping = np.bincount(chain.sources, chain.rates * chain.is_down[chain.targets])
-    is_repair = chain.targets < chain.sources  # states are numbered as failures reach them
+    is_repair = chain.targets < chain.sources  # states are numbered by how many units have failed
     return min(float(stopping.max()) * min(cover, 1 / float(chain.rates[is_repair].min())), 1.0)
 
 

@@ -4,7 +4,6 @@ import functools
 import itertools
 import math
 import operator
-from collections.abc import Sequence
 
 import attrs
 import numpy as np
@@ -13,75 +12,67 @@ from numpy.typing import NDArray
 from ramopt_plugins.kronecker.equipment import StageRules
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 Groups = tuple[tuple[int, int], ...]  # of units that are counted together: how many, and how many modes each
-State = tuple[int, ...]  # for each mode of each group, how many units have failed in it
+States = NDArray[np.int16]  # for each state, and each mode of each group, how many units have failed in it
 
 
 @attrs.frozen(eq=False)
 class Layout:
-    """Each move has its failure mode, counted through all the groups, and its pace.
+    """States are numbered by their levels, the numbers of failed units. So those that are down come last.
 
-    That is the load on the group's healthy units for a failure, and minus the crews at work for a repair.
+    Each move has its failure mode, counted through all the groups, and its pace. That is the load on the
+    group's healthy units for a failure, and minus the crews at work for a repair.
     """
 
-    sources: NDArray[np.intp]
-    targets: NDArray[np.intp]
-    modes: NDArray[np.intp]
+    states: States
+    sources: Indices
+    targets: Indices
+    modes: Indices
     paces: Array
     is_down: NDArray[np.bool_]
+    up_levels: list[int]  # how many up states each level has
 
     def rates(self, failure_rates: Array, repair_rates: Array) -> Array:
         return self.paces * np.where(self.paces < 0, -repair_rates[self.modes], failure_rates[self.modes])
 
     def blocks(self, rates: Array) -> list[Array]:
-        """The matrix of rates from up to up, from up to down and from down to up."""
+        """The matrix of rates from up to up, from the last up level to down, and back."""
         matrices = []
         for shape, moves, places in self._blocks:
             matrices.append(matrix := np.zeros(shape))
-            matrix.flat[places] = rates[moves]
+            matrix.ravel()[places] = rates[moves]
         return matrices
 
     @functools.cached_property
-    def _blocks(self) -> list[tuple[tuple[int, int], NDArray[np.intp], NDArray[np.intp]]]:
-        down, up = self.is_down, ~self.is_down
-        ranks, blocks = np.where(down, down.cumsum(), up.cumsum()) - 1, []
-        for rows, columns in ((up, up), (up, down), (down, up)):
-            shape = int(rows.sum()), int(columns.sum())
-            moves = np.flatnonzero(rows[self.sources] & columns[self.targets])
-            blocks.append((shape, moves, ranks[self.sources[moves]] * shape[1] + ranks[self.targets[moves]]))
-        return blocks
+    def _blocks(self) -> list[tuple[tuple[int, int], NDArray[np.bool_], Indices]]:
+        up, last = sum(self.up_levels), self.up_levels[-1]
+        down, sources, targets = len(self.is_down) - up, self.sources, self.targets
+        stops, restarts = targets >= up, sources >= up
+        others = ~(stops | restarts)
+        return [
+            ((up, up), others, (sources * up + targets)[others]),
+            ((last, down), stops, (sources[stops] - (up - last)) * down + (targets[stops] - up)),
+            ((down, last), restarts, (sources[restarts] - up) * last + (targets[restarts] - (up - last))),
+        ]
 
 
 @functools.lru_cache(maxsize=1024)
 def layout_of(groups: Groups, rules: StageRules) -> Layout:
-    states, moves = explore(groups, rules)
-    sources, targets, modes = (np.array(moves[column::4], np.intp) for column in range(3))
     spares = sum(count for count, _ in groups) - rules.need
-    is_down = np.array([sum(state) > spares for state in states])
-    return Layout(sources, targets, modes, np.array(moves[3::4], float), is_down)
-
-
-def explore(groups: Groups, rules: StageRules) -> tuple[list[State], list[float]]:
-    """The states that can be reached, and each move's source, target, mode and pace in one flat list."""
-    ends = list(itertools.accumulate(modes for _, modes in groups))
-    spans = [(count, range(end - modes, end)) for (count, modes), end in zip(groups, ends, strict=True)]
-    states: list[State] = [(0,) * ends[-1]]
-    # A state is looked up by a code with one digit for each mode, so that a move is an addition.
-    places = [1, *itertools.accumulate((count + 1 for count, modes in spans for _ in modes), operator.mul)]
-    most_failed = sum(count for count, _ in groups) - rules.need + 1
-    codes, numbers, moves = [0], {0: 0}, list[float]()
-    for source, (state, code) in enumerate(zip(states, codes, strict=True)):  # they grow on the way
-        changes = _repairs(state, rules.crews or most_failed)
-        if sum(state) < most_failed:
-            changes += _failures(state, spans, rules)
-        for mode, pace in changes:
-            step = 1 if pace > 0 else -1
-            moved = code + step * places[mode]
-            if (target := numbers.setdefault(moved, len(codes))) == len(codes):
-                codes.append(moved)
-                states.append((*state[:mode], state[mode] + step, *state[mode + 1 :]))
-            moves += source, target, mode, pace
-    return states, moves
+    states, failed = _candidates(groups, spares + 1)
+    levels = failed.sum(axis=1)
+    paces = _paces(groups, rules, states, failed, levels <= spares)
+    sources, slots = np.nonzero(paces)
+    targets = _targets(groups, states, sources, slots)
+    paces, modes = paces[sources, slots], slots % max(states.shape[1], 1)
+    if not rules.standby and spares and not (is_reached := _reached(len(states), sources, targets)).all():
+        numbers, kept = is_reached.cumsum() - 1, is_reached[sources]
+        states, levels, paces, modes = states[is_reached], levels[is_reached], paces[kept], modes[kept]
+        sources, targets = numbers[sources[kept]], numbers[targets[kept]]
+    return Layout(
+        states, sources, targets, modes, paces, levels > spares, np.bincount(levels)[: spares + 1].tolist()
+    )
 
 
 def most_states(groups: Groups, need: int) -> int:
@@ -94,22 +85,67 @@ def most_states(groups: Groups, need: int) -> int:
     return sum(by_failed)
 
 
-def _repairs(state: State, crews: int) -> list[tuple[int, float]]:
-    repairs: list[tuple[int, float]] = []
-    for mode, failed in enumerate(state):
-        if failed and crews:
-            at_work = min(failed, crews)
-            crews -= at_work
-            repairs.append((mode, -at_work))
-    return repairs
+def _candidates(groups: Groups, most_failed: int) -> tuple[States, Indices]:
+    """Every state with no more than so many failed units, by level; and the failed units of each group."""
+    own = [_of_one_group(min(count, most_failed), modes) for count, modes in groups]
+    levels, picks = np.zeros(1, np.intp), list[Indices]()
+    for _, failed in own:
+        earlier, added = np.nonzero(levels[:, None] + failed <= most_failed)
+        levels, picks = levels[earlier] + failed[added], [*(each[earlier] for each in picks), added]
+    order = np.lexsort([*picks, levels])
+    chosen = [
+        (states[each[order]], failed[each[order]]) for (states, failed), each in zip(own, picks, strict=True)
+    ]
+    return np.concatenate([states for states, _ in chosen], axis=1), np.array(
+        [failed for _, failed in chosen]
+    ).T
 
 
-def _failures(state: State, spans: Sequence[tuple[int, range]], rules: StageRules) -> list[tuple[int, float]]:
-    failures, wanted = list[tuple[int, float]](), rules.need
-    for count, modes in spans:
-        healthy = count - sum(state[modes.start : modes.stop])
-        running = min(healthy, wanted)
-        wanted -= running
-        if load := running + rules.standby * (healthy - running):
-            failures += [(mode, load) for mode in modes]
-    return failures
+def _of_one_group(most_failed: int, modes: int) -> tuple[States, Indices]:
+    ways = [
+        way
+        for failed in range(most_failed + 1)
+        for way in itertools.combinations_with_replacement(range(modes), failed)
+    ]
+    states = np.zeros((len(ways), modes), np.int16)
+    for row, way in enumerate(ways):
+        for mode in set(way):
+            states[row, mode] = way.count(mode)
+    return states, np.array([len(way) for way in ways])
+
+
+def _paces(
+    groups: Groups, rules: StageRules, states: States, failed: Indices, is_up: NDArray[np.bool_]
+) -> Array:
+    """For each state, those of each mode's repair and then of each mode's failure."""
+    counts, modes = zip(*groups, strict=True)
+    healthy = np.array(counts) - failed
+    running = _first(rules.need, healthy)
+    loads = (running + rules.standby * (healthy - running)) * is_up[:, None]
+    at_work = _first(rules.crews, states) if rules.crews else states
+    return np.concatenate([-at_work, np.repeat(loads, modes, axis=1)], axis=1)
+
+
+def _first(wanted: int, counts: States | Indices) -> Indices:
+    """How many each column gives, if so many are taken from the left of each row."""
+    before = counts.cumsum(axis=1, dtype=np.intp) - counts
+    return np.asarray(np.minimum(np.maximum(min(wanted, 2**31) - before, 0), counts))
+
+
+def _targets(groups: Groups, states: States, sources: Indices, slots: Indices) -> Indices:
+    """A state is looked up by a code with one digit for each mode, so that a move is an addition."""
+    digits = (count + 1 for count, modes in groups for _ in range(modes))
+    *places, codes_end = itertools.accumulate(digits, operator.mul, initial=1)
+    steps = np.array([*(-place for place in places), *places], np.int64 if codes_end < 2**63 else object)
+    codes = states @ steps[len(places) :]
+    order = codes.argsort()
+    return np.asarray(order[codes[order].searchsorted(codes[sources] + steps[slots])])
+
+
+def _reached(count: int, sources: Indices, targets: Indices) -> NDArray[np.bool_]:
+    """A cold spare fails only once it runs, so some states may never come about."""
+    is_reached, found = np.zeros(count, bool), 0
+    is_reached[0] = True
+    while found < (found := int(np.count_nonzero(is_reached))) < count:
+        is_reached[targets[is_reached[sources]]] = True
+    return is_reached

@@ -68,7 +68,7 @@ class _Life:
         self._fresh = np.eye(1, len(self._up))[0]
         self.mean, self._shares = _mean_life(*self._moves, self._fresh[:-1])
         self._first_failure = 1 / float(chain.exit_rate[0])
-        is_repair = chain.targets < chain.sources  # states are numbered as failures reach them
+        is_repair = chain.targets < chain.sources  # states are numbered by how many units have failed
         self._backlog = chain.most_failed / float(chain.rates[is_repair].min())
         self._followed: dict[int, _Followed] = {}
 

@@ -29,7 +29,7 @@ def plant_space(plant: Plant, decision: Decision, mode_names: ModeNames) -> Stat
 
 def _stage_space(name: str, stage: Stage, units: Units, mode_names: ModeNames) -> StateSpace:
     chain = stage.chain(units)
-    groups, rows = stage.groups(units), stage.states(units)
+    groups, rows = stage.groups(units), stage.states(units).tolist()
     names = [unit for unit, _ in groups]
     states: list[dict[str, str]] = [{} for _ in rows]
     end = 0

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramopt import Subset
-from ramopt.numerics import stationary_distribution
+from ramopt_plugins.kronecker.balance import long_run
 from ramopt_plugins.kronecker.equipment import StageRules
-from ramopt_plugins.kronecker.layout import Groups, Layout, State, explore, layout_of, most_states
+from ramopt_plugins.kronecker.layout import Groups, States, layout_of, most_states
 
 Array = NDArray[np.float64]
 Units = tuple[str, ...]  # a name stands once for each copy
@@ -99,9 +99,9 @@ class Stage:
     def chain(self, chosen: Units) -> "Chain":
         return _solve(self._counted(chosen), self.rules)
 
-    def states(self, chosen: Units) -> list[State]:
-        """In the order of that chain, which does not keep them."""
-        return explore(_shapes(self._counted(chosen)), self.rules)[0]
+    def states(self, chosen: Units) -> States:
+        """In the order of that chain."""
+        return layout_of(_shapes(self._counted(chosen)), self.rules).states
 
     def states_at_most(self, chosen: Units) -> int:
         """The size of that chain, counted without building it. With cold spares, a few are never reached."""
@@ -165,21 +165,10 @@ def _solve(groups: Counted, rules: StageRules) -> Chain:
     mending = [rate for unit, _ in groups for rate in unit.repair_rates]
     rates = layout.rates(np.array(failing), np.array(mending))
     exit_rate = np.bincount(layout.sources, rates, len(layout.is_down)).astype(float)
-    probability = _long_run(layout, rates, exit_rate)
+    probability = long_run(layout, rates, exit_rate)
     most_failed = sum(count for _, count in groups) - rules.need + 1
     return Chain(layout.sources, layout.targets, rates, layout.is_down, probability, exit_rate, most_failed)
 
 
 def _shapes(groups: Counted) -> Groups:
     return tuple([(count, len(unit.failure_rates)) for unit, count in groups])
-
-
-def _long_run(layout: Layout, rates: Array, exit_rate: Array) -> Array:
-    """Most states are down, and those lead only to up states. So one product eliminates them all."""
-    is_down = layout.is_down
-    among_up, stopping, restarting = layout.blocks(rates)
-    time_down = stopping / exit_rate[is_down]
-    weights = np.empty(len(is_down))
-    weights[~is_down] = stationary_distribution(among_up + time_down @ restarting)
-    weights[is_down] = weights[~is_down] @ time_down
-    return weights / float(weights.sum())
