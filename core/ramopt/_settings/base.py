@@ -7,8 +7,9 @@ from typing import Any
 import attrs
 
 from ramopt._errors import Finding, refuse
+from ramopt._settings.further_columns import further_numbers
 from ramopt._settings.reading import Collector, Reading
-from ramopt._settings.shapes import fields_of, with_named_columns
+from ramopt._settings.shapes import Record, fields_of, naming_field
 
 
 @attrs.frozen(kw_only=True)
@@ -39,8 +40,26 @@ def _quick_checks(kind: type) -> list[tuple[str, Callable[[Any], bool]]]:
 
 def _read_fields(settings: Settings) -> None:
     errors, reading = Collector(), Reading()
-    for key, spec in with_named_columns(settings).fields.items():
+    record = Record.of(settings)
+    _fit_rows(settings, record)
+    for key, spec in record.fields.items():
         with errors:
             name = spec.attribute.name
             object.__setattr__(settings, name, spec.shape.read(getattr(settings, name), key, reading))
     errors.raise_any()
+
+
+def _fit_rows(settings: Settings, record: Record) -> None:
+    """Row objects with other further columns than those now named are read again, less those not named."""
+    if (naming := naming_field(record.kind)) is None:
+        return
+    _, mark, plain_row = naming
+
+    def fitted(row: Any) -> Any:
+        if not isinstance(row, plain_row.kind) or tuple(further_numbers(row)) == record.further:
+            return row
+        members = Record(type(row)).members(row)
+        return {key: members[key] for key in (*plain_row.fields, *record.further) if key in members}
+
+    if isinstance(rows := getattr(settings, mark.of), list | tuple):
+        object.__setattr__(settings, mark.of, [fitted(row) for row in rows])

@@ -40,7 +40,8 @@ def widened(kind: type, names: tuple[str, ...], fills_down_within: tuple[str, ..
 
 
 def further_numbers(row: Any) -> dict[str, float]:
-    return {name: getattr(row, attribute) for name, attribute in getattr(row, "_further", {}).items()}
+    attributes = getattr(row, "_further", None)
+    return {name: getattr(row, attribute) for name, attribute in attributes.items()} if attributes else {}
 
 
 def new_names(given: Any, taken: frozenset[str]) -> tuple[str, ...]:

@@ -18,6 +18,7 @@ from ramopt._settings.reading import Reading
 from ramopt._tables.cells import Cell
 from ramopt._text import quote
 
+_NUMBERS = (float, int, numbers.Real)
 _YES, _NO = ("true", "yes", "y", "x", "1"), ("false", "no", "n", "0")
 _OF_ANY_PATH = "uncertainty."  # its units and labels are checked later, against the paths that it names
 _PLAIN_NUMBER = re.compile(_units.NUMBER)
@@ -77,9 +78,11 @@ class Number(Shape):
 
     def accepts(self, value: Any) -> bool:
         if not isinstance(value, str):
-            return isinstance(value, float | int | numbers.Real) and not isinstance(value, bool)
+            return isinstance(value, _NUMBERS) and not isinstance(value, bool)
+        if _is_spelt_number(value):
+            return True
         quantity = _units.split_quantity(value)
-        return _is_spelt_number(value) or (quantity is not None and _units.is_unit(quantity[1]))
+        return quantity is not None and _units.is_unit(quantity[1])
 
     def is_settled(self, value: Any) -> bool:
         if type(value) is int:

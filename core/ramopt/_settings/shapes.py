@@ -16,7 +16,8 @@ from ramopt._errors import Finding, InputError, join_path, suggest
 from ramopt._settings import adapters
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds
-from ramopt._settings.further_columns import FurtherColumns, further_numbers, new_names, widened
+from ramopt._settings.further_columns import FurtherColumns, new_names, widened
+from ramopt._settings.quick_rows import sound_rows
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Instance, Number, Shape, Text
 from ramopt._settings.table_sources import is_table_source, rows_from, sheet_from
@@ -62,7 +63,12 @@ class ListOf(Container):
 
     def convert(self, value: Any, at: str, reading: Reading) -> tuple[Any, ...]:
         if is_table_source(value):
-            value = self.rows_of(value, at, reading)
+            sheet = self.sheet_of(value, at, reading)
+            value = rows_from(sheet, self.item, at, reading)
+            if isinstance(self.item, Record) and (rows := sound_rows(self.item, sheet.rows, at, reading)):
+                return tuple(rows)
+        elif isinstance(self.item, Record) and all(type(item) is self.item.kind for item in value):
+            return tuple(value)
         items, errors = [], Collector()
         for index, item in enumerate(value):
             if isinstance(item, dict) and isinstance(item.get("name"), str):
@@ -187,22 +193,23 @@ class Record(Container):
     def convert(self, value: Any, at: str, reading: Reading) -> Any:
         if isinstance(value, self.kind):
             return value
-        if isinstance(value, Mapping) and (named := self._naming(value.get)).further != self.further:
+        if (named := self._naming(value.get)).further != self.further:
             return named.convert(value, at, reading)
-        arguments, errors = {}, Collector()
-        value = self._in_own_words(value, at, reading, errors)
+        arguments, errors, fields = {}, Collector(), self.fields
+        if not value.keys() <= fields.keys():
+            value = self._in_own_words(value, at, reading, errors)
         for key, item in value.items():
-            if key not in self.fields:
-                errors.add(join_path(at, key), f"unknown key. {suggest(key, self.fields)}")
-                continue
-            if isinstance(item, str) and item.startswith(adapters.NOT_STORED):
+            if (spec := fields.get(key)) is None:
+                errors.add(join_path(at, key), f"unknown key. {suggest(key, fields)}")
+            elif isinstance(item, str) and item.startswith(adapters.NOT_STORED):
                 errors.add(join_path(at, key), adapters.why_not_stored(item))
-                continue
-            with errors:
-                spec = self.fields[key]
-                arguments[spec.attribute.alias] = spec.shape.read(item, join_path(at, key), reading)
-        for key, spec in self.fields.items():
-            if spec.required and key not in value:
+            else:
+                try:
+                    arguments[spec.attribute.alias] = spec.shape.read(item, join_path(at, key), reading)
+                except InputError as error:
+                    errors.findings.extend(error.findings)
+        for key, spec in fields.items():
+            if key not in value and spec.required:
                 hint = f"Give {spec.shape.describe().removesuffix(' in quotes')}. {spec.description}".rstrip()
                 errors.add(join_path(at, key), f"missing. {hint}")
         errors.raise_any()
@@ -222,11 +229,13 @@ class Record(Container):
         return Record.of(value) if isinstance(value, self.kind) else self
 
     def _naming(self, given: Callable[[str], Any]) -> "Record":
-        if (naming := _naming_field(self.kind)) is None:
+        if (naming := naming_field(self.kind)) is None:
             return self
         key, _, row = naming
+        if (names := given(key)) is None or (isinstance(names, Sequence) and not names):
+            return Record(self.kind)
         taken = keys_by_name({name: spec.column for name, spec in row.fields.items()})
-        return Record(self.kind, new_names(given(key), frozenset(taken)))
+        return Record(self.kind, new_names(names, frozenset(taken)))
 
     def _in_own_words(
         self, value: Mapping[str, Any], at: str, reading: Reading, errors: Collector
@@ -324,7 +333,7 @@ def _further_mark(hint: Any) -> FurtherColumns | None:
 
 
 @functools.cache
-def _naming_field(kind: type) -> tuple[str, FurtherColumns, Record] | None:
+def naming_field(kind: type) -> tuple[str, FurtherColumns, Record] | None:
     """The key that names further columns, if the class has one, and the rows as they are without them."""
     fields = fields_of(kind)
     for key, spec in fields.items():
@@ -338,32 +347,11 @@ def _naming_field(kind: type) -> tuple[str, FurtherColumns, Record] | None:
 
 @functools.cache
 def _widened_fields(kind: type, names: tuple[str, ...]) -> Mapping[str, FieldSpec]:
-    naming, fields = _naming_field(kind), fields_of(kind)
+    naming, fields = naming_field(kind), fields_of(kind)
     assert naming is not None
     _, mark, row = naming
     rows = ListOf(Record(widened(row.kind, names, mark.fills_down_within)))
     return {**fields, mark.of: attrs.evolve(fields[mark.of], shape=rows)}
-
-
-def with_named_columns(settings: Any) -> Record:
-    """The shape of a value that is being built. Its row objects lose the columns that it no longer names."""
-    record = Record.of(settings)
-    if (naming := _naming_field(record.kind)) is None:
-        return record
-    _, mark, plain_row = naming
-    if isinstance(rows := getattr(settings, mark.of), list | tuple):
-        fitted = [
-            {
-                key: each
-                for key, each in Record(type(row)).members(row).items()
-                if key in plain_row.fields or key in record.further
-            }
-            if isinstance(row, plain_row.kind) and tuple(further_numbers(row)) != record.further
-            else row
-            for row in rows
-        ]
-        object.__setattr__(settings, mark.of, fitted)
-    return record
 
 
 def shape_of(annotation: Any) -> Shape:

@@ -70,8 +70,11 @@ class Header:
 
 def find_header(grid: Grid, columns: Mapping[str, Column] | None, request: Request) -> Header:
     """The first row that fits best. Whatever stands above it is a title."""
-    lines = range(min(len(grid.lines), _ROWS_SEARCHED))
-    best = max((_header(grid, line, columns, request) for line in lines), key=lambda header: header.merit)
+    best, uses_cells_once = _header(grid, 0, columns, request), not (request.columns or request.where)
+    for line, (_, texts) in enumerate(grid.lines[1:_ROWS_SEARCHED], 1):
+        has_too_few_cells = uses_cells_once and best.is_whole and sum(map(bool, texts)) <= len(best.used)
+        if not has_too_few_cells:
+            best = max(best, _header(grid, line, columns, request), key=lambda header: header.merit)
     return attrs.evolve(best, body=grid.lines[best.line + 1 :])
 
 

@@ -66,8 +66,12 @@ def _numbers_of_a_unit(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
 def _names_spelt_twice(equipment: Sequence[FailureMode], plain: Callable[[str], str]) -> Iterator[Finding]:
     """A slip in a name would turn a spare into one more stage, or a failure mode into one more unit."""
     spellings: dict[tuple[str, str, str], str] = {}
+    names = {name for row in equipment for name in (row.stage, row.unit)}
+    plain_names = {name: plain(name.casefold()) for name in names}
+    if len(set(plain_names.values())) == len(names):
+        return
     for index, row in enumerate(equipment):
         for key, within, name in (("stage", "", row.stage), ("unit", row.stage, row.unit)):
-            if (first := spellings.setdefault((key, within, plain(name.casefold())), name)) != name:
+            if (first := spellings.setdefault((key, within, plain_names[name]), name)) != name:
                 message = f'"{name}" is nearly "{first}" above. Spell them alike, or tell them further apart.'
                 yield Finding(f"equipment.{index}.{key}", message)
