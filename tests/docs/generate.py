@@ -126,7 +126,7 @@ _ALIASES = {
     "Count": "An annotation: a whole number of at least 1.",
     "Duration": "An annotation: a positive time, which a study may write with a unit.",
     "Rate": "An annotation: a rate of at least 0, which a study may write with a unit.",
-    "Resources": "The type of a model's key that names further columns of its `equipment`. `FailureMode.amount` reads them.",
+    "Resources": "An annotation: the names of further columns of `equipment`, for `FailureMode.amount`.",
     "MeanTime": "An annotation: a positive time, or inf for never.",
     "Quantity": "An annotation: a number, a duration or a rate.",
     "NonNegative": "An annotation: a number of at least 0.",

@@ -14,9 +14,11 @@ class Metric:
 
     `kind` is "number", "probability", "count", "duration" or "money"; it sets axes and bounds intervals.
     Only a metric that `may_be_endless`, as the time to a failure that never comes, may be `math.inf`.
+    One that `yields` gives way to a cost's metric of its name, which would otherwise be refused.
     """
 
     description: str = ""
     kind: Literal["number", "probability", "count", "duration", "money"] = "number"
     parts: Sequence[str] = attrs.field(default=(), kw_only=True)
     may_be_endless: bool = attrs.field(default=False, kw_only=True)
+    yields: bool = attrs.field(default=False, kw_only=True)

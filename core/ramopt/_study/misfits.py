@@ -18,7 +18,7 @@ _RECIPROCAL = {Dimension.DURATION: Dimension.RATE, Dimension.RATE: Dimension.DUR
 
 
 def cost_misfits(configuration: Configuration) -> Iterator[Finding]:
-    of_model = set(configuration.planning_model.metrics())
+    of_model = {name for name, metric in configuration.planning_model.metrics().items() if not metric.yields}
     available = {**configuration.planning_model.metrics(), **configuration.extras}
     for at, cost in configuration.costs.items():
         for name in cost.needs():
@@ -148,13 +148,15 @@ def input_warnings(configuration: Configuration) -> Iterator[Finding]:
     yield from (finding for finding in own if finding.at not in configuration.links.keys() & replaced)
     yield from _outside_the_set(configuration)
     yield from risk_warnings(configuration)
-    available = set(model.metrics())
+    of_model = model.metrics()
+    available, yielding = set(of_model), {name for name, metric in of_model.items() if metric.yields}
     for at, cost in configuration.costs.items():
         yield from (finding.under(at) for finding in cost.input_warnings(available))
-        for name in sorted((available & cost.metrics().keys()) - set(cost.needs())):
+        for name in sorted((available & cost.metrics().keys()) - set(cost.needs()) - yielding):
             yield Finding(
                 at, f'its "{name}" replaces that of an earlier cost. To add them up, end with a formula.'
             )
+        yielding -= cost.metrics().keys()
         available.update(cost.metrics())
 
 

@@ -76,7 +76,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
             "tank_cost": Metric("What the chosen tanks cost.", "money"),
             "capital_cost": Metric("Units and tanks together.", "money", parts=["unit_cost", "tank_cost"]),
             **{
-                f"total.{name}": Metric("This column, summed over the chosen units.")
+                f"total.{name}": Metric("This column, summed over the chosen units.", yields=True)
                 for name in self.resources
             },
             "states": Metric("States of the plant's chain, which no metric needs."),

@@ -19,8 +19,9 @@ def events_per_history(
 ) -> float:
     """An estimate, as if every listed unit ran all the time."""
     events = sum(2 * horizon / (each.interval or horizon) for each in shutdowns)
-    for stage, unit in ((stage, unit) for stage in stages.values() for unit in stage.units.values()):
-        copies = min(unit.copies, stage.most_units)
+    offered = ((unit, stage.most_units) for stage in stages.values() for unit in stage.units.values())
+    for unit, most_units in offered:
+        copies = min(unit.copies, most_units)
         cycle = unit.rule("preventive_interval", math.inf) + unit.rule("preventive_time", 0.0)
         events += copies * (1 + 2 * horizon / cycle)
         for index, row in unit.rows.items():

@@ -31,5 +31,8 @@ def declared(tanks: Collection[str], crews: Collection[str], resources: Collecti
         "tank_cost": Metric("What the chosen tanks cost.", "money"),
         "capital_cost": Metric("Units and tanks together.", "money", parts=["unit_cost", "tank_cost"]),
         "stock_cost": Metric("What the chosen stocks of parts cost. It is not in capital_cost.", "money"),
-        **{f"total.{name}": Metric("This column, summed over the chosen units.") for name in resources},
+        **{
+            f"total.{name}": Metric("This column, summed over the chosen units.", yields=True)
+            for name in resources
+        },
     }
