@@ -2,6 +2,7 @@
 
 import abc
 import functools
+import itertools
 import math
 import types
 import typing
@@ -60,6 +61,18 @@ class ListOf(Container):
 
     def is_meant_by(self, value: Any) -> bool:
         return not isinstance(value, Mapping) or is_plainly_a_request(value)
+
+    def is_settled(self, value: Any) -> bool:
+        """Only for rows of plain numbers, such as a year of hourly loads."""
+        number = self.item.item if isinstance(self.item, MapOf) else None
+        if type(value) is not tuple or type(number) is not Number or set(map(type, value)) != {dict}:
+            return False
+        if number.whole or number.dimension or set(map(type, itertools.chain.from_iterable(value))) != {str}:
+            return False
+        cells = list(itertools.chain.from_iterable(map(dict.values, value)))
+        if set(map(type, cells)) != {float} or not math.isfinite(sum(cells)):
+            return False
+        return min(cells) in number.bounds and max(cells) in number.bounds
 
     def convert(self, value: Any, at: str, reading: Reading) -> tuple[Any, ...]:
         if is_table_source(value):

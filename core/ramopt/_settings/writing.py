@@ -19,6 +19,8 @@ def to_plain(
     keep: Callable[[type, Mapping[str, Any]], Mapping[str, Any]] | None = None,
 ) -> Any:
     """`name_of` gives the `use` of a component's class, and `keep` chooses among an object's members."""
+    if type(value) is dict and all(type(x) is float and math.isfinite(x) for x in value.values()):
+        return {str(key): item for key, item in value.items()}  # a short cut for the rows of a long table
     if is_frame(value):
         value = rows_of_frame(value)
     if isinstance(value, np.generic | np.ndarray):
