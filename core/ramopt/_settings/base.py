@@ -43,8 +43,9 @@ def _read_fields(settings: Settings) -> None:
     record = Record.of(settings)
     _fit_rows(settings, record)
     for key, spec in record.fields.items():
+        if spec.shape.is_settled(getattr(settings, name := spec.attribute.name)):
+            continue
         with errors:
-            name = spec.attribute.name
             object.__setattr__(settings, name, spec.shape.read(getattr(settings, name), key, reading))
     errors.raise_any()
 

@@ -79,7 +79,7 @@ class Number(Shape):
     def accepts(self, value: Any) -> bool:
         if not isinstance(value, str):
             return isinstance(value, _NUMBERS) and not isinstance(value, bool)
-        if _is_spelt_number(value):
+        if _is_spelt_number(value) or (self._is_share and _spelt_share(value) is not None):
             return True
         quantity = _units.split_quantity(value)
         return quantity is not None and _units.is_unit(quantity[1])
@@ -90,16 +90,23 @@ class Number(Shape):
         return type(value) is float and not self.whole and value in self.bounds
 
     def read(self, value: Any, at: str, reading: Reading) -> float:
-        share = _spelt_share(value) if isinstance(value, str) and _OF_A_SCENARIO.fullmatch(at) else None
+        may_be_share = isinstance(value, str) and (self._is_share or _OF_A_SCENARIO.fullmatch(at))
+        share = _spelt_share(value) if may_be_share else None
         try:
             number = self._number(value, at, reading) if share is None else share
         except InputError as error:
             raise error.under(at) from None
         if number not in self.bounds or (self.whole and not number.is_integer()):
-            raise self.mismatch(float(value) if _is_spelt_number(value) else value, at)
+            is_percentage = self._is_share and share is None and 1 < number <= 100
+            hint = f'For per cent, write {number / 100:g} or "{number:g} %".' if is_percentage else ""
+            raise self.mismatch(float(value) if _is_spelt_number(value) else value, at, hint)
         if self.whole:
             return value if isinstance(value, int) else int(number)
         return number
+
+    @property
+    def _is_share(self) -> bool:
+        return 0.25 in self.bounds and 1.5 not in self.bounds and not (self.whole or self.dimension)
 
     def _number(self, value: Any, at: str, reading: Reading) -> float:
         if _is_spelt_number(value):
