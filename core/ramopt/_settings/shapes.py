@@ -208,6 +208,8 @@ class Record(Container):
             return value
         if (named := self._naming(value.get)).further != self.further:
             return named.convert(value, at, reading)
+        if expand := getattr(self.kind, "expand_shorthand", None):
+            value = expand(value)
         arguments, errors, fields = {}, Collector(), self.fields
         if not value.keys() <= fields.keys():
             value = self._in_own_words(value, at, reading, errors)

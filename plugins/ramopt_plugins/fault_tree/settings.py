@@ -14,6 +14,7 @@ from ramopt_plugins.fault_tree import checks
 from ramopt_plugins.fault_tree.chances import Chances
 from ramopt_plugins.fault_tree.events import CommonCause, CommonCauseRow, Event, EventRow, by_name
 from ramopt_plugins.fault_tree.formulas import names_in, parse
+from ramopt_plugins.fault_tree.shorthand import spelled_out
 from ramopt_plugins.fault_tree.structure import Structure, structure_of
 
 _MOST_NAMED = 5
@@ -33,7 +34,8 @@ class TreeSettings(ramopt.StateSpaceModel):
         aliases=["files"],
     )
     hour: Duration | None = field(
-        'One hour, the unit of a file\'s times. Write "1 h" if the study has another time unit.', default=None
+        "One hour, the unit of a file's times. Only a tree made in Python needs it, for another time unit.",
+        default=None,
     )
     gates: Mapping[str, Expression] = field(
         "When each gate is true, as an expression over gates, events and house events.", default={}
@@ -58,6 +60,10 @@ class TreeSettings(ramopt.StateSpaceModel):
         "The definitions in which a file's random deviate was replaced by its mean. Each is warned of.",
         default=(),
     )
+
+    @classmethod
+    def expand_shorthand(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
+        return spelled_out(table)
 
     def __attrs_post_init__(self) -> None:
         if not self._is_read():

@@ -65,6 +65,7 @@ def test_the_plain_kinds_have_their_closed_forms(seed):
                 -mp.expm1(-exposure / tests),
                 mean_failed(exposure / tests),
             ),
+            (life, -mp.expm1(-exposure), 1 - survived),
             ({"law": life}, -mp.expm1(-exposure), 1 - survived),
         ]
     for event, at_end, mean in cases:

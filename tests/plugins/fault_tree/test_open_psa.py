@@ -121,7 +121,7 @@ def test_a_deviate_counts_as_its_mean_with_a_warning(tmp_path, deviate, mean):
 def test_a_parameter_is_kept_in_the_unit_of_the_study(tmp_path, unit, value):
     rate = define("parameter", "time", value, more=f'unit="{unit}"' if unit else "")
     file = of_expression(tmp_path, tag("exponential", parameter("time"), TIME), rate)
-    tree = study({"time_unit": "y"}, file=file, horizon=1, hour="1 h")
+    tree = study({"time_unit": "y"}, file=file, horizon=1)
     assert tree.model.parameters == {"time": pytest.approx(0.876)}
     assert tree.evaluate().metrics["probability"] == pytest.approx(1 - math.exp(-0.876))
     changed = tree.with_values({"model.parameters.time": "1e-3 /h"})
@@ -142,6 +142,9 @@ def test_private_names_belong_to_their_component(tmp_path):
     assert tree.evaluate({"model.events.T.one.a.probability": 1}).metrics["probability"] == pytest.approx(
         0.03
     )
+    stated = {"model": {"use": "fault-tree", "file": tmp_path / "tree.xml", "events": {"T.one.a": 0.5}}}
+    loaded = ramopt.load(stated, {"model.events.T.two.a.probability": 1})
+    assert loaded.evaluate().metrics["probability"] == pytest.approx(0.05)
     assert tree.evaluate({"model.house_events.on": False}).metrics["probability"] == 0
 
 
