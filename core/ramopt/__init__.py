@@ -17,6 +17,7 @@ from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.problem import Problem
 from ramopt._interfaces.protocols import (
     EvaluatesBatches,
+    EvaluatesScenarios,
     Formulates,
     Formulation,
     HasExtraMetrics,
@@ -78,6 +79,7 @@ __all__ = [
     "Decision",
     "Duration",
     "EvaluatesBatches",
+    "EvaluatesScenarios",
     "Evaluation",
     "Expression",
     "Figure",

@@ -24,6 +24,18 @@ class EvaluatesBatches(Protocol):
 
 
 @runtime_checkable
+class EvaluatesScenarios(Protocol):
+    def evaluate_scenarios(
+        self, decision: Decision, values: Mapping[str, NDArray[np.float64]], extras: Collection[str]
+    ) -> Mapping[str, ArrayLike] | None:
+        """What `evaluate` gives, and `extras`, as one value per scenario of a risk set.
+
+        `values` has a column, not yet checked, for each path below the model. After None or an InputError,
+        core tries each scenario alone.
+        """
+
+
+@runtime_checkable
 class HasExtraMetrics(Protocol):
     """For metrics that cost more than the rest. A search computes them only if a goal or a cost reads one."""
 

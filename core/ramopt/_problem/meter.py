@@ -13,7 +13,7 @@ from ramopt._errors import Finding, InputError, broken
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
-from ramopt._interfaces.protocols import EvaluatesBatches, HasExtraMetrics
+from ramopt._interfaces.protocols import EvaluatesBatches, EvaluatesScenarios, HasExtraMetrics
 from ramopt._interfaces.variables import Decision
 from ramopt._study.configuration import DECISION, Configuration, is_path
 
@@ -106,6 +106,21 @@ class Meter:
         ):
             with contextlib.suppress(InputError, ZeroDivisionError, OverflowError):
                 return self._columns(self.model, decisions)
+        return None
+
+    def measure_scenarios(
+        self, scenarios: Sequence[Mapping[str, float]], decision: Decision, extras: Sequence[str]
+    ) -> dict[str, Any] | None:
+        """Each metric in all the scenarios at once, unchecked. None if they must go one by one."""
+        configuration, paths = self.configuration, scenarios[0].keys()
+        if configuration.links or configuration.is_staged or not isinstance(self.model, EvaluatesScenarios):
+            return None
+        if any(not path.startswith("model.") or path in configuration.read_by_costs for path in paths):
+            return None
+        values = {path.removeprefix("model."): np.array([each[path] for each in scenarios]) for path in paths}
+        with contextlib.suppress(InputError, ZeroDivisionError, OverflowError), np.errstate(all="ignore"):
+            if given := self.model.evaluate_scenarios(decision, values, [*self.extras, *extras]):
+                return self.price({name: np.asarray(each, float) for name, each in given.items()}, decision)
         return None
 
     def measure_extras(self, decision: Decision, names: Collection[str]) -> dict[str, float]:

@@ -114,9 +114,15 @@ class Copies:
 
     def _measure(self, block: _Block) -> tuple[Array, dict[tuple[int, int], str]]:
         table, refusals = np.full((len(block.scenarios), len(block.decisions), len(block.names)), np.nan), {}
-        for index, values in enumerate(block.scenarios):
+        for row, decision in enumerate(block.decisions):
+            if not (columns := self._meter.measure_scenarios(block.scenarios, decision, block.extras)):
+                break
+            for at, name in enumerate(block.names):
+                table[:, row, at] = columns.get(name, math.nan)
+        for index in np.flatnonzero(~np.isfinite(table).all(axis=(1, 2))).tolist():
+            table[index] = math.nan
             try:
-                meter = self.at(values, block.keep)
+                meter = self.at(block.scenarios[index], block.keep)
             except InputError as error:
                 refusals.update({(index, decision): str(error) for decision in range(len(block.decisions))})
                 continue

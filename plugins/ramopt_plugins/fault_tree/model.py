@@ -2,7 +2,7 @@
 
 import contextlib
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import attrs
@@ -53,6 +53,21 @@ class FaultTree(TreeSettings):
                 raise InputError(Finding(name, "some of its values are not from 0 to 1."))
         shape = np.broadcast_shapes(*map(np.shape, events.values()))  # some of them may not matter
         return self._structure.diagram.chances(true, false)[0] + np.zeros(shape)
+
+    def evaluate_scenarios(
+        self, decision: Decision, values: Mapping[str, Array], extras: Collection[str]
+    ) -> dict[str, ArrayLike] | None:
+        """Only for the plain probabilities of a tree that does not change with time."""
+        plain = (name for name in self._chances.sources if name not in self._chances.stated)
+        names = {f"events.{name}.probability": name for name in plain}
+        if self._chances.changing or not values.keys() <= names.keys():
+            return None
+        top = self.probabilities({names[path]: column for path, column in values.items()})
+        return {
+            "probability": top,
+            "unavailability": top,
+            **(self.evaluate_extras(decision) if extras else {}),
+        }
 
     def extra_metrics(self) -> dict[str, Metric]:
         return {"cut_sets": Metric("The number of minimal cut sets.", "count")}

@@ -132,6 +132,23 @@ def test_a_sample_builds_one_diagram(monkeypatch):
     assert (result.metrics["probability"], len(built)) == (pytest.approx(0.03, rel=1e-3), 1)
 
 
+@pytest.mark.parametrize("last", [0.3, 1.5])
+def test_scenarios_as_arrays_give_what_they_do_one_by_one(monkeypatch, last):
+    laws = {"model.events.a.probability": {"law": "uniform", "low": 0, "high": last}}
+    sections = {
+        "uncertainty": {"use": "distribution", "parameters": laws, "samples": 64},
+        "cost": {
+            "use": "formula",
+            "metrics": {"total_cost": "probability ** 2 * model.events.b.probability"},
+        },
+    }
+    tree = study(sections, gates={"top": "a or b"}, events={"a": 0.1, "b": 0.3})
+    together = tree.evaluate()
+    monkeypatch.setattr(FaultTree, "evaluate_scenarios", lambda *_: None)
+    alone = tree.evaluate()
+    assert (together.metrics, together.warnings) == (pytest.approx(alone.metrics, rel=1e-14), alone.warnings)
+
+
 def test_arrays_of_chances_give_an_array():
     tree = FaultTree(gates={"top": "a or b"}, events={"a": 0.5, "b": 0.3})
     assert tree.probabilities({"a": [0, 0.1, 1]}) == pytest.approx([0.3, 0.37, 1])
