@@ -35,6 +35,7 @@ from ramopt._interfaces.protocols import (
 )
 from ramopt._interfaces.risk import RiskSet
 from ramopt._interfaces.search import Progress, Search
+from ramopt._interfaces.separation import Separates, Separation, SumProduct
 from ramopt._interfaces.space import Space
 from ramopt._interfaces.uncertainty import Polytope, UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision, Integer, Real, Rows, Subset, Variable
@@ -114,6 +115,8 @@ __all__ = [
     "RiskSet",
     "Rows",
     "Search",
+    "Separates",
+    "Separation",
     "Series",
     "Settings",
     "Simulates",
@@ -128,6 +131,7 @@ __all__ = [
     "Study",
     "Subset",
     "SuggestsStarts",
+    "SumProduct",
     "Table",
     "Timeline",
     "UncertaintySet",

@@ -11,6 +11,7 @@ import attrs
 from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.goal import Constraint, Objective
 from ramopt._interfaces.protocols import Formulation, StepSolver
+from ramopt._interfaces.separation import Separation
 from ramopt._interfaces.space import can_sample
 from ramopt._interfaces.variables import Variable
 from ramopt._text import format_number
@@ -75,6 +76,10 @@ class Problem(abc.ABC):
     @abc.abstractmethod
     def formulate(self) -> Formulation | str:
         """The model's formulation with the costs applied and keyed by path, or why there is none."""
+
+    def separate(self) -> Separation | str:
+        """The model's own metrics as sums over `variables`, whose paths it uses, or why there are none."""
+        return "the model does not state its metrics as sums"
 
     @abc.abstractmethod
     def why_not_in_steps(self) -> str | None:

@@ -10,6 +10,7 @@ from ramopt._errors import InputError
 from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.problem import Problem
 from ramopt._interfaces.protocols import Formulation, HasTeams, SolvesInSteps, StepSolver, SuggestsStarts
+from ramopt._interfaces.separation import Separation
 from ramopt._interfaces.variables import Variable
 from ramopt._problem import programs
 from ramopt._problem.judge import Judge
@@ -59,6 +60,9 @@ class StudyProblem(Problem):
 
     def formulate(self) -> Formulation | str:
         return programs.formulate(self.judge, self.variables)
+
+    def separate(self) -> Separation | str:
+        return programs.separate(self.judge, self.variables)
 
     def why_not_in_steps(self) -> str | None:
         if not isinstance(self.judge.meter.model, SolvesInSteps):

@@ -6,6 +6,7 @@ from typing import Any
 import attrs
 
 from ramopt._interfaces.protocols import Formulates, Formulation
+from ramopt._interfaces.separation import Separates, Separation
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._problem.judge import Judge
 from ramopt._problem.meter import Meter
@@ -41,6 +42,22 @@ def formulate(judge: Judge, variables: Mapping[str, Variable]) -> Formulation | 
         read=lambda: by_path(own.read()),
         exclude=(lambda candidate: exclude(judge.split(candidate)[1])) if exclude else None,
         limit=own.limit,
+    )
+
+
+def separate(judge: Judge, variables: Mapping[str, Variable]) -> Separation | str:
+    model = judge.meter.model
+    if not isinstance(model, Separates):
+        return "the model does not state its metrics as sums"
+    if reason := why_not_the_models_own(judge, variables):
+        return reason
+    own = {path.removeprefix(DECISION): each for path, each in variables.items()}
+    if held := [name for name in judge.today if name not in own]:
+        return f"{DECISION}{held[0]} is not searched"
+    if (separation := model.separate(own)) is None:
+        return "the model cannot state its metrics as sums"
+    return attrs.evolve(
+        separation, leading={name: DECISION + each for name, each in separation.leading.items()}
     )
 
 

@@ -33,6 +33,9 @@ class NestedProblem(StudyProblem):
     def formulate(self) -> str:
         return "it has an inner optimizer"
 
+    def separate(self) -> str:
+        return self.formulate()
+
     def why_not_in_steps(self) -> str:
         return self.formulate()
 

@@ -145,6 +145,17 @@ class _Builder:
         )
         return {"unit_cost": unit_cost, "tank_cost": tank_cost, "capital_cost": unit_cost + tank_cost}
 
+    def totals(self) -> dict[str, Any]:
+        amounts = [
+            (stage.resources(units), chosen)
+            for name, stage in self.plant.stages.items()
+            for units, chosen in self.chosen[f"units.{name}"].items()
+        ]
+        return {
+            f"total.{name}": pyo.quicksum(own[column] * chosen for own, chosen in amounts)
+            for column, name in enumerate(self.plant.resources)
+        }
+
     def stops(self) -> Any:
         rates = [(np.array([chain.long_stops([0.0]) for chain in chains]), x) for chains, x in self.designs]
         return self.plant.horizon * self.slices.discounted(_Sum.of(rates))
@@ -221,7 +232,7 @@ def formulate(
 ) -> ramopt.Formulation:
     wants_downtime = bool({"availability", "unavailability", "downtime"} & set(wanted))
     builder = _Builder(plant, variables, is_fine=wants_downtime)
-    metrics = builder.costs()
+    metrics = builder.costs() | builder.totals()
     if wants_downtime:
         down = builder.slices.unavailability()
         metrics |= {"availability": 1 - down, "unavailability": down, "downtime": plant.horizon * down}

@@ -164,6 +164,15 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
 
         return None if "states" in metrics else formulate(self._plant, variables, metrics)
 
+    def separate(self, variables: Mapping[str, ramopt.Variable]) -> ramopt.Separation | None:
+        from ramopt_plugins.kronecker.separation import separate
+
+        # A subclass that computes other values inherits no proof of them.
+        is_own = (
+            type(self).evaluate is KroneckerCTMC.evaluate and type(self).formulate is KroneckerCTMC.formulate
+        )
+        return separate(self._plant, variables, self.outage) if is_own else None
+
     def simulate(self, decision: Decision, runs: int, rng: np.random.Generator) -> dict[str, Array]:
         tanks = {name: (decision[f"tank.{name}"], tank.draw) for name, tank in self.tanks.items()}
         return simulation.long_run(self._designs(decision), tanks, self.horizon, runs, rng)

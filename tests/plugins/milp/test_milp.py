@@ -109,7 +109,7 @@ def test_a_missing_solver(cli, name, reason):
 
 def test_highs_stands_in_for_cbc_with_a_warning(monkeypatch):
     monkeypatch.setattr(solvers, "find_cbc", lambda: None)
-    result = ramopt.load_example("air-separation").run()
+    result = ramopt.load_example("air-separation", {"optimizer.route": "formulation"}).run()
     assert (result.status, round(result.objective, 2)) == ("optimal", 5924.66)
     assert "HiGHS" in result.warnings[0]
 

@@ -1,0 +1,119 @@
+"""A lower bound on the outages by `whole` that counts overlapping stops, and is exact at one design.
+
+A stage that starts up is up at t with the chance p(t). H = −Σ ln p and y = H′ are sums over the stages, and
+q = y exp(−H). The rate while up of stops that outlast τ is q(τ) + R, where R = (q*q + q*q*q + …)(τ) is an
+integral over all ways to cut τ into pieces. Weigh those as one design does, and Jensen's inequality gives
+
+    ln R ≥ ln R₀ + ∫ m(t) ln(q(t) / q₀(t)) dt,
+
+where m(t) dt is that design's mean number of pieces of length t. The error is of the second order.
+"""
+
+import functools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ramopt import SumProduct
+from ramopt_plugins.kronecker.outages import WholeStops
+from ramopt_plugins.kronecker.stage import Array, Chain
+
+Places = NDArray[np.intp]
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(5)
+_PANEL_RATIO = 4.0
+_MOST_PANELS = 14
+_FAINT = 1e-200
+_ROUNDING = 1e-11
+_MARGIN = 1e-5  # of R, for the quadrature and the inversion
+_MOST_MISFIT = 1e-3
+_LARGEST_EXPONENT = 600.0
+_TERMS_KEPT = 20_000_000
+
+
+class _Pieces(WholeStops):
+    """Gauss's points on 0 to τ, in panels that shrink towards both ends, and then τ itself."""
+
+    def __init__(self, cover: float, fastest_rate: float) -> None:
+        count = math.ceil(math.log(max(cover * fastest_rate / 4, 1), _PANEL_RATIO)) + 1
+        edges = np.append(0, cover / 2 * _PANEL_RATIO ** np.arange(1.0 - min(count, _MOST_PANELS), 1))
+        halves = np.diff(edges)[:, None] / 2
+        early, widths = (edges[:-1, None] + halves * (1 + _POINTS)).ravel(), (halves * _WEIGHTS).ravel()
+        self.lengths = np.concatenate([early, cover - early[::-1], [cover]])
+        self.widths = np.concatenate([widths, widths[::-1]])
+        super().__init__(self.lengths.tolist(), fastest_rate)
+
+    def counts(self, terms: Sequence[NDArray[np.complex128]], shift: float) -> tuple[float, Array]:
+        """R, and R times the mean number of pieces at each point. R decays at least as fast as `shift`."""
+        ups, fallings = np.array(terms).transpose(1, 0, 2)
+        falling, points = ups.prod(axis=0) * (fallings / ups).sum(axis=0), len(self.lengths)
+        exponent = shift * self._ray
+        exponent.real = np.minimum(exponent.real, _LARGEST_EXPONENT)
+        one = ((falling[points:] * np.exp(exponent)) @ self._transform).reshape(points, -1)
+        single, fading = falling[:points].real, np.exp(-shift * self.lengths)
+        several = ((one**2 / (1 - one)).real * self._inverse).sum(axis=1) * fading
+        # The pieces before and after a given one, of which there is at least one.
+        others = ((one**2 * (3 - 2 * one) / (1 - one) ** 2).real * self._inverse).sum(axis=1) * fading
+        others += 2 * single
+        return float(several[-1]), self.widths * single[:-1] * np.maximum(others[-2::-1], 0)
+
+
+class StopBounds:
+    """`chains` has the chain of each option, or None for one that is not a stage's."""
+
+    def __init__(self, chains: Sequence[Chain | None]) -> None:
+        self._chains = [chain if chain and chain.is_down.any() else None for chain in chains]
+        self._decays = [chain.fading[1] for chain in self._chains if chain]
+        self._hazards = functools.lru_cache(maxsize=max(_TERMS_KEPT // (100 * len(chains)), 4))(
+            self._tabulate
+        )
+        self._terms = functools.lru_cache(maxsize=10_000)(_Pieces.terms)
+        self._pieces = functools.lru_cache(maxsize=16)(self._cut)
+
+    def products(
+        self, cover: float, options: Places, near: Places, loss: Array, horizon: float
+    ) -> list[SumProduct]:
+        if not self._decays:
+            return []
+        hazard, cumulative = (table[:, options] for table in self._hazards(cover))
+        single = SumProduct(factor=(1 - _ROUNDING) * horizon, loss=loss + cumulative[-1], sums=hazard[-1:])
+        chains = [chain for option in options[near].tolist() if (chain := self._chains[option])]
+        usual = hazard[:-1, near].sum(axis=1)
+        if not cover or usual.min() < _FAINT:
+            return [single]
+        pieces = self._pieces(cover)
+        shift = math.exp(-loss[near].sum()) * min(chain.fading[1].min() for chain in chains)
+        with np.errstate(all="ignore"):
+            several, counts = pieces.counts([self._terms(pieces, chain) for chain in chains], shift)
+        if not several > _FAINT:
+            return [single]
+        counts /= several
+        # The pieces add up to τ, which tests both the quadrature and the inversion.
+        misfit = abs(counts @ pieces.lengths[:-1] / cover - 1)
+        cumulative = counts @ cumulative[:-1]
+        if not (misfit < _MOST_MISFIT and cumulative[near].sum() < _LARGEST_EXPONENT):
+            return [single]
+        factor = horizon * several * math.exp(cumulative[near].sum()) * (1 - _MARGIN - 10 * misfit)
+        relative = hazard[:-1] / usual[:, None]
+        return [single, SumProduct(factor=factor, loss=loss + cumulative, sums=relative, powers=counts)]
+
+    def _cut(self, cover: float) -> _Pieces:
+        return _Pieces(cover, max(float(decay.max()) for decay in self._decays))
+
+    def _tabulate(self, cover: float) -> tuple[Array, Array]:
+        """Each option's terms of y and of H, at each length of a piece."""
+        lengths = self._pieces(cover).lengths if cover else np.zeros(1)
+        hazard, cumulative = np.zeros((2, len(lengths), len(self._chains)))
+        places = [place for place, chain in enumerate(self._chains) if chain]
+        weights = np.concatenate([chain.fading[0] for chain in self._chains if chain])
+        availability = np.array([chain.availability for chain in self._chains if chain])
+        decay = np.concatenate(self._decays)
+        starts = np.cumsum([0] + [len(own) for own in self._decays[:-1]])
+        for point, length in enumerate(lengths.tolist()):
+            falling = weights * np.exp(-length * decay)
+            up = availability + np.add.reduceat(falling / decay, starts)
+            hazard[point, places] = np.add.reduceat(falling, starts) / up
+            cumulative[point, places] = -np.log(up)
+        return hazard, cumulative
