@@ -1,93 +1,120 @@
-"""Choosing the next candidate: expected improvement, times the chance of meeting each limit."""
+"""Choosing the next candidate: the expected gain, times the chance of meeting each limit."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
+import attrs
 import numpy as np
-from scipy.special import log_ndtr
-from skopt.acquisition import gaussian_ei
 
 import ramopt
 from ramopt import Candidate, Evaluation
+from ramopt_plugins.bayesian.beliefs import Beliefs
+from ramopt_plugins.bayesian.descent import Descent
 from ramopt_plugins.bayesian.features import Features
-from ramopt_plugins.bayesian.surrogate import Surrogate
+from ramopt_plugins.bayesian.gains import FrontGrowth, Improvement, is_on_front
+from ramopt_plugins.bayesian.proposals import Proposals
+from ramopt_plugins.bayesian.warps import Array
 
-_RANDOM_TRIES = 200
-_NEARBY_TRIES = 150
-_REACHES = (0.5, 0.3, 0.1, 0.02)
+_RANDOM_TRIES = 150
+_NEARBY_TRIES = 100
+_REACHES = (0.5, 0.3, 0.1)
+_LAST_REACH = 0.02
 _LEADERS = 5
+_FRAMES = 2
+
+
+@attrs.frozen
+class Mood:
+    """`curiosity` is the share of the objective's doubt that counts; `caution` is in standard deviations."""
+
+    curiosity: float
+    caution: float
+
+
+EXPLORING = Mood(curiosity=1.0, caution=0.0)
+CLOSING = Mood(curiosity=0.2, caution=0.5)
+
+
+class Shortlist:
+    """The candidates not yet evaluated that were scored in one step, the most promising first."""
+
+    def __init__(self, search: ramopt.Search, promise: Callable[[Sequence[Candidate]], Array]) -> None:
+        self._search, self._promise = search, promise
+        self._scored: list[tuple[float, Candidate]] = []
+
+    def add(self, candidates: Sequence[Candidate]) -> None:
+        if new := [candidate for candidate in candidates if not self._search.has_evaluated(candidate)]:
+            self._scored += zip(self._promise(new).tolist(), new, strict=True)
+            self._scored.sort(key=lambda pair: -pair[0])
+
+    def best(self, count: int) -> list[Candidate]:
+        return [candidate for _, candidate in self._scored[:count]]
 
 
 class Adviser:
     def __init__(self, search: ramopt.Search, space: ramopt.Space) -> None:
         self._search, self._space = search, space
-        self._features = Features(space, search.problem.variables)
-        self._objective = Surrogate(self._features)
-        self._limits = [Surrogate(self._features) for _ in search.problem.constraints]
+        self._beliefs = Beliefs(search.problem, Features(space, search.problem.variables))
+        self._proposals = Proposals(space, search.problem.variables, search.rng)
 
-    def advise(self, known: Sequence[Evaluation]) -> Candidate | None:
+    def advise(self, known: Sequence[Evaluation], mood: Mood) -> Candidate | None:
         """The most promising candidate not yet evaluated, or None if none can be found."""
-        space, rng = self._space, self._search.rng
-        promise, leaders = self._learn(known)
-        tried: list[tuple[float, Candidate]] = []
-        pool: list[Candidate] = [space.sample(rng) for _ in range(_RANDOM_TRIES)]
-        for reach in _REACHES:
-            pool += [space.neighbour(leaders[n % len(leaders)], rng, reach) for n in range(_NEARBY_TRIES)]
-            if pool := [candidate for candidate in pool if not self._search.has_evaluated(candidate)]:
-                scores = promise(self._features.of(pool))
-                tried = sorted([*tried, *zip(scores.tolist(), pool, strict=True)], key=lambda pair: -pair[0])
-                leaders, pool = [candidate for _, candidate in tried[:_LEADERS]], []
-        return tried[0][1] if tried else None
+        rng, proposals = self._search.rng, self._proposals
+        drawn = [self._space.sample(rng) for _ in range(_RANDOM_TRIES)]
+        if all(each.rejection is not None for each in known):
+            return next((each for each in drawn if not self._search.has_evaluated(each)), None)
+        objectives = self._beliefs.learn(known)
+        leaders = self._leaders(known, objectives)
+        shortlist = Shortlist(self._search, self._promise(known, objectives, mood))
+        shortlist.add([*drawn, *proposals.near(leaders, _NEARBY_TRIES, _REACHES[0])])
+        self._descend(shortlist, leaders[0], mood)
+        for reach in _REACHES[1:]:
+            shortlist.add(proposals.near(shortlist.best(_LEADERS) or leaders, _NEARBY_TRIES, reach))
+        for candidate in shortlist.best(1):
+            shortlist.add(proposals.settled(candidate, self._descent(mood, hope=1.0)))
+        shortlist.add(proposals.near(shortlist.best(_LEADERS) or leaders, _NEARBY_TRIES, _LAST_REACH))
+        return next(iter(shortlist.best(1)), None)
 
-    def _learn(self, known: Sequence[Evaluation]) -> tuple[Callable[[Any], Any], list[Candidate]]:
-        """The logarithm of a point's promise, and the best candidates so far."""
-        paths = self._search.problem.variables
-        points = self._features.of(each.solution for each in known)
-        judged = np.array([each.rejection is None for each in known])
-        if not judged.any():
-            return lambda new: self._search.rng.random(len(new)), [known[0].solution]
-        values = _compress(self._one_objective(_finite([each.objectives for each in known])[judged]))
-        # A rejected candidate counts as the worst seen, which steers the search away from it.
-        targets = np.full(len(known), values.max())
-        targets[judged] = values
-        self._objective.fit(points, targets)
-        excesses = np.array([each.excesses for each in known if each.rejection is None])
-        for limit, column, surrogate in zip(
-            self._search.problem.constraints, excesses.T, self._limits, strict=True
-        ):
-            excess = np.abs(column) if limit.sense == "==" else column
-            surrogate.fit(points[judged], np.arcsinh(excess / (np.median(np.abs(excess)) or 1)))
-        order = sorted(range(len(known)), key=lambda index: (known[index].violation, targets[index]))
+    def _descend(self, shortlist: Shortlist, leader: Candidate, mood: Mood) -> None:
+        """From the best so far: with its whole numbers held, and with the likeliest others."""
+        proposals, descent = self._proposals, self._descent(mood, hope=0.5)
+        shortlist.add(proposals.settled(leader, descent))
+        rounded = proposals.rounded(leader, descent)
+        shortlist.add(rounded)
+        others = [each for each in rounded if proposals.frame(each) != proposals.frame(leader)]
+        for candidate in others[:_FRAMES]:
+            shortlist.add(proposals.settled(candidate, descent))
 
-        def promise(new: Any) -> Any:
-            chance = sum(log_ndtr(-np.divide(*surrogate.predict(new))) for surrogate in self._limits)
-            if not known[order[0]].feasible:
-                return chance + np.zeros(len(new))
-            gain = gaussian_ei(new, self._objective, y_opt=targets[order[0]], xi=0.0)
-            return chance + np.log(np.maximum(gain, 1e-300))
+    def _descent(self, mood: Mood, hope: float) -> Descent:
+        """Drawn afresh each time, as no one balance suits every step; the promise then judges."""
+        rng = self._search.rng
+        weights = rng.dirichlet(np.ones(len(self._beliefs.objectives)))
+        caution = mood.caution + rng.uniform(0, 1.5)
+        return Descent(self._beliefs, weights, hope * mood.curiosity * rng.uniform(0, 2), caution)
 
-        return promise, [{path: known[index].solution[path] for path in paths} for index in order[:_LEADERS]]
+    def _promise(
+        self, known: Sequence[Evaluation], objectives: Array, mood: Mood
+    ) -> Callable[[Sequence[Candidate]], Array]:
+        beliefs, feasible = self._beliefs, objectives[[each.feasible for each in known]]
+        gain: Callable[[Array], Array] | None = None
+        if len(feasible) and len(beliefs.objectives) == 1:
+            gain = Improvement(beliefs.objectives[0], feasible.min(), mood.curiosity)
+        elif len(feasible):
+            gain = FrontGrowth(beliefs.objectives, feasible)
 
-    def _one_objective(self, objectives: Any) -> Any:
-        """Several objectives are weighed afresh at random each time (ParEGO; Knowles, 2006)."""
+        def promise(candidates: Sequence[Candidate]) -> Array:
+            points = beliefs.features.of(candidates)
+            return beliefs.log_chance(points, mood.caution) + (gain(points) if gain else 0)
+
+        return promise
+
+    def _leaders(self, known: Sequence[Evaluation], objectives: Array) -> list[Candidate]:
+        """The best candidates so far. Those on a front come first, in random order."""
         if objectives.shape[1] == 1:
-            return objectives[:, 0]
-        spans = np.ptp(objectives, axis=0)
-        weights = self._search.rng.dirichlet(np.ones(objectives.shape[1]))
-        weighted = weights * (objectives - objectives.min(axis=0)) / np.where(spans > 0, spans, 1)
-        return weighted.max(axis=1) + 0.05 * weighted.sum(axis=1)
-
-
-def _finite(objectives: Sequence[Sequence[float]]) -> Any:
-    """An endless objective counts as the most extreme that was seen."""
-    columns = np.array(objectives).T
-    for column in columns:
-        seen = column[np.isfinite(column)]
-        column[:] = np.clip(column, seen.min(), seen.max()) if len(seen) else 0
-    return columns.T
-
-
-def _compress(values: Any) -> Any:
-    """Costs have long tails, which would flatten all that matters near the best."""
-    above = values - values.min()
-    return np.log1p(above / (np.quantile(above, 0.5) or above.max() or 1))
+            scores = objectives[:, 0]
+        else:
+            scores = self._search.rng.random(len(known))
+            feasible = np.flatnonzero([each.feasible for each in known])
+            scores[feasible] -= is_on_front(objectives[feasible])
+        order = sorted(range(len(known)), key=lambda index: (known[index].violation, scores[index]))
+        paths = self._search.problem.variables
+        return [{path: known[index].solution[path] for path in paths} for index in order[:_LEADERS]]

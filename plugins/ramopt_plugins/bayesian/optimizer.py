@@ -1,14 +1,20 @@
 """The optimizer `bayesian`."""
 
+from typing import ClassVar
+
 import attrs
 
 import ramopt
 from ramopt import Count, field
 
+_CLOSING_SHARE = 0.2  # of the evaluations, which refine the best candidate and no longer look afield
+
 
 @attrs.frozen(kw_only=True)
 class Bayesian(ramopt.Optimizer):
     """Learns a Gaussian process of the goal and tries where it promises most. For costly evaluations."""
+
+    results_revision: ClassVar[int] = 1
 
     evaluations: Count = field("How many candidates to evaluate.", default=40)
     first_points: Count | None = field(
@@ -19,7 +25,7 @@ class Bayesian(ramopt.Optimizer):
         return problem.why_not_samplable()
 
     def optimize(self, search: ramopt.Search) -> None:
-        from ramopt_plugins.bayesian.acquisition import Adviser
+        from ramopt_plugins.bayesian.acquisition import CLOSING, EXPLORING, Adviser
 
         space = ramopt.Space(search.problem.variables)
         search.limit_evaluations(self.evaluations)
@@ -27,7 +33,10 @@ class Bayesian(ramopt.Optimizer):
         known = search.evaluate_many([search.problem.start(), *space.spread(first - 1, search.rng)])
         adviser = Adviser(search, space)
         try:
-            while search.evaluations < self.evaluations and (candidate := adviser.advise(known)) is not None:
+            while (left := self.evaluations - search.evaluations) > 0:
+                mood = CLOSING if left <= _CLOSING_SHARE * self.evaluations else EXPLORING
+                if (candidate := adviser.advise(known, mood)) is None:
+                    break
                 known.append(search.evaluate(candidate))
         finally:
             search.add_table("trials", [_row(search.problem, each) for each in known])
