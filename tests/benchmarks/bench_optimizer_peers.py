@@ -1,8 +1,9 @@
 """Optimizers beside their peers.
 
-Medians over the seeds 0 to 19, at equal numbers of different candidates: 1,000 for `genetic` and pymoo,
-40 for `bayesian` and Optuna. A front is scored by its hypervolume, and a run with nothing feasible by the
-worst possible value. Results that agree to nine digits count as equal.
+Medians at equal numbers of different candidates: 1,000 for `genetic` and pymoo, 40 for `bayesian` and Optuna.
+Optuna's `GPSampler` is a Gaussian process, and is told that the problems are free of noise; `TPESampler` is
+its default. Both know the limits and start from today's design. A front is scored by its hypervolume, and a
+run with nothing feasible by the worst possible value. Results that agree to nine digits count as equal.
 """
 
 import math
@@ -16,7 +17,9 @@ from tests.benchmarks import problems
 from tests.benchmarks.measuring import Figure
 from tests.benchmarks.peer_optimizers import Optuna, Pymoo
 
-SEEDS = range(20)
+GENETIC_SEEDS = 20
+BAYESIAN_SEEDS = 3  # one seed of `GPSampler` takes minutes
+SAMPLERS = ["GPSampler", "TPESampler"]
 STUDIES = [
     "air-separation",
     "lng-power",
@@ -30,27 +33,31 @@ CORNERS = {"lng-power/trade-off": (53000, -0.9), "zdt1": (1.1, 7)}
 
 
 def figures():
+    samplers = {f"Optuna's `{name}`": Optuna(evaluations=40, sampler=name) for name in SAMPLERS}
+    contests = [
+        ("genetic", 1000, GENETIC_SEEDS, {"pymoo": Pymoo(evaluations=1000)}),
+        ("bayesian", 40, BAYESIAN_SEEDS, samplers),
+    ]
     with ProcessPoolExecutor() as pool:
-        for name, peer, budget in (("genetic", Pymoo, 1000), ("bayesian", Optuna, 40)):
+        for name, budget, seeds, peers in contests:
+            own, baseline = ({"use": each, "evaluations": budget} for each in (name, "random"))
+            rivals = {f"`{name}`": own, **peers, "`random`": baseline}
             for problem in [*STUDIES, "branin", "zdt1", "knapsack"]:
-                rivals = [
-                    {"use": name, "evaluations": budget},
-                    peer(evaluations=budget),
-                    {"use": "random", "evaluations": budget},
+                medians = [
+                    statistics.median(pool.map(_score, [problem] * seeds, [each] * seeds, range(seeds)))
+                    for each in rivals.values()
                 ]
-                ours, theirs, chance = (
-                    statistics.median(pool.map(_score, [problem] * len(SEEDS), [each] * len(SEEDS), SEEDS))
-                    for each in rivals
-                )
-                met = (ours <= theirs or math.isclose(ours, theirs)) and ours < chance
-                measured = " / ".join(f"{abs(value):.9g}" for value in (ours, theirs, chance))
-                better = "more" if ours < 0 else "less"
-                yield Figure(
-                    f"`{name}` / {peer.__name__} / `random` on {problem} ({better} is better)",
-                    measured,
-                    "no worse; better",
-                    met,
-                )
+                yield _figure(f"{' / '.join(rivals)} on {problem}, {seeds} seeds", medians)
+
+
+def _figure(title, medians):
+    ours, *theirs, chance = medians
+    return Figure(
+        f"{title} ({'more' if ours < 0 else 'less'} is better)",
+        " / ".join(f"{abs(value):.9g}" for value in medians),
+        "no worse than any peer; better than `random`",
+        all(ours <= peer or math.isclose(ours, peer) for peer in theirs) and ours < chance,
+    )
 
 
 def _score(problem, optimizer, seed):

@@ -1,6 +1,7 @@
-"""pymoo and Optuna as optimizers, with their default settings, so that all are counted alike."""
+"""pymoo and Optuna as optimizers, so that all are counted alike."""
 
 import warnings
+from typing import Literal
 
 import attrs
 import numpy as np
@@ -57,36 +58,59 @@ class Pymoo(ramopt.Optimizer):
 
 @attrs.frozen(kw_only=True)
 class Optuna(ramopt.Optimizer):
-    """Its default sampler for one objective, TPE, told of the constraints. For several, also TPE."""
+    """One of its samplers, told of the constraints and, like `bayesian`, started from today's design."""
 
     evaluations: int
+    sampler: Literal["GPSampler", "TPESampler"]
 
     def optimize(self, search):
         import optuna
 
         optuna.logging.set_verbosity(optuna.logging.ERROR)
-        problem = search.problem
+        problem, space = search.problem, ramopt.Space(search.problem.variables)
+        options = {"deterministic_objective": True} if self.sampler == "GPSampler" else {}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            limits = (lambda trial: trial.user_attrs["excesses"]) if problem.constraints else None
-            sampler = optuna.samplers.TPESampler(
-                seed=int(search.rng.integers(2**31)), constraints_func=limits
-            )
+            sampler = getattr(optuna.samplers, self.sampler)(seed=int(search.rng.integers(2**31)), **options)
             study = optuna.create_study(directions=["minimize"] * len(problem.objectives), sampler=sampler)
+            study.enqueue_trial(_parameters(problem.variables, problem.start()))
             search.limit_evaluations(self.evaluations)
             for _ in range(3 * self.evaluations):
                 trial = study.ask()
-                found = search.evaluate(
-                    {path: _ask(trial, path, each) for path, each in problem.variables.items()}
-                )
-                trial.set_user_attr("excesses", found.excesses)
+                candidate = {path: _ask(trial, path, each) for path, each in problem.variables.items()}
+                if self.sampler == "GPSampler" and search.has_evaluated(candidate):
+                    # A repeat teaches it nothing, so it would ask again and never spend its budget.
+                    nearby = space.neighbour(candidate, search.rng)
+                    study.enqueue_trial(_parameters(problem.variables, nearby))
+                found = search.evaluate(candidate)
+                for index, excess in enumerate(found.excesses or [1.0] * len(problem.constraints)):
+                    trial.set_constraint(str(index), excess)
                 study.tell(trial, found.objectives)
+                if search.evaluations == self.evaluations:
+                    return
 
 
 def _ask(trial, path, variable):
     if isinstance(variable, ramopt.Real):
         return trial.suggest_float(path, variable.low, variable.high, log=variable.log)
+    if isinstance(variable, ramopt.Integer):
+        return trial.suggest_int(path, variable.low, variable.high, log=variable.log)
     if isinstance(variable, ramopt.Choice):
-        return variable.choices[trial.suggest_int(path, 0, variable.size - 1)]
+        if all(isinstance(choice, int | float) for choice in variable.choices):
+            return variable.choices[trial.suggest_int(path, 0, variable.size - 1)]
+        return variable.choices[trial.suggest_categorical(path, range(variable.size))]
     bits = [trial.suggest_categorical(f"{path}.{item}", [0, 1]) for item in variable.items]
     return ramopt.Space({path: variable}).decode(np.array(bits, float))[path]
+
+
+def _parameters(variables, candidate):
+    """What `_ask` must be told to give this candidate."""
+    parameters = {}
+    for path, variable in variables.items():
+        if isinstance(variable, ramopt.Subset):
+            parameters |= {f"{path}.{item}": int(item in candidate[path]) for item in variable.items}
+        elif isinstance(variable, ramopt.Choice):
+            parameters[path] = variable.choices.index(candidate[path])
+        else:
+            parameters[path] = candidate[path]
+    return parameters
