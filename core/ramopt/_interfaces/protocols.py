@@ -172,6 +172,47 @@ class StepSolver(Protocol):
 
 
 @runtime_checkable
+class RepeatableStepSolver(StepSolver, Protocol):
+    """A StepSolver that counts effort in nodes, and lets a model search and prove by its own means too.
+
+    `milp` lends one. Another optimizer may not, so ask with `isinstance`.
+    """
+
+    @property
+    def seconds_left(self) -> float:
+        """Of the whole run; 0 once it is interrupted."""
+
+    @property
+    def seed(self) -> int:
+        """For the model's own random numbers. It follows from the study's seed."""
+
+    @property
+    def prices(self) -> Mapping[str, float]:
+        """What one more of each of the model's metrics adds to the objective that `solve` minimises."""
+
+    def solve(
+        self,
+        program: Any,
+        metrics: Mapping[str, Any],
+        *,
+        name: str = "",
+        time_share: float = 1.0,
+        gap_share: float = 1.0,
+        warm_start: bool = False,
+        nodes: int | None = None,
+    ) -> Solved | None:
+        """As StepSolver's, but it stops after `nodes` of branch and bound, the same on any machine."""
+
+    def record(
+        self, name: str, objective: float | None, seconds: float, *, is_cut_short: bool = False
+    ) -> None:
+        """List work of the model's own among the solves. If the clock cut it short, the result says so."""
+
+    def prove_bound(self, bound: float) -> None:
+        """State that no decision has a sum of `prices` times metrics below `bound`."""
+
+
+@runtime_checkable
 class SolvesInSteps(Protocol):
     def solve_in_steps(self, solver: StepSolver) -> Decision:
         """Build a decision from a sequence of solves. It must return one even if they all fail."""

@@ -47,6 +47,14 @@ _OPTION_NAMES = {
     "glpk": ("mipgap", "tmlim"),
     "xpress": ("miprelstop", "maxtime"),
 }
+_NODE_LIMITS = {
+    "cbc": "maxNodes",
+    "highs": "mip_max_nodes",
+    "gurobi": "NodeLimit",
+    "cplex": "mip_limits_nodes",
+    "scip": "limits/nodes",
+    "xpress": "maxnode",
+}
 _USUAL_GAP = 1e-4
 
 
@@ -89,14 +97,20 @@ def highs_holding(program: Any) -> Any:
     return engine
 
 
-def options(family: str, gap: float, seconds: float) -> dict[str, Any]:
+def options(family: str, gap: float, seconds: float, nodes: int | None = None) -> dict[str, Any]:
     if family not in _OPTION_NAMES:
         return {}
     gap_name, time_name = _OPTION_NAMES[family]
     chosen: dict[str, Any] = {gap_name: gap}
     if math.isfinite(seconds):
         chosen[time_name] = math.ceil(seconds) if family in ("glpk", "xpress") else seconds
+    if nodes is not None and counts_nodes(family):
+        chosen[_NODE_LIMITS[family]] = max(nodes, 1)  # with 0, HiGHS would not even solve the root
     return chosen | ({"timeMode": "elapsed", "increment": 1e-9} if family == "cbc" else {})
+
+
+def counts_nodes(family: str) -> bool:
+    return family in _NODE_LIMITS
 
 
 def gap_kept(family: str, asked: float) -> float:

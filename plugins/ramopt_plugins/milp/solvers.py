@@ -37,6 +37,7 @@ class Outcome:
     bound: float
     seconds: float
     trouble: str | None = None
+    is_cut_short: bool = False  # by the clock, so that another run may end elsewhere
 
 
 class Solver:
@@ -51,10 +52,17 @@ class Solver:
             elif reason := why_not_starting(self._cbc):
                 self._use_highs(f'CBC, at "{self._cbc}", cannot start ({reason})')
 
-    def solve(self, program: Any, gap: float, time_share: float = 1.0, warm_start: bool = False) -> Outcome:
+    def solve(
+        self,
+        program: Any,
+        gap: float,
+        time_share: float = 1.0,
+        warm_start: bool = False,
+        nodes: int | None = None,
+    ) -> Outcome:
         """Minimise `program.ramopt_objective`. If there is a solution, the variables hold it afterwards."""
         self.save(program)
-        return self.run(program, gap, time_share, warm_start)
+        return self.run(program, gap, time_share, warm_start, nodes)
 
     def save(self, program: Any) -> None:
         if self._write is None or self._search.seconds_left <= 0:
@@ -64,62 +72,73 @@ class Solver:
         program.ramopt_objective.activate()
         lp_file.save(program, self._write)
 
-    def run(self, program: Any, gap: float, time_share: float = 1.0, warm_start: bool = False) -> Outcome:
+    def run(
+        self,
+        program: Any,
+        gap: float,
+        time_share: float = 1.0,
+        warm_start: bool = False,
+        nodes: int | None = None,
+    ) -> Outcome:
         """`solve` without saving the program. The bound is the solver's own, tolerances and all."""
         started, seconds = time.monotonic(), min(time_share * self._seconds, self._search.seconds_left)
         if seconds <= 0:
             self.ran_out_of_time = True
-            return Outcome(None, -math.inf, 0.0)
+            return Outcome(None, -math.inf, 0.0, is_cut_short=True)
         offset, scale = _normalise(program)
         with LoggingIntercept(None, "pyomo", logging.ERROR):
             try:
-                results = self._call(program, gap, seconds, warm_start)
+                results = self._call(program, gap, seconds, warm_start, nodes)
             except ApplicationError:  # CBC can crash when a warm start meets its time limit
-                return Outcome(None, -math.inf, time.monotonic() - started, trouble="it crashed")
+                taken = time.monotonic() - started
+                return Outcome(None, -math.inf, taken, "it crashed", is_cut_short=taken >= seconds)
             except subprocess.TimeoutExpired:
                 self.ran_out_of_time = True
-                return Outcome(None, -math.inf, time.monotonic() - started)
+                return Outcome(None, -math.inf, time.monotonic() - started, is_cut_short=True)
             condition = results.solver.termination_condition.name
+            is_late = condition == "maxTimeLimit" or time.monotonic() - started >= seconds
             found = condition not in _INFEASIBLE and _load(program, results)
         value, trouble = pyo.value(program.ramopt_scaled) if found else None, None
-        if condition in _INFEASIBLE and time.monotonic() - started < seconds:
+        is_cut_short = False
+        if condition in _INFEASIBLE and not is_late:
             bound = math.inf
         elif condition == "optimal" and value is not None:
             # A solver says "optimal" when it stops on the gap, too.
             bound = value - engines.gap_kept(self._family, gap) * abs(value)
         elif condition in (*_STOPPED, *_INFEASIBLE):
-            bound = self._bound_when_stopped(results, value)
+            bound = _bound_when_stopped(results, value)
+            is_cut_short = is_late or nodes is None or not engines.counts_nodes(self._family)
+            self.ran_out_of_time |= is_cut_short
         else:
             bound, trouble = -math.inf, f'it ended with "{condition}"'
         objective = None if value is None else offset + value / scale
-        return Outcome(objective, offset + bound / scale, time.monotonic() - started, trouble)
+        return Outcome(objective, offset + bound / scale, time.monotonic() - started, trouble, is_cut_short)
 
     def _use_highs(self, reason: str) -> None:
         self._search.warn(f"{reason}, so HiGHS was used.")
         self._family = "highs"
 
-    def _call(self, program: Any, gap: float, seconds: float, warm_start: bool) -> Any:
+    def _call(self, program: Any, gap: float, seconds: float, warm_start: bool, nodes: int | None) -> Any:
         if self._family == "cbc":
             engine = Cbc(self._cbc, time.monotonic() + self._search.seconds_left)
         elif self._family == "highs":
             engine = engines.highs_holding(program)
         else:
             engine = engines.installed(self._name)
-        options = engines.options(self._family, gap, min(seconds, max(self._search.seconds_left, 0.01)))
+        seconds = min(seconds, max(self._search.seconds_left, 0.01))
+        options = engines.options(self._family, gap, seconds, nodes)
         warm = {"warmstart": True} if warm_start and self._family in ("cbc", "highs") else {}
         with engines.passing_on_interrupts():
             return engine.solve(program, load_solutions=False, options=options, **warm)
 
-    def _bound_when_stopped(self, results: Any, value: float | None) -> float:
-        self.ran_out_of_time = True
-        reported = results.problem.lower_bound
-        if (
-            not isinstance(reported, float)
-            or not abs(reported) < 1e40
-            or (value is not None and reported >= value)
-        ):
-            return -math.inf
-        return reported - 1e-3 - 1e-6 * abs(reported)  # CBC's log rounds it
+
+def _bound_when_stopped(results: Any, value: float | None) -> float:
+    reported = results.problem.lower_bound
+    if not isinstance(reported, float) or not abs(reported) < 1e40:
+        return -math.inf
+    if value is not None and reported >= value:
+        return -math.inf
+    return reported - 1e-3 - 1e-6 * abs(reported)  # CBC's log rounds it
 
 
 def _normalise(program: Any) -> tuple[float, float]:

@@ -88,7 +88,7 @@ def test_the_shortcut_is_refused_for_a_budget():
 def test_a_small_plant_gets_more_time_if_its_short_solve_finds_nothing(monkeypatch):
     best, solve, shares = planned_cost({}), Solver.solve, []
 
-    def hopeless_at_first(solver, program, gap, time_share=1.0, warm_start=False):
+    def hopeless_at_first(solver, program, gap, time_share=1.0, warm_start=False, nodes=None):
         shares.append(time_share)
         outcome = solve(solver, program, gap, time_share, warm_start)
         return outcome if len(shares) > 1 else attrs.evolve(outcome, objective=None)

@@ -132,7 +132,7 @@ def test_ctrl_c_inside_highs_ends_a_rolled_schedule(monkeypatch):
 def test_highs_takes_a_warm_start(monkeypatch):
     run, warm = Solver.run, []
 
-    def watch(solver, program, gap, time_share, warm_start):
+    def watch(solver, program, gap, time_share, warm_start, nodes=None):
         outcome = run(solver, program, gap, time_share, warm_start)
         warm.extend([outcome.objective] * warm_start)
         return outcome
