@@ -13,13 +13,17 @@ _STATES_PER_LEVEL = 3  # with fewer, state by state is quicker
 
 
 def long_run(layout: Layout, rates: Array, exit_rate: Array) -> Array:
-    """Most states are down, and those lead only to up states. So one product eliminates them all."""
-    among_up, stopping, restarting = layout.blocks(rates)
-    last = slice(len(among_up) - len(stopping), None)
-    time_down = stopping / exit_rate[len(among_up) :]
-    among_up[last, last] = time_down @ restarting
-    weights_up = _by_levels(among_up, layout.up_levels)
-    weights = np.concatenate([weights_up, weights_up[last] @ time_down])
+    """Most states are down, and those lead only to up states. So a stop counts as one move between those."""
+    sources, targets, up = layout.sources, layout.targets, sum(layout.up_levels)
+    stops, restarts = layout.detours
+    is_direct = (sources < up) & (targets < up)
+    places = np.concatenate([(sources * up + targets)[is_direct], sources[stops] * up + targets[restarts]])
+    through_down = rates[stops] * (rates[restarts] / exit_rate[sources[restarts]])
+    moves = np.concatenate([rates[is_direct], through_down])
+    among_up = np.asarray(np.bincount(places, moves, up * up), float)
+    weights = np.zeros(len(exit_rate))
+    weights[:up] = _by_levels(among_up.reshape(up, up), layout.up_levels)
+    weights[up:] = np.bincount(targets, weights[sources] * rates, len(weights))[up:] / exit_rate[up:]
     return weights / float(weights.sum())
 
 

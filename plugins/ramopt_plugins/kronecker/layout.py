@@ -21,7 +21,8 @@ States = NDArray[np.int16]  # for each state, and each mode of each group, how m
 class Layout:
     """States are numbered by their levels, the numbers of failed units. So those that are down come last.
 
-    Each move has its failure mode, counted through all the groups, and its pace. That is the load on the
+    Moves stand in the order of their sources.
+    Each has its failure mode, counted through all the groups, and its pace. That is the load on the
     group's healthy units for a failure, and minus the crews at work for a repair.
     """
 
@@ -36,25 +37,15 @@ class Layout:
     def rates(self, failure_rates: Array, repair_rates: Array) -> Array:
         return self.paces * np.where(self.paces < 0, -repair_rates[self.modes], failure_rates[self.modes])
 
-    def blocks(self, rates: Array) -> list[Array]:
-        """The matrix of rates from up to up, from the last up level to down, and back."""
-        matrices = []
-        for shape, moves, places in self._blocks:
-            matrices.append(matrix := np.zeros(shape))
-            matrix.ravel()[places] = rates[moves]
-        return matrices
-
     @functools.cached_property
-    def _blocks(self) -> list[tuple[tuple[int, int], NDArray[np.bool_], Indices]]:
-        up, last = sum(self.up_levels), self.up_levels[-1]
-        down, sources, targets = len(self.is_down) - up, self.sources, self.targets
-        stops, restarts = targets >= up, sources >= up
-        others = ~(stops | restarts)
-        return [
-            ((up, up), others, (sources * up + targets)[others]),
-            ((last, down), stops, (sources[stops] - (up - last)) * down + (targets[stops] - up)),
-            ((down, last), restarts, (sources[restarts] - up) * last + (targets[restarts] - (up - last))),
-        ]
+    def detours(self) -> tuple[Indices, Indices]:
+        """Each pair of a move into a down state and a move out of that state."""
+        (stops,) = self.is_down[self.targets].nonzero()
+        first_moves = self.sources.searchsorted(np.arange(len(self.is_down) + 1))
+        firsts, ends = first_moves[self.targets[stops]], first_moves[self.targets[stops] + 1]
+        ways_out = ends - firsts
+        restarts = np.arange(ways_out.sum()) + (ends - ways_out.cumsum()).repeat(ways_out)
+        return stops.repeat(ways_out), restarts
 
 
 @functools.lru_cache(maxsize=1024)
@@ -87,7 +78,8 @@ def most_states(groups: Groups, need: int) -> int:
 
 def _candidates(groups: Groups, most_failed: int) -> tuple[States, Indices]:
     """Every state with no more than so many failed units, by level; and the failed units of each group."""
-    own = [_of_one_group(min(count, most_failed), modes) for count, modes in groups]
+    by_kind = {(count, modes): _of_one_group(min(count, most_failed), modes) for count, modes in set(groups)}
+    own = [by_kind[group] for group in groups]
     levels, picks = np.zeros(1, np.intp), list[Indices]()
     for _, failed in own:
         earlier, added = np.nonzero(levels[:, None] + failed <= most_failed)

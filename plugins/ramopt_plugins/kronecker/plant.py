@@ -130,8 +130,12 @@ class Plant:
         if (name, units) not in self._solved:
             stage = self.stages[name]
             chain = stage.chain(units)
-            starting, _ = chain.stop_kinds
-            sums = [chain.log_availability, starting.sum(), stage.cost(units), np.log(len(chain.probability))]
+            sums = [
+                chain.log_availability,
+                chain.stop_rate,
+                stage.cost(units),
+                np.log(len(chain.probability)),
+            ]
             for_outages = (
                 (chain.fading[1].min(initial=np.inf), self.formula.terms(chain)) if self.tanks else ()
             )

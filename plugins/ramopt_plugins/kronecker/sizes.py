@@ -1,5 +1,6 @@
 """Whether a stage is small enough to solve."""
 
+import math
 from collections.abc import Iterator
 
 from ramopt import Finding, format_number
@@ -17,14 +18,18 @@ def size_findings(name: str, stage: Stage) -> Iterator[Finding]:
     if need > most:
         yield Finding(f"{at}.need", f"the stage needs {need} units but can have only {most}. Lower it.")
         return
-    if 2**stage.offered > MOST_DESIGNS and (designs := stage.choices().size) > MOST_DESIGNS:
+    with_endless_copies = math.comb(most + len(stage.units), most)
+    if with_endless_copies > MOST_DESIGNS and (designs := stage.choices().size) > MOST_DESIGNS:
         yield Finding(
             at, f"the stage has {format_number(designs)} designs; the limit is {MOST_DESIGNS}. {mend}"
         )
         if has_copies:
             return
     modes = [len(unit.failure_rates) for unit in stage.units.values() for _ in range(unit.copies)]
-    states = most_states(tuple((1, count) for count in sorted(modes, reverse=True)[:most]), need)
+    modes = sorted(modes, reverse=True)[:most]
+    if math.prod(count + 1 for count in modes) <= MOST_STATES:
+        return
+    states = most_states(tuple((1, count) for count in modes), need)
     if states > MOST_STATES and has_copies:  # that count told all copies apart
         states = max(stage.states_at_most(units) for units in stage.choices().values() if len(units) == most)
     if states > MOST_STATES:

@@ -45,7 +45,7 @@ class Stage:
     units: Mapping[str, Unit]
     rules: StageRules
 
-    @property
+    @functools.cached_property
     def offered(self) -> int:
         return sum(unit.copies for unit in self.units.values())
 
@@ -63,9 +63,9 @@ class Stage:
                 default = tuple(name for name, unit in self.units.items() for _ in range(unit.copies))
             else:
                 warning = f"{_NO_SPARES} {_SAY_ALL}"
-        copies = [unit.copies for unit in self.units.values()] if self.offered > len(self.units) else ()
+        copies = tuple(unit.copies for unit in self.units.values()) if self.offered > len(self.units) else ()
         return Subset(
-            items=list(self.units),
+            items=tuple(self.units),
             copies=copies,
             min_size=self.rules.need,
             max_size=self.rules.max_units,
@@ -131,6 +131,11 @@ class Chain:
     def log_availability(self) -> float:
         unavailability = float(self.probability[self.is_down].sum())
         return math.log1p(-unavailability) if unavailability < 0.5 else math.log(self.availability)
+
+    @property
+    def stop_rate(self) -> float:
+        """While it is up. As many stops end as begin."""
+        return float(self.probability[self.is_down] @ self.exit_rate[self.is_down]) / self.availability
 
     @functools.cached_property
     def stop_kinds(self) -> tuple[Array, Array]:
