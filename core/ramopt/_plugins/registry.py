@@ -87,7 +87,8 @@ class Registry:
         return sorted((o for o in offers if not (o.yields and o.name in kept)), key=lambda offer: offer.name)
 
     def find(self, role: str, name: str) -> Any:
-        found = [offer for offer in self.offers(role) if offer.name == name]
+        found = [offer for offer in self._offers if offer.name == name and offer.role == role]
+        found = [offer for offer in found if not offer.yields] or found
         if any(offer.thing is not found[0].thing for offer in found):
             rivals = " and the ".join(str(offer.plugin) for offer in found)
             raise InputError(

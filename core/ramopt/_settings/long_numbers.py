@@ -7,6 +7,8 @@ from ramopt._errors import Finding, join_path
 
 TOO_LONG = "a whole number has thousands of digits. Check for a slip, or write it as in 1e30."
 _MOST_BITS = 4000  # well above any float, and below the digits that Python will print
+_CONTAINERS = (dict, list, tuple, Mapping)
+_NEVER_LONG = (str, float, bool, type(None))
 
 
 def is_digit_limit(error: BaseException) -> bool:
@@ -20,6 +22,6 @@ def long_numbers(data: Any, at: str = "") -> Iterator[Finding]:
         path, value = waiting.pop()
         if isinstance(value, int) and value.bit_length() > _MOST_BITS:
             yield Finding(path, TOO_LONG)
-        elif isinstance(value, Mapping | list | tuple):
+        elif isinstance(value, _CONTAINERS):
             members = value.items() if isinstance(value, Mapping) else enumerate(value)
-            waiting += [(join_path(path, key), x) for key, x in members if not isinstance(x, str | float)]
+            waiting += [(join_path(path, key), x) for key, x in members if not isinstance(x, _NEVER_LONG)]

@@ -65,6 +65,8 @@ def sound_rows(record: _Record, rows: Sequence[Row], at: str, reading: Reading) 
     )
     if not is_in_own_unit or at.startswith("uncertainty") or "name" in keys:
         return None
+    if hasattr(record.kind, "expand_shorthand"):
+        return None
     if not all(key in record.fields and _is_plain(record.fields[key].shape) for key in keys):
         return None
     sound, faults = read_rows(record, rows, reading)

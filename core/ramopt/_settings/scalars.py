@@ -232,6 +232,9 @@ class Instance(Shape):
     def accepts(self, value: Any) -> bool:
         return isinstance(value, self.kind)
 
+    def is_settled(self, value: Any) -> bool:
+        return isinstance(value, self.kind)
+
 
 @attrs.frozen
 class Either(Shape):

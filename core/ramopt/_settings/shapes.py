@@ -63,8 +63,9 @@ class ListOf(Container):
         return not isinstance(value, Mapping) or is_plainly_a_request(value)
 
     def is_settled(self, value: Any) -> bool:
-        """Only for rows of plain numbers, such as a year of hourly loads."""
-        number = self.item.item if isinstance(self.item, MapOf) else None
+        if not isinstance(self.item, MapOf):
+            return type(value) is tuple and all(map(self.item.is_settled, value))
+        number = self.item.item  # rows of plain numbers, such as a year of hourly loads, go all at once
         if type(value) is not tuple or type(number) is not Number or set(map(type, value)) != {dict}:
             return False
         if number.whole or number.dimension or set(map(type, itertools.chain.from_iterable(value))) != {str}:

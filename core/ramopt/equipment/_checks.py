@@ -14,7 +14,8 @@ def contradictions(equipment: Sequence[FailureMode], resources: Sequence[str] = 
         yield Finding("equipment", "there are no rows. List at least one unit.")
     yield from _names_spelt_twice(equipment, lambda name: " ".join(name.split()))
     yield from _unusable_resources(resources, equipment[0]) if equipment else ()
-    yield from _numbers_of_a_unit(equipment)
+    if resources or any(row.copies for row in equipment):
+        yield from _numbers_of_a_unit(equipment)
     costs: dict[tuple[str, str], float] = {}
     modes = set()
     for index, row in enumerate(equipment):
