@@ -224,10 +224,7 @@ class Record(Container):
                     arguments[spec.attribute.alias] = spec.shape.read(item, join_path(at, key), reading)
                 except InputError as error:
                     errors.findings.extend(error.findings)
-        for key, spec in fields.items():
-            if key not in value and spec.required:
-                hint = f"Give {spec.shape.describe().removesuffix(' in quotes')}. {spec.description}".rstrip()
-                errors.add(join_path(at, key), f"missing. {hint}")
+        errors.findings.extend(self._missing(value, at))
         errors.raise_any()
         return self._build(arguments, at)
 
@@ -243,6 +240,12 @@ class Record(Container):
 
     def narrow(self, value: Any) -> Shape:
         return Record.of(value) if isinstance(value, self.kind) else self
+
+    def _missing(self, value: Mapping[str, Any], at: str) -> Iterable[Finding]:
+        for key, spec in self.fields.items():
+            if key not in value and spec.required:
+                hint = f"Give {spec.shape.describe().removesuffix(' in quotes')}. {spec.description}".rstrip()
+                yield Finding(join_path(at, key), f"missing. {hint}")
 
     def _naming(self, given: Callable[[str], Any]) -> "Record":
         if (naming := naming_field(self.kind)) is None:
