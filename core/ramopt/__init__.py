@@ -48,6 +48,7 @@ from ramopt._plugins.registry import find_law
 from ramopt._reports.files import to_csv
 from ramopt._reports.page import to_html
 from ramopt._reports.terminal import print_table
+from ramopt._search.polishing.polisher import Polisher
 from ramopt._settings.base import Settings
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import (
@@ -104,6 +105,7 @@ __all__ = [
     "NonNegative",
     "Objective",
     "Optimizer",
+    "Polisher",
     "Polytope",
     "Positive",
     "Probability",

@@ -14,6 +14,7 @@ from ramopt import Bounds, Count, Evaluation, Finding, NonNegative, Positive, fi
 _STAGES = 100
 _USUAL_COOLING = 1e-4  # the last temperature as a share of the first
 _QUENCH = 0.1  # the share of the moves that are made at no temperature
+_POLISH = 0.4  # the share that is kept for the polish, under limits
 _SAMPLED_MOVES = 40
 
 
@@ -72,17 +73,32 @@ class Annealing(ramopt.Optimizer):
             for walk, found in zip(walking, search.evaluate_many(moved), strict=True):
                 walk.consider(found, heat * first, heat * violation_change, search.rng)
 
-        warm = walks
+        warm, cooling_share = walks, 1 - _QUENCH - _POLISH * bool(search.problem.constraints)
         for stage in range(stages):
             search.report(f"Temperature {first * rate**stage:.3g}")
-            for _ in range(self.burn_in or max(int((1 - _QUENCH) * moves / stages), 1)):
+            for _ in range(self.burn_in or max(int(cooling_share * moves / stages), 1)):
                 move(warm, rate**stage)
+            for walk in warm:
+                walk.trail.append(walk.at)
             if not (warm := [walk for walk in warm if not walk.has_settled(self.min_variability)]):
                 break
         for walk in walks:
             walk.at = walk.best
         for _ in range(math.ceil(_QUENCH * moves)):
             move(walks, 0.0)
+        if search.problem.constraints:
+            self._polish(search, walks)
+
+    def _polish(self, search: ramopt.Search, walks: Sequence["_Walk"]) -> None:
+        """From each walk's best, and then from where the walks were while still warm."""
+        search.report("Polishing")
+        ranked = sorted(walks, key=lambda walk: walk.best.rank)
+        polishers = {walk: ramopt.Polisher(search) for walk in ranked}
+        starts = [(walk, walk.best) for walk in ranked]
+        starts += [(walk, walk.trail[len(walk.trail) * part // 8]) for part in (2, 1, 0) for walk in ranked]
+        for walk, start in starts:
+            found = polishers[walk].improve(start, self.evaluations - search.evaluations)
+            walk.best = min(walk.best, found, key=lambda evaluation: evaluation.rank)
 
     def _usual_changes(self, search: ramopt.Search, space: ramopt.Space) -> tuple[float, float]:
         """The median change that one move makes to the objective, and to the violation."""
@@ -99,6 +115,7 @@ class Annealing(ramopt.Optimizer):
 class _Walk:
     def __init__(self, start: Evaluation) -> None:
         self.at = self.best = start
+        self.trail = [start]  # where it was after each temperature
         self._visited: list[float] = []
 
     def consider(

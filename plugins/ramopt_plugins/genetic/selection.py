@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from deap import base, tools
 
 from ramopt import Evaluation
+from ramopt_plugins.genetic.leniency import Rank
 
 
 class _Individual:
@@ -20,9 +21,9 @@ class _Fitness(base.Fitness):  # type: ignore[misc]
     weights: tuple[float, ...] = ()
 
 
-def survivors(evaluations: Sequence[Evaluation], count: int) -> list[Evaluation]:
+def survivors(evaluations: Sequence[Evaluation], count: int, rank: Rank) -> list[Evaluation]:
     """The fittest, in order. With several objectives that is by front, and within one the least crowded."""
-    ranked = sorted({id(each): each for each in evaluations}.values(), key=lambda each: each.rank)
+    ranked = sorted({id(each): each for each in evaluations}.values(), key=rank)
     if len(ranked[0].objectives) == 1:
         return ranked[:count]
     chosen = []

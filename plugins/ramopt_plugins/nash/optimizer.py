@@ -11,6 +11,7 @@ from ramopt import Evaluation
 
 MOST_MOVES = 200_000
 _MOST_JOINT_MOVES = 20_000
+_MOST_TRADES = 50_000
 
 
 @attrs.frozen(kw_only=True)
@@ -33,6 +34,7 @@ class Nash(ramopt.Optimizer):
             return {objective.metric: value, "feasible": evaluation.feasible}
 
         current = _best(search.evaluate_many(search.problem.starts()))
+        polisher = ramopt.Polisher(search)
         while True:
             search.report(f"Round {len(rounds) + 1}")
             moves = (
@@ -43,9 +45,14 @@ class Nash(ramopt.Optimizer):
                 (each for each in deviations.values() if each.rank < current.rank), key=lambda e: e.rank
             )
             rounds.append({"round": len(rounds) + 1, **outcome(current), "players_that_gain": len(better)})
-            if not better:
+            if better:
+                current = _combine(search, current, better)
+                continue
+            # Under a shared limit, one player can gain only if another gives way.
+            traded = polisher.improve(current, _MOST_TRADES) if search.problem.constraints else current
+            if traded.rank >= current.rank:
                 break
-            current = _combine(search, current, better)
+            current = traded
         rows = [
             {"player": name, "best_deviation": _describe(_changes(current, each)), **outcome(each)}
             for name, each in deviations.items()

@@ -1,0 +1,1 @@
+"""Local search under limits, which the heuristics share."""
