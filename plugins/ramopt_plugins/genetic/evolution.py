@@ -11,9 +11,10 @@ from ramopt_plugins.genetic.selection import survivors
 
 _GENERATIONS_WITHOUT_GAIN = 30
 _EVALUATIONS_TO_POLISH = 10  # for each variable; with fewer, a polish would only measure
+_LENIENT_PAUSES = 2.5
+_MOST_GENERATIONS_TO_PAUSE = 60  # a time limit may end the run long before a large budget does
 # Shares of the budget
 _BETWEEN_POLISHES = 0.12
-_LENIENT = 0.3
 _HOME_STRETCH = 0.25
 _LAST_POLISH = 0.05
 
@@ -41,10 +42,11 @@ class Evolution:
         """Until the population is stuck, or its leader polishes to nothing better than before."""
         search, budget = self._search, self._budget
         population = search.evaluate_many(founders)
-        lenient_until = min(search.evaluations + _LENIENT * budget, (1 - _HOME_STRETCH) * budget)
+        between = min(_BETWEEN_POLISHES * budget, _MOST_GENERATIONS_TO_PAUSE * self._size)
+        lenient_until = min(search.evaluations + _LENIENT_PAUSES * between, (1 - _HOME_STRETCH) * budget)
         leniency = Leniency(population, search.evaluations, lenient_until if self._polishes else 0)
         population = survivors(population, self._size, leniency.rank_at(search.evaluations))
-        pause = search.evaluations + _BETWEEN_POLISHES * budget
+        pause = search.evaluations + between
         polished: Evaluation | None = None
         idle = 0
         while idle < _GENERATIONS_WITHOUT_GAIN and search.evaluations < search.problem.size:
@@ -56,13 +58,14 @@ class Evolution:
             population = survivors([*population, *children], self._size, rank)
             is_stuck = self._has_one_objective and rank(population[0]) >= rank(leader)
             idle = idle + 1 if is_stuck else 0
+            is_due = search.evaluations >= pause or idle == _GENERATIONS_WITHOUT_GAIN
             if search.evaluations >= self._last_polish:
                 self._last_polish = math.inf
                 self._polisher.improve(search.best or leader)
-            elif self._polishes and search.evaluations >= pause and not is_home_stretch:
+            elif self._polishes and is_due and not is_home_stretch:
                 # The result stays out of the population, which would else all gather round it.
                 known, polished = polished, self._polisher.improve(population[0])
-                pause = search.evaluations + _BETWEEN_POLISHES * budget
+                pause = search.evaluations + between
                 if known and not _is_clearly_better(polished, known):
                     return
 

@@ -66,7 +66,7 @@ class Trials:
         if not has_value(evaluation):
             return np.full(1 + len(self.is_equality) + self.is_equality.sum(), np.nan)
         excesses = np.array(evaluation.excesses, float)
-        return np.concatenate([evaluation.objectives, excesses, -excesses[self.is_equality]])
+        return np.concatenate([evaluation.objectives[:1], excesses, -excesses[self.is_equality]])
 
 
 def has_value(evaluation: Evaluation) -> bool:
