@@ -83,9 +83,10 @@ def test_filters(load, where, names):
 
 
 def test_a_filter_says_what_it_could_not_test(load):
-    (warning,) = load(where={"Type": ["CT", "STEEM"]}).check()
+    no_capacity = COLUMNS | {"capacity": ""}  # or a warning would offer "Size" for it
+    (warning,) = load(columns=no_capacity, where={"Type": ["CT", "STEEM"]}).check()
     assert '"STEEM". Did you mean "STEAM"?' in warning
-    (warning,) = load(where={"Size": {"above": 0}}).check()
+    (warning,) = load(columns=no_capacity, where={"Size": {"above": 0}}).check()
     assert 'plant.csv, row 5, column "Size": "NA" is no number' in warning
 
 

@@ -12,9 +12,10 @@ from ramopt._functions.signature import NO_DEFAULT, Parameter, Signature
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.variables import Decision, Range, Rows, Variable
+from ramopt._settings.containers import ListOf
 from ramopt._settings.reading import Reading
 from ramopt._settings.scalars import Number
-from ramopt._settings.shapes import ListOf, Record
+from ramopt._settings.shapes import Record
 from ramopt._units import Dimension
 
 

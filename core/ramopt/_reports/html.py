@@ -14,8 +14,9 @@ from ramopt._errors import join_path
 from ramopt._interfaces.figures import Figure
 from ramopt._reports.grids import Grid, details, grid_of, summary
 from ramopt._reports.sentences import certainty, headline
+from ramopt._settings.containers import ListOf
 from ramopt._settings.reading import Reading
-from ramopt._settings.shapes import ListOf, Record
+from ramopt._settings.shapes import Record
 from ramopt._text import counted, show
 
 _ROWS_IN_A_NOTEBOOK = 30

@@ -16,7 +16,8 @@ from ramopt._functions.keeping import told_apart
 from ramopt._interfaces.protocols import SolvesInSteps
 from ramopt._plugins.registry import installed
 from ramopt._search.journal import Journal, Subject
-from ramopt._settings.shapes import FieldSpec, fields_of
+from ramopt._settings.containers import FieldSpec
+from ramopt._settings.shapes import fields_of
 from ramopt._settings.writing import to_plain
 from ramopt._study.definition import Definition
 from ramopt._study.documents import FORMAT

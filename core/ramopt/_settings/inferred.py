@@ -8,9 +8,9 @@ from typing import Any
 import attrs
 
 from ramopt._errors import InputError
+from ramopt._settings.containers import Container, ListOf, MapOf
 from ramopt._settings.reading import Reading
 from ramopt._settings.scalars import Either, Flag, Instance, Number, Shape, Text
-from ramopt._settings.shapes import Container, ListOf, MapOf
 from ramopt._tables.frames import frame_of_rows, is_frame
 
 

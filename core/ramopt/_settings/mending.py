@@ -7,9 +7,10 @@ from typing import Any
 from ramopt._errors import Finding, InputError, join_path, suggest
 from ramopt._settings import paths
 from ramopt._settings.adapters import is_function
+from ramopt._settings.containers import ListOf, MapOf
 from ramopt._settings.reading import Reading
 from ramopt._settings.scalars import Shape
-from ramopt._settings.shapes import ListOf, MapOf, Plugged, Record
+from ramopt._settings.shapes import Plugged, Record
 from ramopt._settings.table_sources import is_table_source, with_choice
 
 _CHOOSES = re.compile(r"\.(?:columns|where)(?:\.|$)")

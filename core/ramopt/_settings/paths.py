@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ramopt._errors import Finding, InputError, join_path, suggest
+from ramopt._settings.containers import Container, ListOf, MapOf
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Number, Shape
-from ramopt._settings.shapes import Container, ListOf, MapOf, Record
+from ramopt._settings.shapes import Record
 from ramopt._settings.shared_numbers import repeats, spread_changes
 
 

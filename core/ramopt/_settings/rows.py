@@ -9,11 +9,12 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from ramopt._errors import Finding, InputError, refuse
+from ramopt._settings.containers import ListOf
 from ramopt._settings.fields import Duration
 from ramopt._settings.quick_rows import read_rows
 from ramopt._settings.reading import Reading
 from ramopt._settings.scalars import Number
-from ramopt._settings.shapes import ListOf, Record, shape_of
+from ramopt._settings.shapes import Record, shape_of
 from ramopt._settings.table_sources import drop_damaged, is_table_source, note_rows
 from ramopt._tables.dates import Calendar, is_date
 from ramopt._tables.frames import DataFrame

@@ -6,8 +6,9 @@ from typing import Any
 
 import attrs
 
+from ramopt._settings.containers import FieldSpec, ListOf, MapOf
 from ramopt._settings.scalars import Either, FileName, Flag, Formula, Number, Shape, Text
-from ramopt._settings.shapes import FieldSpec, ListOf, MapOf, Plugged, Record
+from ramopt._settings.shapes import Plugged, Record
 from ramopt._settings.writing import to_plain
 from ramopt._tables.filters import COMPARISONS
 from ramopt._tables.request import ORDERS

@@ -3,7 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ramopt._settings.shapes import ListOf, Record
+from ramopt._settings.containers import ListOf
+from ramopt._settings.shapes import Record
 
 
 def spread_changes(shape: ListOf, before: Sequence[Any], after: Sequence[Any]) -> tuple[Any, ...]:

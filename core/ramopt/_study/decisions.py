@@ -8,9 +8,10 @@ import attrs
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.variables import Choice, Decision, Integer, Range, Real, Rows, Variable
 from ramopt._settings import paths
+from ramopt._settings.containers import ListOf
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.scalars import Either, Flag, Number, Shape
-from ramopt._settings.shapes import ListOf, Record
+from ramopt._settings.shapes import Record
 from ramopt._study.configuration import DECISION, Configuration, is_path
 from ramopt._text import quote
 from ramopt._units import Dimension
