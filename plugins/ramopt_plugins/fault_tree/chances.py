@@ -74,6 +74,11 @@ class Chances:
     def number(self, path: str, event: Event, key: str, allowed: Bounds = _ENDLESS) -> float:
         return self._constant(getattr(event, key), f"{path}.{key}", allowed)
 
+    def rate(self, path: str, event: Event) -> float:
+        if event.mtbf is not None:
+            return 1 / self.number(path, event, "mtbf")
+        return self.number(path, event, "rate", NOT_NEGATIVE)
+
     def _constant(self, given: float | str, path: str, allowed: Bounds) -> float:
         with _under(path):
             if np.ndim(value := self.scope.value(parse(given)) if isinstance(given, str) else given):
@@ -111,9 +116,9 @@ class Chances:
             with _under(f"{path}.probability"):
                 if np.ndim(self.scope.value(term)):
                     return formula
-        if event.rate is None:
+        if not event.has_rate():
             return self.number(path, event, "probability", CHANCE)
-        rate = self.number(path, event, "rate", NOT_NEGATIVE)
+        rate = self.rate(path, event)
         repair_rate = None if event.mttr is None else 1 / self.number(path, event, "mttr")
         if event.test_interval is None:
             return curves.repaired(0, rate, repair_rate) if repair_rate else curves.exponential(rate)

@@ -1,16 +1,19 @@
 """Whether a tree's events, groups and parameters fit its gates and each other."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping
 
 import attrs
 
-from ramopt import Finding, InputError, suggest
+from ramopt import Expression, Finding, InputError, suggest
 from ramopt_plugins.fault_tree.common_cause import group_errors
 from ramopt_plugins.fault_tree.events import CommonCause, Event
 from ramopt_plugins.fault_tree.formulas import TIME, names_in, parse
 
 _MOST_NAMED = 5
-_UNSET = (None,) * 5
+_QUOTED, _INNERMOST = re.compile(r"`[^`]*`"), re.compile(r"\([^()]*\)")
+_BETWEEN_CONDITIONS = re.compile(r"(?<![\w.])(?:and|or)(?![\w.])|,")
+_UNSET = (None,) * 6
 
 
 def event_errors(events: Mapping[str, Event], parameters: Collection[str]) -> Iterator[Finding]:
@@ -35,6 +38,14 @@ def groups_errors(
         if group.is_blank() and not findings:
             findings += _member_errors(group, events)
         yield from (finding.under(f"common_cause.{name}") for finding in findings)
+
+
+def gate_errors(gates: Mapping[str, Expression]) -> Iterator[Finding]:
+    """`a != b != c` looks like the exclusive or of three, but is `a != b and b != c`."""
+    for name, gate in gates.items():
+        if gate.text.count("!=") > 1 and any(each.count("!=") > 1 for each in _conditions(gate.text)):
+            mend = 'For an exclusive or, write "(a != b) != c". Otherwise join the comparisons with "and".'
+            yield Finding(f"gates.{name}", f'a chain such as "a != b != c" can be read in two ways. {mend}')
 
 
 def formula_errors(given: object, path: str, parameters: Collection[str]) -> Iterator[Finding]:
@@ -64,11 +75,20 @@ def unused(key: str, names: Collection[str], why: str) -> Iterator[Finding]:
         yield Finding(key, f"{more} more have no effect.")
 
 
+def _conditions(text: str) -> Iterator[str]:
+    """The stretches of an expression that no bracket, `and` or `or` divides."""
+    text = f"({_QUOTED.sub('x', text)})"
+    while groups := _INNERMOST.findall(text):
+        yield from (each for group in groups for each in _BETWEEN_CONDITIONS.split(group))
+        text = _INNERMOST.sub(" x ", text)
+
+
 def _is_plain(event: Event, parameters: Collection[str]) -> bool:
     """A short cut for the commonest event, since a sample checks each one in every scenario."""
     chance = event.probability
     is_known = type(chance) is float or (chance in parameters and parse(chance) == chance)
-    return is_known and (event.rate, event.law, event.mttr, event.test_interval, event.first_test) == _UNSET
+    others = event.rate, event.mtbf, event.law, event.mttr, event.test_interval, event.first_test
+    return is_known and others == _UNSET
 
 
 def _own_formula_errors(event: Event, parameters: Collection[str]) -> Iterator[Finding]:

@@ -9,6 +9,7 @@ from ramopt_plugins.fault_tree.events import FACTORS, CommonCause
 
 _MOST_EVENTS = 5000
 _TOTAL_WITHIN = 1e-4
+_ROUNDED_TOTAL_WITHIN = 0.01
 
 
 def method_of(group: CommonCause) -> str:
@@ -51,6 +52,17 @@ def shares(group: CommonCause, factors: Sequence[float]) -> dict[int, float]:
         weighted = [size * factor for size, factor in enumerate(factors, 1)]
         by_size = [each / sum(weighted) for each in weighted]
     return {size: share / math.comb(count - 1, size - 1) for size, share in enumerate(by_size, 1)}
+
+
+def group_warnings(group: CommonCause) -> Iterator[Finding]:
+    """Only the ratios of α factors count, which would hide a list that lacks α₁."""
+    numbers = [each for each in group.alpha or () if not isinstance(each, str)]
+    if (
+        len(numbers) == len(group.alpha or [None])
+        and abs((total := sum(numbers)) - 1) > _ROUNDED_TOTAL_WITHIN
+    ):
+        reason = f"the factors add up to {total:.6g}, and are scaled to 1"
+        yield Finding("alpha", f"{reason}. Check them: the first is that of one member alone.")
 
 
 def group_errors(group: CommonCause) -> Iterator[Finding]:

@@ -15,7 +15,7 @@ from ramopt import Bounds, Duration, Finding, Law, Probability, Rate, field
 Endless = Annotated[Duration, Bounds(above=0, at_most=math.inf)]
 Delay = Annotated[Duration, Bounds(at_least=0)]
 
-KINDS = ("probability", "rate", "law")
+KINDS = ("probability", "rate", "mtbf", "law")
 OF_A_RATE = ("mttr", "test_interval", "first_test")
 FACTORS = ("beta", "mgl", "alpha", "phi")
 _own_values = operator.attrgetter(*KINDS, *OF_A_RATE)
@@ -23,13 +23,14 @@ _own_values = operator.attrgetter(*KINDS, *OF_A_RATE)
 
 @attrs.frozen(kw_only=True)
 class Event:
-    """One of `probability`, `rate` and `law`. Text in place of a number is a formula over the parameters."""
+    """One of `probability`, `rate`, `mtbf` and `law`. Text for a number is a formula over the parameters."""
 
     probability: Probability | str | None = field(
         "The chance that it has happened. A formula may read `time`.", default=None
     )
-    rate: Rate | str | None = field(
-        "A constant failure rate (λ).", default=None, aliases=["failure_rate"], reciprocal="mtbf"
+    rate: Rate | str | None = field("A constant failure rate (λ).", default=None, aliases=["failure_rate"])
+    mtbf: Endless | str | None = field(
+        "The mean time to failure (1/λ), in place of `rate`.", default=None, aliases=["mttf"]
     )
     mttr: Endless | str | None = field(
         "The mean repair time. Repair starts at once, or with `test_interval` at the next test.",
@@ -48,7 +49,10 @@ class Event:
     )
 
     def is_blank(self) -> bool:
-        return self.probability is None and self.rate is None and self.law is None
+        return self.probability is None and self.law is None and not self.has_rate()
+
+    def has_rate(self) -> bool:
+        return self.rate is not None or self.mtbf is not None
 
     def is_like(self, other: "Event") -> bool:
         return bool(_own_values(self) == _own_values(other))
@@ -56,12 +60,12 @@ class Event:
     def errors(self) -> Iterator[Finding]:
         kinds = [key for key in KINDS if getattr(self, key) is not None]
         if len(kinds) > 1:
-            yield Finding(kinds[1], f'"{kinds[0]}" is given too. Keep one of probability, rate and law.')
+            yield Finding(kinds[1], f'"{kinds[0]}" is given too. Keep one of them.')
         if self.law is not None and not isinstance(self.law, Law):
             yield Finding("law", "in Python, give a Law object.")
         for key in OF_A_RATE:
-            if getattr(self, key) is not None and self.rate is None:
-                yield Finding(key, 'it goes only with a "rate". Give one, or remove this key.')
+            if getattr(self, key) is not None and not self.has_rate():
+                yield Finding(key, 'it goes only with a "rate" or an "mtbf". Give one, or remove this key.')
         if self.first_test is not None and self.test_interval is None:
             yield Finding("first_test", 'it needs a "test_interval". Give one, or remove this key.')
 

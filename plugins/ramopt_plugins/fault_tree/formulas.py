@@ -123,6 +123,10 @@ def names_in(term: Term) -> Iterator[str]:
         yield from names_in(each)
 
 
+def _is_complement(term: Call) -> bool:
+    return term.function is ast.Sub and term.terms[0] == 1
+
+
 @attrs.define
 class Scope:
     """The values of names at an array of times. Only what changes with time is an array.
@@ -139,6 +143,8 @@ class Scope:
             return self.values[term] if isinstance(term, str) else term
         if term.function in CURVES:
             return self.both(term)[0]
+        if _is_complement(term):
+            return self.both(term.terms[1])[1]
         terms = [self.value(each) for each in term.terms]
         is_stepped = term.function in _TESTS or term.function in STEPPED
         self.has_unknown_steps |= is_stepped and any(map(np.ndim, terms))
@@ -147,9 +153,27 @@ class Scope:
         return 1.0 * (_OPERATORS.get(term.function) or _TESTS[term.function])(*terms)
 
     def both(self, term: Term) -> tuple[Any, Any]:
-        """A probability and its complement."""
-        if not isinstance(term, Call) or term.function not in CURVES:
-            return (chance := self.value(term)), 1 - chance
+        """A value, and 1 less it. That keeps its digits in `1 - exp(-x)` and `1 - (1 - p) * (1 - q) ** n`."""
+        match term:
+            case Call(function, _) if function in CURVES:
+                return self._curve(term)
+            case Call(_, (_, other)) if _is_complement(term):
+                return self.both(other)[::-1]
+            case Call("exp", (exponent,)):
+                return np.exp(power := self.value(exponent)), 0.0 - np.expm1(power)
+            case Call(ast.Mult, (first, second)):
+                (left, left_rest), (right, right_rest) = self.both(first), self.both(second)
+                are_chances = (left >= 0) & (left_rest >= 0) & (right >= 0) & (right_rest >= 0)
+                return left * right, np.where(are_chances, left_rest + left * right_rest, 1 - left * right)[
+                    ()
+                ]
+            case Call(ast.Pow, (first, second)):
+                (base, rest), exponent = self.both(first), self.value(second)
+                near_one = 0.0 - np.expm1(exponent * np.log1p(-rest))
+                return (power := np.power(base, exponent)), np.where(abs(rest) < 0.5, near_one, 1 - power)[()]
+        return (chance := self.value(term)), 1 - chance
+
+    def _curve(self, term: Call) -> tuple[Any, Any]:
         *arguments, times = map(self.value, term.terms)
         if np.any(times < 0):
             raise InputError(f"the time of {term.function} is negative.")

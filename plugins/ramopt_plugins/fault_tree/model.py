@@ -19,6 +19,7 @@ from ramopt_plugins.fault_tree.simulation import simulate_top
 from ramopt_plugins.fault_tree.tables import cut_set_rows, importance_rows
 
 _TOLERANCE = 1e-6
+_MOST_NAMED = 5
 _NUMBERS_AT_ONCE = 2_000_000
 _FORMULA_KNOTS = np.concatenate([np.geomspace(1e-9, 1e-2, 15), np.linspace(0.01, 1, 100)])
 _METRICS = {
@@ -92,6 +93,8 @@ class FaultTree(TreeSettings):
             yield ramopt.bar_figure("Importance of the events", axis, shares)
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
+        for name, state in list(self._structure.fixed_gates().items())[:_MOST_NAMED]:
+            yield f'The gate "{name}" is {"always" if state else "never"} true, whatever happens. Check it.'
         if not self._chances.changing:
             return
         mean, error = self._mean

@@ -12,12 +12,11 @@ import ramopt
 from ramopt import Duration, Expression, Finding, InputError, Probability, Quantity, field
 from ramopt_plugins.fault_tree import checks
 from ramopt_plugins.fault_tree.chances import Chances
+from ramopt_plugins.fault_tree.common_cause import group_warnings
 from ramopt_plugins.fault_tree.events import CommonCause, CommonCauseRow, Event, EventRow, by_name
 from ramopt_plugins.fault_tree.formulas import names_in, parse
 from ramopt_plugins.fault_tree.shorthand import spelled_out
 from ramopt_plugins.fault_tree.structure import Structure, structure_of
-
-_MOST_NAMED = 5
 
 
 class _Read(dict[str, Expression]):
@@ -56,10 +55,7 @@ class TreeSettings(ramopt.StateSpaceModel):
     parameters: Mapping[str, Quantity | str] = field(
         "Numbers or formulas, which those of events and groups may read.", default={}
     )
-    deviates: Sequence[str] = field(
-        "The definitions in which a file's random deviate was replaced by its mean. Each is warned of.",
-        default=(),
-    )
+    notes: Sequence[str] = field("What was assumed in reading the files. Each is a warning.", default=())
 
     @classmethod
     def expand_shorthand(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -89,13 +85,7 @@ class TreeSettings(ramopt.StateSpaceModel):
             yield from self._take_in([self.file] if isinstance(self.file, Path) else self.file)
 
     def input_warnings(self) -> Iterator[Finding]:
-        if self.deviates:
-            more = f" and {len(self.deviates) - _MOST_NAMED} more" if len(self.deviates) > _MOST_NAMED else ""
-            yield Finding(
-                "deviates",
-                f"random deviates count as their means, in {', '.join(self.deviates[:_MOST_NAMED])}{more}. "
-                "To see their spread, give those paths laws under [uncertainty].",
-            )
+        yield from (Finding("file", note) for note in self.notes)
         for key in ("events", "house_events"):
             idle = [name for name in getattr(self, key) if name not in self._structure.names_read]
             yield from checks.unused(key, idle, "no gate reads it")
@@ -107,6 +97,7 @@ class TreeSettings(ramopt.StateSpaceModel):
             "parameters", [n for n in self.parameters if n not in read], "nothing reads it"
         )
         for name, group in self._groups.items():
+            yield from (each.under(f"common_cause.{name}") for each in group_warnings(group))
             if idle := [member for member in group.members if member not in self._structure.names_read]:
                 yield Finding(f"common_cause.{name}.members", f'no gate reads "{idle[0]}". Check its name.')
 

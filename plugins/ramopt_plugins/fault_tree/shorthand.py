@@ -51,5 +51,5 @@ def _with_own_law(entry: Any) -> Any:
     """`{ law = "weibull", scale = ..., shape = ... }` as the event itself."""
     if not isinstance(entry, Mapping) or not isinstance(entry.get("law"), str):
         return entry
-    own = {key: value for key, value in entry.items() if key in _OF_AN_ENTRY - {"law", "rate"}}
+    own = {key: value for key, value in entry.items() if key in _OF_AN_ENTRY - {"law", "rate", "mtbf"}}
     return own | {"law": {key: value for key, value in entry.items() if key not in own}}

@@ -8,7 +8,6 @@ from ramopt import Finding, InputError
 from ramopt.numerics import DecisionDiagram, DownSpells
 from ramopt_plugins.fault_tree.chances import Chances
 from ramopt_plugins.fault_tree.curves import Array
-from ramopt_plugins.fault_tree.functions import NOT_NEGATIVE
 
 _MOST_FAILURES = 20_000_000
 
@@ -39,7 +38,7 @@ def _pieces(chances: Chances, name: str, runs: Any, horizon: float, rng: np.rand
         raise InputError(Finding(f"{path}.probability", message))
     if event.law is not None:
         return [(runs, np.maximum(event.law.sample(rng, len(runs)), 0), horizon)]
-    rate = chances.number(path, event, "rate", NOT_NEGATIVE)
+    rate = chances.rate(path, event)
     mttr = None if event.mttr is None else chances.number(path, event, "mttr")
     pieces: list[Piece] = []
     now, failures = np.zeros(len(runs)), 0

@@ -10,6 +10,7 @@ import attrs
 
 from ramopt import Expression, Finding, InputError, suggest
 from ramopt.numerics import DecisionDiagram, Gate, Logic
+from ramopt_plugins.fault_tree.checks import gate_errors
 from ramopt_plugins.fault_tree.common_cause import shared_events, sizes_of
 from ramopt_plugins.fault_tree.events import CommonCause
 from ramopt_plugins.fault_tree.ordering import inputs_first
@@ -42,7 +43,7 @@ class Structure:
                 self._causes[member].append(name)
         self._inputs = {name: gate.names for name, gate in gates.items()}
         self.names_read = {name for inputs in self._inputs.values() for name in inputs}
-        if findings := list(self._name_errors(dict.fromkeys([*events, *self._causes]))):
+        if findings := [*self._name_errors(dict.fromkeys([*events, *self._causes])), *gate_errors(gates)]:
             raise InputError(*findings)
         order = inputs_first(self._inputs, "gates")
         self._top = self._checked_top(top)
@@ -60,11 +61,26 @@ class Structure:
 
     @property
     def diagram(self) -> DecisionDiagram:
-        diagram: DecisionDiagram = self._once("diagram", lambda: DecisionDiagram(self._top_gate()))
+        diagram: DecisionDiagram = self._once("diagram", lambda: DecisionDiagram(self._meanings()[self._top]))
         return diagram
 
     def count_cut_sets(self) -> float:
         return float(self._once("cut sets", self.diagram.count_cut_sets))
+
+    def fixed_gates(self) -> dict[str, bool]:
+        """Those that cannot change though all their inputs can, such as a vote for 3 out of 2."""
+        fixed = {
+            name: state for name, each in self._meanings().items() if (state := _state(each)) is not None
+        }
+        return {
+            name: state
+            for name, state in fixed.items()
+            if self._inputs.get(name) and fixed.keys().isdisjoint(self._inputs[name])
+        }
+
+    def _meanings(self) -> dict[str, Any]:
+        meanings: dict[str, Any] = self._once("gates", self._translate)
+        return meanings
 
     def _once(self, key: str, work: Callable[[], Any]) -> Any:
         """A refusal is remembered too, since it takes longest."""
@@ -77,7 +93,7 @@ class Structure:
             raise InputError(*outcome.findings)
         return outcome
 
-    def _top_gate(self) -> Gate | str:
+    def _translate(self) -> dict[str, Any]:
         meanings: dict[str, Any] = {name: float(state) for name, state in self._houses.items()}
         meanings |= {member: Gate(1, causes) for member, causes in self._causes.items()}
         for name in self._order:
@@ -88,8 +104,7 @@ class Structure:
                 meanings[name] = logic.gate
             except InputError as error:
                 raise error.under(f"gates.{name}") from None
-        top: Gate | str = meanings[self._top]
-        return top
+        return meanings
 
     def _name_errors(self, events: Collection[str]) -> Iterator[Finding]:
         shared = [name for each in self.shared.values() for name in each]
@@ -113,6 +128,13 @@ class Structure:
         if top is not None and top not in self._gates:
             raise InputError(Finding("top", f'there is no gate "{top}". {suggest(top, self._gates)}'))
         return roots[0] if top is None else top
+
+
+def _state(meaning: Gate | str | float) -> bool | None:
+    """None for what depends on events."""
+    if isinstance(meaning, Gate):
+        return None if meaning.inputs else (meaning.need <= 0) != meaning.negated
+    return None if isinstance(meaning, str) else bool(meaning)
 
 
 def structure_of(

@@ -128,6 +128,34 @@ def test_a_parameter_is_kept_in_the_unit_of_the_study(tmp_path, unit, value):
     assert changed.evaluate().metrics["probability"] == pytest.approx(1 - math.exp(-8.76))
 
 
+def test_a_parameter_that_stays_in_hours_is_named(tmp_path):
+    rate = tag("mul", 2, parameter("base"))
+    file = of_expression(tmp_path, tag("exponential", rate, TIME), define("parameter", "base", 1e-5))
+    assert not study(file=file, horizon="1 y").evaluate().warnings
+    tree = study({"time_unit": "y"}, file=file, horizon=1).with_values({"model.parameters.base": 2e-5})
+    result = tree.evaluate()
+    assert result.metrics["probability"] == pytest.approx(1 - math.exp(-4e-5 * 8760))
+    assert "reads parameters that have no unit: base." in result.warnings[0]
+    assert "no unit: base." in ramopt.load(result.study).evaluate().warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("rate", "is_doubted"), [(parameter("x"), False), (tag("div", parameter("x"), 8760), True)]
+)
+def test_a_unit_that_the_file_may_convert_again_is_named(tmp_path, rate, is_doubted):
+    yearly = define("parameter", "x", 0.1, more='unit="years-1"')
+    file = of_expression(tmp_path, tag("exponential", rate, 100), yearly)
+    warnings = study(file=file).evaluate().warnings
+    assert ["arithmetic read them: x." in each for each in warnings] == [True] * is_doubted
+
+
+def test_a_vote_of_thousands(tmp_path):
+    names = [f"e{index}" for index in range(3000)]
+    top = define("gate", "top", tag('atleast min="2"', *map(event, names)))
+    file = write(tmp_path, top, *(define("basic-event", name, 1e-15) for name in names))
+    assert metrics(file=file)["probability"] == pytest.approx(math.comb(3000, 2) * 1e-30, rel=1e-9, abs=0)
+
+
 def test_private_names_belong_to_their_component(tmp_path):
     def train(name, chance):
         inner = define("gate", "fails", event("a")), define("basic-event", "a", chance)

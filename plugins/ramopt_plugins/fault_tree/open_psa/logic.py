@@ -60,9 +60,7 @@ class Logic:
             least, *most = map(formula.whole_number, _LIMITS[tag])
             if least > min([len(terms), *most]):
                 raise formula.refusal(f"min is {least}, so <{tag}> can never be true. Correct it.")
-            return (
-                f"{least} <= {' + '.join(terms)} <= {most[0]}" if most else f"{' + '.join(terms)} >= {least}"
-            )
+            return f"{least} <= {_sum(terms)} <= {most[0]}" if most else f"{_sum(terms)} >= {least}"
         return {"not": f"not {terms[0]}", "null": terms[0], "imply": f"not {terms[0]} or {terms[-1]}"}[tag]
 
     def _apart(self, text: str, gate: Definition) -> str:
@@ -81,3 +79,9 @@ class Logic:
         name = found.name if found else reference.get("name")
         self.first_uses.setdefault(name, reference)
         return spelt(name)
+
+
+def _sum(terms: Sequence[str]) -> str:
+    """A long one is in brackets by parts, since each further term nests it deeper."""
+    parts = [" + ".join(terms[at : at + _MOST_TERMS]) for at in range(0, len(terms), _MOST_TERMS)]
+    return parts[0] if len(parts) == 1 else " + ".join(f"({part})" for part in parts)

@@ -15,6 +15,7 @@ from ramopt_plugins.fault_tree.functions import CURVES, OVER_TIME, PLAIN, check_
 from ramopt_plugins.fault_tree.open_psa.definitions import PARAMETER, Definition, Definitions
 from ramopt_plugins.fault_tree.open_psa.deviates import MEANS, mean_of_histogram
 from ramopt_plugins.fault_tree.open_psa.elements import Element
+from ramopt_plugins.fault_tree.open_psa.notes import Notes
 
 _MISSION_TIME = "system-mission-time"
 _OF_MANY = {"add": "+", "sub": "-", "mul": "*", "div": "/", "and": "and", "or": "or"}
@@ -30,12 +31,13 @@ _POWERS |= dict.fromkeys(("test_interval", "first_test", "test_duration", "scale
 class Numbers:
     def __init__(self, definitions: Definitions, hour: float, of_study: Collection[str]) -> None:
         self.parameters: dict[str, float | str] = {}
-        self.deviates: dict[str, None] = {}
+        self.notes = Notes()
         self._definitions, self._hour, self._of_study = definitions, hour, of_study
         self._powers: dict[str, int] = {}
+        self._sizes: dict[str, float] = {}
         for each in definitions.all:
             if each.kind == PARAMETER and (unit := each.element.attributes.get("unit")) in _UNITS:
-                self._powers[each.name] = _UNITS[unit][1]
+                self._sizes[each.name], self._powers[each.name] = _UNITS[unit]
         for each in definitions.all if hour != 1 else ():
             self._note_powers(each.element, each.scope)
 
@@ -79,6 +81,8 @@ class Numbers:
             return _number(expression) * factor
         if expression.tag == PARAMETER and size == 1:
             name = self._parameter(expression, owner.scope)
+            if owner.kind == PARAMETER and power != self._powers.get(name, 0):
+                self._note_arithmetic_on(name)
             return _times(spelt(name), self._hour ** (power - self._powers.get(name, 0)))
         text = _times(self._text(expression, owner), factor)
         try:
@@ -98,8 +102,10 @@ class Numbers:
         self.parameters[name] = value
         return spelt(name)
 
-    def _text(self, element: Element, owner: Definition) -> str:
+    def _text(self, element: Element, owner: Definition, *, is_argument: bool = False) -> str:
         """In hours, and safe to use as a term."""
+        if element.tag == PARAMETER and not is_argument:
+            self._note_arithmetic_on(self._parameter(element, owner.scope))
         if element.tag in ("float", "int", "bool", "pi", PARAMETER, _MISSION_TIME):
             return self._leaf(element, owner)
         if element.tag in ("switch", "histogram"):
@@ -109,9 +115,10 @@ class Numbers:
         if not (is_deviate or is_call or tag in _OF_MANY | _OF_TWO | _OF_ONE):
             raise element.not_read()
         element.allow()
-        terms = [self._text(each, owner) for each in element.children]
+        # A curve's own arguments are times and rates, whatever their units.
+        terms = [self._text(each, owner, is_argument=function in CURVES) for each in element.children]
         if (tag, len(terms)) in MEANS:
-            self.deviates[owner.name] = None
+            self.notes.deviates[owner.name] = None
             return MEANS[tag, len(terms)](*terms)
         if is_call:
             return self._call(element, function, terms)
@@ -158,7 +165,7 @@ class Numbers:
         text = self._text(children[-1 if is_switch else 0], owner)
         pairs = [[self._text(term, owner) for term in each.children] for each in parts]
         if not is_switch:
-            self.deviates[owner.name] = None
+            self.notes.deviates[owner.name] = None
             return mean_of_histogram([text, *(edge for edge, _ in pairs)], [weight for _, weight in pairs])
         for test, then in reversed(pairs):
             text = f"ite({test}, {then}, {text})"
@@ -176,6 +183,12 @@ class Numbers:
                 f'"{found.name}" is asked for in {asked}, but has {unit}. Make them equal.'
             )
         return found.name
+
+    def _note_arithmetic_on(self, parameter: str) -> None:
+        if self._sizes.get(parameter, 1) != 1:
+            self.notes.converted[parameter] = None
+        if self._hour != 1 and parameter not in self._powers:
+            self.notes.left_in_hours[parameter] = None
 
     def _has_unit(self, reference: Element, owner: Definition) -> bool:
         if reference.tag == _MISSION_TIME:

@@ -73,7 +73,7 @@ def read_tree(files: Sequence[Path], hour: float, own: Mapping[str, Mapping[str,
         except InputError as error:
             raise InputError(*map(tree.locate, error.under(f"gates.{name}").findings)) from None
     _refuse(list(_override(keys, own, {*logic.first_uses, *(each.name for each in definitions.all)})))
-    keys["deviates"] = tuple(numbers.deviates)
+    keys["notes"] = tuple(numbers.notes.texts())
     return tree
 
 
