@@ -45,7 +45,7 @@ def beside_peers(cases, seeds=SEEDS):
 
 def on_fyffe(seeds=SEEDS):
     with ProcessPoolExecutor() as pool:
-        for form in ("plant", "counts", "rejecting", "lists", "labels"):
+        for form in ("plant", "counts", "rejecting", "lists", "words", "labels"):
             for name in ("genetic", "annealing"):
                 gaps = list(pool.map(fyffe_gap, [name] * len(seeds), [form] * len(seeds), seeds))
                 measured = f"{_percent(statistics.median(gaps))}, worst {_percent(max(gaps))}"

@@ -70,7 +70,8 @@ class Redundancy:
         `counts`     a whole number for each kind, and a limit on the units of a stage
         `rejecting`  the same, but the model refuses a stage with too many units or none
         `lists`      for each stage a choice among tuples of counts
-        `labels`     for each stage a choice among bare names
+        `words`      for each stage a choice among names such as "AAC"
+        `labels`     for each stage a choice among names that say nothing
         """
         if form == "plant":
             return self._plant(optimizer, seed)
@@ -94,9 +95,12 @@ class Redundancy:
         return over, lambda decision: [[decision[name] for name in own] for own in names]
 
     def _choices(self, form):
-        written = tuple if form == "lists" else str
+        def written(number, counts):
+            letters = "".join(letter * count for letter, count in zip("ABCD", counts, strict=False))
+            return {"lists": counts, "words": letters, "labels": f"design {number}"}[form]
+
         options = {
-            f"s{at}": {written(each): each for each in self.designs(stage)}
+            f"s{at}": {written(*each): each[1] for each in enumerate(self.designs(stage))}
             for at, stage in enumerate(self.stages)
         }
         over = {name: ramopt.Choice(choices=list(own)) for name, own in options.items()}

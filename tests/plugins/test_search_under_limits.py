@@ -16,7 +16,7 @@ class Polish(ramopt.Optimizer):
         ramopt.Polisher(search).improve(search.evaluate(search.problem.start()), 3000)
 
 
-@pytest.mark.parametrize("form", ["plant", "counts", "rejecting", "lists", "labels"])
+@pytest.mark.parametrize("form", ["plant", "counts", "rejecting", "lists", "words", "labels"])
 @pytest.mark.parametrize("failures", [(0.01, 0.25), (1e-5, 1e-4)])
 @pytest.mark.parametrize("seed", seeds(1))
 def test_trades_agree_with_a_dynamic_program(form, failures, seed):

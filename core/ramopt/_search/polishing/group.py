@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ramopt._search.polishing.lattice import FEW_VALUES, Changes, Lattice
+from ramopt._search.polishing.lattice import Changes, Lattice
 from ramopt._search.polishing.trials import Array
 
 Setting = tuple[int, ...]
@@ -13,6 +13,8 @@ Setting = tuple[int, ...]
 _MEASURED_AGAIN = 2
 _MOST_EXCHANGES = 24
 _LONGEST_LIST = 1000
+_NEXT_TO_GOOD = 12
+_ANYWHERE = 4
 
 
 class Group:
@@ -64,14 +66,15 @@ class Group:
         return [setting for setting in dict.fromkeys(wanted) if setting not in self._fresh]
 
     def untried(self, rng: np.random.Generator) -> list[Setting]:
-        """Some more of a list whose order may say nothing."""
+        """Some more of a long list: mostly next to its promising values, but its order may say nothing."""
         size = self._genes[0].size
         if len(self._genes) > 1 or size > _LONGEST_LIST:
             return []
-        left: list[Setting] = [
-            (value,) for value in rng.permutation(size).tolist() if (value,) not in self._tried
-        ]
-        return left[: 2 * FEW_VALUES]
+        left = np.array([value for value in rng.permutation(size) if (value,) not in self._tried], int)
+        distances = np.abs(left[:, None] - np.array(self.ranking).T)
+        remoteness = (distances * np.arange(1, len(self.ranking) + 1)).min(axis=1)
+        chosen = [*left[np.argsort(remoteness, kind="stable")[:_NEXT_TO_GOOD]], *left[:_ANYWHERE]]
+        return [(int(value),) for value in dict.fromkeys(chosen)]
 
     def _around(self, setting: Setting, rng: np.random.Generator) -> list[Setting]:
         """One gene moved, or one up and another down."""

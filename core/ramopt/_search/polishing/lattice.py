@@ -1,5 +1,6 @@
 """The variables that are not real numbers, as genes: whole numbers from 0, each with its nearby values."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -31,14 +32,14 @@ class Gene:
 
     def near(self, value: int) -> list[int]:
         """The values that are likely to be much like this one, nearest first."""
+        if not self.is_ordered and self.size <= FEW_VALUES:
+            return [other for other in range(self.size) if other != value]
         if self._contents is not None:
             differences = self._contents - self._contents[value]
             distances = np.abs(differences).sum(axis=1) + np.abs(differences.sum(axis=1)) / 2
             nearest = np.argsort(distances, kind="stable")[: 2 * FEW_VALUES].tolist()
             reach = max(distances[nearest[1]], 2)  # one thing more, one less, or one for another
             return [other for other in nearest if other != value and distances[other] <= reach]
-        if not self.is_ordered and self.size <= FEW_VALUES:
-            return [other for other in range(self.size) if other != value]
         strides = [1, *(2**power for power in range(1, self.size.bit_length()) if 6 * 2**power < self.size)]
         others = (value + sign * stride for stride in strides for sign in (1, -1))
         return [other for other in others if 0 <= other < self.size]
@@ -96,6 +97,8 @@ def _genes(path: str, variable: Variable) -> list[Gene]:
 
 def _contents(choices: Sequence[Any]) -> Any:
     """A row for each choice that says how much it holds of each thing, if the choices are such lists."""
+    if all(isinstance(choice, str) for choice in choices):
+        choices = _spelled_out(choices)
     if not all(isinstance(choice, tuple | list) for choice in choices):
         return None
     are_numbers = all(isinstance(part, int | float) for choice in choices for part in choice)
@@ -105,3 +108,22 @@ def _contents(choices: Sequence[Any]) -> Any:
     counts = [Counter(map(repr, choice)) for choice in choices]
     things = sorted({thing for count in counts for thing in count})
     return np.array([[count[thing] for thing in things] for count in counts])
+
+
+def _spelled_out(names: Sequence[str]) -> Sequence[Any]:
+    """Names such as "2-0-1", "2A+C" or "AAC" as lists. A wrong reading only makes the search slower."""
+    numbers = [[int(digits) for digits in re.findall(r"\d{1,9}", name)] for name in names]
+    if (
+        len({len(each) for each in numbers}) == 1
+        and numbers[0]
+        and len(set(map(tuple, numbers))) == len(names)
+    ):
+        return numbers if len(numbers[0]) > 1 else names  # one number is a serial number
+    is_count_first = any(name[:1].isdigit() for name in names)
+    term = (
+        r"(?P<count>\d{0,2})(?P<thing>[^\W\d])" if is_count_first else r"(?P<thing>[^\W\d])(?P<count>\d{0,2})"
+    )
+    return [
+        [found["thing"] for found in re.finditer(term, name) for _ in range(int(found["count"] or 1))]
+        for name in names
+    ]
