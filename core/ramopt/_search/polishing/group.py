@@ -11,10 +11,12 @@ from ramopt._search.polishing.trials import Array
 Setting = tuple[int, ...]
 
 _MEASURED_AGAIN = 2
+_YARDSTICKS = 4
+_LARGEST_RATIO = 1e3
 _MOST_EXCHANGES = 24
 _LONGEST_LIST = 1000
-_NEXT_TO_GOOD = 12
-_ANYWHERE = 4
+_NEXT_TO_GOOD = 10
+_ANYWHERE = 6
 
 
 class Group:
@@ -29,6 +31,7 @@ class Group:
         self._tried = {self.current}
         self._fresh = {self.current}  # tried since the other groups last moved
         self._explored: set[Setting] = set()
+        self._yardstick: Setting | None = None  # the first to be measured again after a move
 
     def changes(self, setting: Setting) -> Changes:
         values = zip(self.positions, setting, self.current, strict=True)
@@ -38,6 +41,8 @@ class Group:
         return [self.current, *(setting for setting in self.effects if setting != self.current)]
 
     def note(self, setting: Setting, effect: Array | None) -> None:
+        if setting == self._yardstick and effect is not None:
+            self._rescale(effect)
         self._tried.add(setting)
         self._fresh.add(setting)
         if effect is not None and np.isfinite(effect).all():
@@ -50,13 +55,26 @@ class Group:
             origin = self.effects[setting]
             self.effects = {other: effect - origin for other, effect in self.effects.items()}
         self.current, self._fresh = setting, {setting}
+        others = [other for other in self.ranking if other != setting and other in self.effects]
+        self._yardstick = max(others[:_YARDSTICKS], key=lambda each: abs(self.effects[each][0]), default=None)
+
+    def _rescale(self, effect: Array) -> None:
+        """In a product, as of stages in series, other groups' moves scale all these effects alike."""
+        assert self._yardstick is not None
+        with np.errstate(all="ignore"):
+            ratios = effect / self.effects[self._yardstick]
+        ratios = np.where((ratios > 1 / _LARGEST_RATIO) & (ratios < _LARGEST_RATIO), ratios, 1.0)
+        self.effects = {setting: ratios * old for setting, old in self.effects.items()}
+        self._yardstick = None
 
     def worth_trying(self, is_stuck: bool, rng: np.random.Generator) -> list[Setting]:
         """What lies round the most promising settings, and those again whose effects may be out of date."""
+        wanted = [self._yardstick] if self._yardstick else []
+        if self._genes[0].is_bare_list and (untried := self.untried(rng)):
+            return wanted + untried
         unexplored = [
             each for each in dict.fromkeys([self.current, *self.ranking]) if each not in self._explored
         ]
-        wanted = []
         for setting in unexplored[: 1 + is_stuck]:
             self._explored.add(setting)
             wanted += [each for each in self._around(setting, rng) if each not in self._tried]

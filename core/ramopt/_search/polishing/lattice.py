@@ -30,6 +30,11 @@ class Gene:
         if not self.is_ordered and self.size > FEW_VALUES:
             self._contents = _contents(self.values)
 
+    @property
+    def is_bare_list(self) -> bool:
+        """Whether it is a long list that does not say which of its values are alike."""
+        return not self.is_ordered and self.size > FEW_VALUES and self._contents is None
+
     def near(self, value: int) -> list[int]:
         """The values that are likely to be much like this one, nearest first."""
         if not self.is_ordered and self.size <= FEW_VALUES:
