@@ -3,9 +3,11 @@
 Times leave out imports, and ramopt starts with nothing cached. Storm builds and solves the chain with the
 fastest of six solvers that is right to 1e-6, of those that finish the smaller chain in 20 s; its defaults
 are among them. The redundancy problems have stages in series with up to four identical hot units each, and
-RePyability solves them with its exact dynamic program. `nash` proves nothing; `milp` proves a gap.
+RePyability solves them with its exact dynamic program. ramopt's times run from the rows to the
+finished result. Fyffe's instances need the reference data.
 """
 
+import itertools
 import json
 import subprocess
 import sys
@@ -16,6 +18,8 @@ import ramopt
 from ramopt_plugins.kronecker import layout, stage
 from tests.benchmarks.measuring import Figure, seconds
 from tests.benchmarks.peer_storm import DESIGNS, SOLVERS
+from tests.plugins.kronecker import redundancy
+from tests.support import REFERENCE
 
 STAGE_COUNTS = (20, 100, 200)
 HORIZON, LOSS = 87_600, 3.0
@@ -25,6 +29,8 @@ def figures():
     yield from _against_storm()
     for count in STAGE_COUNTS:
         yield from _against_repyability(count)
+    if REFERENCE.exists():
+        yield from _on_fyffes_set()
 
 
 def _against_storm():
@@ -78,19 +84,52 @@ def _storm(size, solver, limit):
 def _against_repyability(count):
     stages = np.random.default_rng(0).uniform((500, 5, 50), (5000, 80, 900), (count, 3)).tolist()
     optimum = _repyability(stages)
-    theirs = seconds(lambda: _repyability(stages), 1 if count > 50 else 3)
-    for name in ("nash", "milp"):
-        result, ours = _ramopt(stages, name), seconds(lambda name=name: _ramopt(stages, name), 2)
-        same = abs(result.objective / optimum - 1) <= 1e-6
-        measured = f"{theirs / ours:.1f} × as fast ({ours:.2f} s against {theirs:.2f} s), "
-        measured += "the same optimum" if same else "another optimum"
-        measured += "" if result.gap is None else f", gap {100 * result.gap:.2f} %"
-        yield Figure(
-            f"Redundancy of {count} stages with `{name}`, against RePyability",
-            measured,
-            "the same, at least 10 ×",
-            same and theirs >= 10 * ours,
-        )
+    theirs = seconds(lambda: _repyability(stages), 1 if count > 50 else 5)
+    result, ours = _ramopt(stages), seconds(lambda: _ramopt(stages), 5)
+    same = result.status == "optimal" and abs(result.objective / optimum - 1) <= 1e-9
+    yield _compared(f"Redundancy of {count} stages", ours, theirs, same)
+
+
+def _on_fyffes_set():
+    rows = redundancy.fyffe_rows()
+    weights, optima, results = redundancy.FYFFE_WEIGHTS, [], []
+    _repyability_on_fyffe(rows, weights[0])
+    theirs = seconds(lambda: optima.extend(_repyability_on_fyffe(rows, weight) for weight in weights), 1)
+    ours = seconds(lambda: results.extend(_ramopt_on_fyffe(rows, weight) for weight in weights), 1)
+    same = all(
+        result.status == "optimal" and abs(result.objective / (1 - optimum) - 1) <= 1e-9
+        for result, optimum in zip(results, optima, strict=True)
+    )
+    yield _compared("Fyffe's 33 instances", ours, theirs, same)
+
+
+def _compared(what, ours, theirs, same):
+    measured = f"{theirs / ours:.1f} × as fast ({ours:.3f} s against {theirs:.3f} s), "
+    measured += "the same optimum, proved" if same else "another optimum, or no proof"
+    is_met = same and theirs >= 10 * ours
+    return Figure(f"{what} with `milp`, against RePyability", measured, "the same, at least 10 ×", is_met)
+
+
+def _ramopt_on_fyffe(rows, weight):
+    stage._solve.cache_clear()
+    limits = [f"unit_cost <= {redundancy.FYFFE_COST}", f"total.weight <= {weight}"]
+    return redundancy.study_of(rows, limits).run()
+
+
+def _repyability_on_fyffe(rows, weight):
+    import surpyval
+    from repyability import ComponentOption, NonRepairableRBD
+
+    options = {row["subsystem"]: [] for row in rows}
+    for row in rows:
+        uses = {"cost": row["cost"], "weight": row["weight"]}
+        options[row["subsystem"]].append(ComponentOption(row["type"], row["reliability"], uses))
+    unused = surpyval.FixedEventProbability.from_params(0.1)
+    diagram = NonRepairableRBD(
+        list(itertools.pairwise(["in", *options, "out"])), dict.fromkeys(options, unused)
+    )
+    budget = {"cost": redundancy.FYFFE_COST, "weight": weight}
+    return diagram.allocate_redundancy(options, budget=budget, max_units=redundancy.MOST_UNITS).reliability
 
 
 def _repyability(stages):
@@ -112,20 +151,16 @@ def _repyability(stages):
     return diagram.allocate_redundancy(HORIZON, max_units=4).total_cost
 
 
-def _ramopt(stages, optimizer):
+def _ramopt(stages):
     stage._solve.cache_clear()
     equipment = [
-        {"stage": f"s{number}", "unit": unit, "cost": cost, "mtbf": mtbf, "mttr": mttr}
+        {"stage": f"s{number}", "unit": "a", "copies": 4, "cost": cost, "mtbf": mtbf, "mttr": mttr}
         for number, (mtbf, mttr, cost) in enumerate(stages)
-        for unit in "abcd"
     ]
     hot = {f"s{number}": {"standby": 1} for number in range(len(stages))}
     return ramopt.Study(
         model={"use": "kronecker-ctmc", "horizon": HORIZON, "equipment": equipment, "stages": hot},
         cost={"use": "formula", "metrics": {"total_cost": f"capital_cost + {LOSS} * downtime"}},
-        variables={
-            f"decision.units.{name}": {"choices": [list("abcd"[:n]) for n in range(1, 5)]} for name in hot
-        },
         goal={"minimize": "total_cost"},
-        optimizer={"use": optimizer},
+        optimizer={"use": "milp"},
     ).run()

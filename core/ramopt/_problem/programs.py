@@ -23,7 +23,7 @@ def formulate(judge: Judge, variables: Mapping[str, Variable]) -> Formulation | 
         return "the model has no formulation"
     if reason := why_not_the_models_own(judge, variables):
         return reason
-    if set(judge.goal_metrics) <= model.metrics().keys():
+    if set(judge.goal_metrics) <= model.metrics().keys() - _redefined(meter):
         meter = Meter(
             attrs.evolve(meter.configuration, cost=None, links={})
         )  # the goal does not read the costs
@@ -51,6 +51,8 @@ def separate(judge: Judge, variables: Mapping[str, Variable]) -> Separation | st
         return "the model does not state its metrics as sums"
     if reason := why_not_the_models_own(judge, variables):
         return reason
+    if redefined := _redefined(judge.meter) & set(judge.goal_metrics):
+        return f'a cost gives its own "{min(redefined)}"'
     own = {path.removeprefix(DECISION): each for path, each in variables.items()}
     if held := [name for name in judge.today if name not in own]:
         return f"{DECISION}{held[0]} is not searched"
@@ -59,6 +61,14 @@ def separate(judge: Judge, variables: Mapping[str, Variable]) -> Separation | st
     return attrs.evolve(
         separation, leading={name: DECISION + each for name, each in separation.leading.items()}
     )
+
+
+def _redefined(meter: Meter) -> set[str]:
+    """The model's metrics that yield to a cost's."""
+    yielding = {name for name, metric in meter.model.metrics().items() if metric.yields}
+    return {
+        name for name in yielding for cost in meter.configuration.costs.values() if name in cost.metrics()
+    }
 
 
 def why_not_the_models_own(judge: Judge, variables: Mapping[str, Variable]) -> str | None:

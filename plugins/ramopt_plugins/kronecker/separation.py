@@ -3,7 +3,6 @@
 import functools
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -82,8 +81,8 @@ class _Tables:
     def _by_size(self, tank: str, terms: Mapping[float, float]) -> Array:
         return np.concatenate(
             [
-                [terms[size] for size in values] if name == f"tank.{tank}" else np.zeros(len(values))
-                for name, values in self._values.items()
+                [terms[size] for size in own.values()] if name == f"tank.{tank}" else np.zeros(int(own.size))
+                for name, own in self._variables.items()
             ],
             dtype=float,
         )
@@ -92,14 +91,10 @@ class _Tables:
         return self._plant.stages[variable.removeprefix("units.")]
 
     @functools.cached_property
-    def _values(self) -> dict[str, list[Any]]:
-        return {name: list(variable.values()) for name, variable in self._variables.items()}
-
-    @functools.cached_property
     def _designs(self) -> dict[str, Designs]:
         return {
-            name: Designs(self._stage(name), values)
-            for name, values in self._values.items()
+            name: _designs_of(self._stage(name), variable)
+            for name, variable in self._variables.items()
             if name.startswith("units.")
         }
 
@@ -107,8 +102,8 @@ class _Tables:
     def _chains(self) -> list[Chain | None]:
         return [
             self._stage(name).chain(value) if name.startswith("units.") else None
-            for name, values in self._values.items()
-            for value in values
+            for name, variable in self._variables.items()
+            for value in variable.values()
         ]
 
     @functools.cached_property
@@ -154,3 +149,12 @@ class _Tables:
                 powers=np.ones(2),
             ),
         ]
+
+
+def _designs_of(stage: Stage, variable: ramopt.Variable) -> Designs:
+    """Only a variable that the study has narrowed needs listing."""
+    if isinstance(variable, ramopt.Subset) and list(variable.items) == list(stage.units):
+        whole = Designs(stage)
+        if len(whole) == variable.size:
+            return whole
+    return Designs(stage, list(variable.values()))

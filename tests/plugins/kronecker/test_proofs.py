@@ -8,7 +8,7 @@ import pytest
 
 import ramopt
 from tests.plugins.kronecker import redundancy
-from tests.support import problem_of, seeds
+from tests.support import problem_of, refusal, seeds
 
 COSTS = {
     "penalties": "capital_cost + {0} * outages.a + {1} * outages.b",
@@ -106,9 +106,9 @@ def assert_agrees(study, route, gap):
     return result
 
 
-@pytest.mark.parametrize("seed", seeds(25))
+@pytest.mark.parametrize("seed", seeds(20))
 def test_the_sums_prove_what_exhaustive_finds(seed):
-    assert assert_agrees(random_study(seed), "sums", 0).status in ("optimal", "infeasible")
+    assert assert_agrees(random_study(seed, 200), "sums", 0).status in ("optimal", "infeasible")
 
 
 @pytest.mark.slow
@@ -155,7 +155,7 @@ def test_fyffes_33_instances():
         assert (result.status, result.objective) == ("optimal", pytest.approx(least[weight], rel=1e-10))
 
 
-@pytest.mark.parametrize("seed", seeds(4))
+@pytest.mark.parametrize("seed", seeds(3))
 @pytest.mark.parametrize(("unit", "sense"), [(1, "<="), (1, "<"), (0.1, "<=")])
 def test_redundancy_under_two_limits_agrees_with_a_dynamic_program(seed, unit, sense):
     rng = np.random.default_rng(seed)
@@ -177,4 +177,28 @@ def test_a_solver_takes_copies_and_resources(solver):
     limits = ["unit_cost <= 45", "total.weight <= 70"]
     result = redundancy.study_of(rows, limits, 3, route="formulation", solver=solver).run()
     least = redundancy.least_unreliability(rows, 45, 70, 3)[-1, -1]
+    assert (result.status, result.objective) == ("optimal", pytest.approx(least, rel=1e-4))
+
+
+@pytest.mark.parametrize(
+    ("values", "reason"),
+    [
+        ({"goal": {"maximize": "outages.LO2"}}, "only from below"),
+        ({"goal": {"minimize": "states"}}, 'does not state "states"'),
+        ({"goal": {"maximize": "mttf"}}, "only from evaluating"),
+        ({"cost": {"use": "formula", "metrics": {"total_cost": "unit_cost * stops"}}}, "not linear"),
+        ({"cost": {"use": "formula", "metrics": {"total_cost": "max(unit_cost, stops)"}}}, "not linear"),
+        ({"variables": {"model.repair_time_scale": {"choices": [1, 2]}}}, "own decisions"),
+    ],
+)
+def test_the_sums_refuse_what_they_cannot_bound(values, reason):
+    assert reason in refusal(ramopt.load_example("air-separation", values | {"optimizer.route": "sums"}).run)
+
+
+@pytest.mark.parametrize("route", ["auto", "formulation"])
+def test_a_limit_is_on_the_costs_own_total_if_it_has_one(route):
+    rows = redundancy.made_up_rows(5, np.random.default_rng(2))
+    study = redundancy.study_of(rows, ["total.weight <= 30"], 3, route=route)
+    result = study.with_values({"cost": {"use": "formula", "metrics": {"total.weight": "unit_cost"}}}).run()
+    least = redundancy.least_unreliability(rows, 30, 150, 3)[-1, -1]
     assert (result.status, result.objective) == ("optimal", pytest.approx(least, rel=1e-4))

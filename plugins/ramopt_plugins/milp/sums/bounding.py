@@ -1,7 +1,10 @@
 """The work on one region: bound it, try its best decisions, and drop the options that cannot win."""
 
+import functools
+import itertools
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
@@ -45,7 +48,8 @@ class Bounding:
     def __init__(self, search: ramopt.Search, wanted: Wanted) -> None:
         self._search, self._wanted = search, wanted
         variables = search.problem.variables
-        self._values = [value for variable in variables.values() for value in variable.values()]
+        self._variables = list(variables.values())
+        self._value = functools.cache(self._look_up)
         owners = np.repeat(
             np.arange(len(variables) + 1), [*(int(each.size) for each in variables.values()), 1]
         )
@@ -54,6 +58,15 @@ class Bounding:
         leading = wanted.separation.leading
         self._leading = [list(variables).index(leading[name]) for name in wanted.metrics if name in leading]
         self.cutoff, self.work = math.inf, 0
+
+    def candidate(self, numbers: Places) -> ramopt.Candidate:
+        values = map(self._value, numbers[:-1].tolist())
+        return dict(zip(self._search.problem.variables, values, strict=True))
+
+    def _look_up(self, number: int) -> Any:
+        variable = self.options.owners[number]
+        rank = int(number - self.options.starts[variable])
+        return next(itertools.islice(self._variables[variable].values(), rank, None))
 
     def descend(self) -> None:
         """Follow the tangents from the decision of least loss. A good cutoff narrows every range."""
@@ -178,9 +191,8 @@ class Bounding:
         shares = np.linspace(0, 1, min(counts.max(initial=1), _MOST_TRIED))
         decisions = np.tile(decision, (len(shares) + (len(shares) > 1), 1))
         decisions[1:, self._leading] = starts + np.rint(np.outer(shares, counts - 1))[: len(decisions) - 1]
-        paths, tried = self._search.problem.variables, options.numbers[decisions]
-        values = ([self._values[number] for number in own[:-1]] for own in tried.tolist())
-        evaluations = self._search.evaluate_many([dict(zip(paths, own, strict=True)) for own in values])
+        tried = options.numbers[decisions]
+        evaluations = self._search.evaluate_many([self.candidate(numbers) for numbers in tried])
         for numbers, evaluation in zip(tried, evaluations, strict=True):
             if evaluation.rejection is None and not self._wanted.agrees_with(evaluation.metrics):
                 raise DisagreementError

@@ -5,12 +5,9 @@ import itertools
 import math
 import time
 
-import numpy as np
-
 import ramopt
 from ramopt_plugins.milp.sums.bounding import Bounding, DisagreementError
 from ramopt_plugins.milp.sums.goal import Wanted
-from ramopt_plugins.milp.sums.options import Array
 from ramopt_plugins.milp.sums.region import Region
 
 # In options looked at. Within the first, it goes on from the gap that was asked for to the very optimum.
@@ -50,11 +47,7 @@ def _branch_and_bound(search: ramopt.Search, bounding: Bounding, gap: float) -> 
 
 def _come_near(search: ramopt.Search, bounding: Bounding) -> None:
     """Where nothing is feasible, show what is best for each limit alone."""
-    variables, whole = search.problem.variables, Region.whole(bounding.options)
+    whole = Region.whole(bounding.options)
     for limit in bounding.relaxed.limits:
-        terms: Array = bounding.relaxed.under(limit, whole, math.inf)[0]
-        ranks = np.subtract(whole.options.best(terms), whole.options.starts).tolist()
-        pairs = zip(variables.items(), ranks, strict=False)
-        search.evaluate(
-            {path: next(itertools.islice(own.values(), rank, None)) for (path, own), rank in pairs}
-        )
+        terms, _ = bounding.relaxed.under(limit, whole, math.inf)
+        search.evaluate(bounding.candidate(whole.options.best(terms)))
