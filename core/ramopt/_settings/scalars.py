@@ -1,6 +1,7 @@
 """Shapes of single values. A shape is what core knows of a type annotation."""
 
 import abc
+import contextlib
 import math
 import numbers
 import re
@@ -256,9 +257,10 @@ class Either(Shape):
         if shape is None and len(self.written_options()) > 1:
             raise self.mismatch(value, at)
         read = (shape or self.written_options()[0]).read(value, at, reading)
-        for option in self.options if isinstance(read, Expression) else ():
+        for option in self.options if isinstance(read, Expression | str) else ():
             if isinstance(option, Number) and option.dimension:
-                reading.formulas[at] = read, option.dimension
+                with contextlib.suppress(InputError):  # text may be a formula in its component's own terms
+                    reading.formulas[at] = Expression(str(read)), option.dimension
         return read
 
     def narrow(self, value: Any) -> Shape:

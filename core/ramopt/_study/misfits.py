@@ -3,16 +3,21 @@
 import contextlib
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+import attrs
+
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._interfaces.goal import Goal
 from ramopt._interfaces.metrics import Metric
+from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.protocols import HasRandomQuantities, Simulates
 from ramopt._interfaces.risk import RiskSet
 from ramopt._interfaces.variables import Variable
+from ramopt._settings.paths import real_numbers
+from ramopt._settings.shapes import Record
 from ramopt._study.configuration import DECISION, Configuration, is_path
 from ramopt._study.risk_misfits import law_misfits, risk_warnings
-from ramopt._units import Dimension
+from ramopt._units import Dimension, convert
 
 _RECIPROCAL = {Dimension.DURATION: Dimension.RATE, Dimension.RATE: Dimension.DURATION}
 
@@ -141,6 +146,16 @@ def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> I
             yield Finding(f"goal.{key}", f'there is no metric "{name}". {suggest(name, metrics)}')
 
 
+def time_unit_misfits(value: object, at: str, time_unit: str) -> Iterator[Finding]:
+    """A model made in Python, also within another, may have read a file before it had a study."""
+    if errors := getattr(value, "time_unit_errors", None):
+        yield from (each.under(at) for each in errors(convert(1, "h", Dimension.DURATION, time_unit)))
+    members = Record(type(value)).members(value) if attrs.has(type(value)) else value
+    for key, member in members.items() if isinstance(members, Mapping) else ():
+        if isinstance(member, StateSpaceModel | Mapping):
+            yield from time_unit_misfits(member, f"{at}.{key}", time_unit)
+
+
 def input_warnings(configuration: Configuration) -> Iterator[Finding]:
     model = configuration.planning_model
     own = (finding.under("model") for finding in model.input_warnings())
@@ -182,4 +197,8 @@ def why_not_a_number(path: str, configuration: Configuration) -> str | None:
             value = configuration.value_at(path)
         except InputError as error:
             return error.findings[0].message
-    return None if isinstance(value, int | float) else "this is not a number. Name a path that holds one."
+    if isinstance(value, int | float):
+        return None
+    below = real_numbers(Record(type(value)), value, path) if attrs.has(type(value)) else ()
+    example = next((f', such as "{each}"' for each, _ in below), "")
+    return f"this is not a number. Name a path that holds one{example}."

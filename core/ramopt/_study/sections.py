@@ -132,6 +132,7 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         given = sections.get("variables", {})
         readable = {path: item for path, item in given.items() if path.partition(".")[0] not in failed}
         sections["variables"] = read_variables(readable, configuration, reading)
+    errors.findings.extend(misfits.time_unit_misfits(sections["model"], "model", sections["time_unit"]))
     if "cost" in failed:
         return
     errors.findings.extend(misfits.cost_misfits(configuration))

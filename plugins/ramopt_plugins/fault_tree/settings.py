@@ -2,6 +2,7 @@
 
 import collections
 import functools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,12 @@ from ramopt_plugins.fault_tree.structure import Structure, structure_of
 
 
 class _Read(dict[str, Expression]):
-    """Gates that a tree has read already. A path that changes a number hands them on as they are."""
+    """Gates that a tree has read already. A path that changes a number hands them on as they are.
+
+    `hour` is the one in which their file's times were read, if it has any.
+    """
+
+    hour: float | None = None
 
 
 @attrs.frozen(kw_only=True)
@@ -63,7 +69,10 @@ class TreeSettings(ramopt.StateSpaceModel):
 
     def __attrs_post_init__(self) -> None:
         if not self._is_read():
+            hour = getattr(self.gates, "hour", None)
             super().__attrs_post_init__()
+            if hour is not None:
+                vars(self.gates)["hour"] = hour
         elif findings := list(self._errors()):
             raise InputError(*findings)
 
@@ -83,6 +92,12 @@ class TreeSettings(ramopt.StateSpaceModel):
             yield Finding("file", "the tree has gates already. Give a file or gates, in a study of its own.")
         else:
             yield from self._take_in([self.file] if isinstance(self.file, Path) else self.file)
+
+    def time_unit_errors(self, hour: float) -> Iterator[Finding]:
+        """Whether the files were read for a study in which an hour is this long."""
+        if not math.isclose(getattr(self.gates, "hour", None) or hour, hour, rel_tol=1e-5):
+            mend = f'Make the tree with hour={hour:.17g}, or give it as a table with use = "fault-tree".'
+            yield Finding("file", f"its times were read for another time unit than the study's. {mend}")
 
     def input_warnings(self) -> Iterator[Finding]:
         yield from (Finding("file", note) for note in self.notes)
@@ -136,9 +151,9 @@ class TreeSettings(ramopt.StateSpaceModel):
 
         own = {key: getattr(self, key) for key in ("events", "house_events", "common_cause", "parameters")}
         tree = read_tree(files, self.hour or 1.0, own)
-        for key, value in (
-            tree.keys | {"file": None, "hour": None, "gates": _Read(tree.keys["gates"])}
-        ).items():
+        gates = _Read(tree.keys["gates"])
+        gates.hour = (self.hour or 1.0) if tree.has_times else None
+        for key, value in (tree.keys | {"file": None, "hour": None, "gates": gates}).items():
             object.__setattr__(self, key, value)
         yield from map(tree.locate, self._errors())
 

@@ -88,9 +88,10 @@ _FULL_TEST = (1e-4, 3e-4, 0.05, 120, 50, 0.01, 6, _FALSE, 0.9, 0.02)
         (tag("switch", tag("case", tag("df", 1, 1), 0.1), tag("case", tag("geq", TIME, 5), 0.2), 0.3), 0.2),
     ],
 )
-@pytest.mark.parametrize("hour", [1, 1 / 24])
-def test_expressions(tmp_path, expression, expected, hour):
-    found = metrics(file=of_expression(tmp_path, expression), horizon=1000 * hour, hour=hour)
+@pytest.mark.parametrize("unit", ["h", "d"])
+def test_expressions(tmp_path, expression, expected, unit):
+    tree = study({"time_unit": unit}, file=of_expression(tmp_path, expression), horizon="1000 h")
+    found = tree.model.evaluate({})
     assert found["probability"] == pytest.approx(expected, rel=5e-6)
 
 

@@ -2,9 +2,12 @@
 
 import math
 
+import attrs
 import pytest
 
 import ramopt
+from ramopt_plugins.blocks import BlockDiagram
+from ramopt_plugins.fault_tree import FaultTree
 from tests.plugins.fault_tree.trees import TIME, metrics, of_expression, one_event, study, tag
 
 _THREE = {"a": 0.1, "b": 0.2, "c": 0.3}
@@ -68,6 +71,31 @@ def test_a_vote_that_cannot_change_is_named(vote, word):
     assert list(warnings) == (
         [f'The gate "vote" is {word} true, whatever happens. Check it.'] if word else []
     )
+
+
+@pytest.mark.parametrize("place", ["model", "model.parts.tree"])
+def test_a_tree_made_in_python_must_have_the_hour_of_its_study(tmp_path, place):
+    def in_years(**keys):
+        tree = attrs.evolve(FaultTree(file=file, horizon=2, **keys), horizon=1)
+        model = tree if place == "model" else BlockDiagram(horizon=1, up="tree", parts={"tree": tree})
+        return ramopt.Study(model=model, time_unit="y").evaluate().metrics["unavailability"]
+
+    file = of_expression(tmp_path, tag("exponential", 1 / 8760, TIME))
+    with pytest.raises(ramopt.InputError, match=rf"{place}\.file: .* hour=0.000114155"):
+        in_years()
+    assert in_years(hour=1 / 8760) == pytest.approx(math.exp(-1))
+    of_expression(tmp_path, 0.25)
+    assert in_years() == pytest.approx(0.25)
+
+
+def test_a_duration_is_not_taken_for_a_rate():
+    with pytest.raises(ramopt.InputError, match="is a duration, not a rate"):
+        study(gates={"top": "a"}, events={"a": {"rate": "life"}}, parameters={"life": "1 y"}, horizon=1)
+
+
+def test_a_bare_probability_is_told_its_path():
+    with pytest.raises(ramopt.InputError, match=r'such as "model\.events\.a\.probability"'):
+        study({"links": {"model.events.a": "0.5"}}, gates={"top": "a or b or c"}, events=_THREE)
 
 
 def test_alpha_factors_that_lack_the_first_are_doubted():

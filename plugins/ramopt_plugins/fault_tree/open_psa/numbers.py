@@ -31,7 +31,7 @@ _POWERS |= dict.fromkeys(("test_interval", "first_test", "test_duration", "scale
 class Numbers:
     def __init__(self, definitions: Definitions, hour: float, of_study: Collection[str]) -> None:
         self.parameters: dict[str, float | str] = {}
-        self.notes = Notes()
+        self.notes, self.has_times = Notes(), False
         self._definitions, self._hour, self._of_study = definitions, hour, of_study
         self._powers: dict[str, int] = {}
         self._sizes: dict[str, float] = {}
@@ -150,6 +150,7 @@ class Numbers:
             element.allow("unit")
             if element.attributes.get("unit", "hours") != "hours":
                 raise element.refusal("the mission time is read only in hours. State the rates per hour.")
+            self.has_times = True
             return _times("time", 1 / self._hour)
         number = math.pi if element.tag == "pi" else _number(element)
         return repr(number) if math.copysign(1, number) > 0 else f"({number!r})"

@@ -38,6 +38,7 @@ class Tree:
 
     keys: dict[str, Any]
     places: Mapping[str, Element]
+    has_times: bool
 
     def locate(self, finding: Finding) -> Finding:
         path = finding.at
@@ -66,7 +67,7 @@ def read_tree(files: Sequence[Path], hour: float, own: Mapping[str, Mapping[str,
         for each in definitions.all
         if each.name not in own.get(_KEYS[each.kind], ())
     }
-    tree = Tree(keys, places)
+    tree = Tree(keys, places, numbers.has_times)
     for name, text in logic.gates.items():
         try:
             keys["gates"][name] = Expression(text)
