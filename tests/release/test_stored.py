@@ -57,7 +57,13 @@ def test_a_journal_resumes_to_what_a_fresh_run_gives(name, cli):
     command = [verb, STORED / f"journals/{name}.toml", *flags, "--json"]
     resumed, fresh = cli(*command, "--out", "out", "--resume"), cli(*command)
     assert resumed.status == 0, resumed.err
-    for key in ("status", "solution", "metrics", "warnings"):
+    # Many schedules cost the same, and the stored periods are followed as they are.
+    for key in (
+        "status",
+        "metrics",
+        "warnings",
+        *(["solution"] if name not in ("schedule", "nested") else []),
+    ):
         assert resumed.json[key] == fresh.json[key]
     assert resumed.json["tables"].get("sweep") == fresh.json["tables"].get("sweep")
 

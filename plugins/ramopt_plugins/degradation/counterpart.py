@@ -12,6 +12,15 @@ from ramopt_plugins.degradation.replay import Plant
 Load = tuple[Mapping[Operation, Any], Any]
 
 
+def new_program() -> Any:
+    """An empty program with the lists that the counterparts add to."""
+    program = pyo.ConcreteModel()
+    program.amounts = pyo.VarList(domain=pyo.NonNegativeReals)
+    program.slopes = pyo.VarList()
+    program.rules = pyo.ConstraintList()
+    return program
+
+
 def worst_case(program: Any, plant: Plant, name: str, loads: Sequence[Load]) -> Any:
     """With a box, the worst wear of every operation at once is enough (the paper's Theorem 1)."""
     unit, wear = (

@@ -157,8 +157,10 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         }
 
     def solve_in_steps(self, solver: ramopt.StepSolver) -> Decision:
+        from ramopt_plugins.degradation.lent import repeatable
         from ramopt_plugins.degradation.rolling import Scheduler
 
+        solver = repeatable(solver, self.metrics())
         is_affine = self.counterpart == "affine" or not self._wear_plan.is_box
         left_out = {name: 0.0 for name in self.metrics() if "failure_probability." in name}
         scheduler = Scheduler(solver, is_affine, self.planning == "integer", self.planning_margin, left_out)

@@ -32,6 +32,10 @@ class Network:
         times = (start * self.step, (start + self.length(unit, operation)) * self.step)
         return Job(unit=unit, task=task, mode=mode, start=times[0], end=times[1], batch=batch)
 
+    def net_share(self, task: str, material: str) -> float:
+        """What a task makes of a material less what it takes, for each unit of its batch."""
+        return self.tasks[task].outputs.get(material, 0) - self.tasks[task].inputs.get(material, 0)
+
     def operation_of(self, job: Job) -> Operation | None:
         return self._by_name.get((job.task, job.unit, job.mode))
 

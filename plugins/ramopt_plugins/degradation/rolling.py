@@ -1,8 +1,7 @@
-"""Scheduling period after period, each with a look at the rest of the demand."""
+"""Scheduling period after period, each as a step that a journal can keep."""
 
 import functools
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -10,16 +9,34 @@ import attrs
 import ramopt
 from ramopt_plugins.degradation import counterpart
 from ramopt_plugins.degradation.dispatch import dispatch
+from ramopt_plugins.degradation.horizon import Horizon, carry_out
 from ramopt_plugins.degradation.network import Demand
 from ramopt_plugins.degradation.recipe import Job
-from ramopt_plugins.degradation.replay import Plant, by_start
-from ramopt_plugins.degradation.strategy import all_at_once, relax_then_improve
+from ramopt_plugins.degradation.replay import Plant
+from ramopt_plugins.degradation.strategy import Strategy
 from ramopt_plugins.degradation.window import Window
+
+# A longer schedule is searched in blocks. Each one's last periods are done again with the next.
+_MOST_PERIODS, _MOST_STEPS = 26, 1500
+_OVERLAP = 2
+
+# What a step hands on: its period's jobs, or an `_Outlook` as plain data, or None if it found nothing.
+Outcome = list[dict[str, Any]] | dict[str, Any] | None
+
+
+@attrs.frozen
+class _Outlook:
+    """The jobs of a period and of those after it. It is followed for `periods`, this one included."""
+
+    jobs: list[dict[str, Any]]
+    demands: list[Demand]
+    counted: int
+    periods: int
 
 
 @attrs.frozen
 class Scheduler:
-    solver: ramopt.StepSolver
+    solver: ramopt.RepeatableStepSolver
     is_affine: bool
     is_all_integer: bool
     margin: float
@@ -27,14 +44,16 @@ class Scheduler:
 
     def roll(self, plant: Plant, demands: Sequence[Demand], periods: int, name: str = "period") -> list[Job]:
         jobs, unsolved = [], []
+        outcome: Outcome = None
         for period in range(periods):
-            work = functools.partial(self._solve, plant, demands[period:])
-            found = self.solver.step(f"{name} {period + 1}", work)
-            if found is None:
+            work = functools.partial(self._solve, plant, demands[period:], periods - period, outcome)
+            outcome = self.solver.step(f"{name} {period + 1}", work)
+            if outcome is None:
                 unsolved.append(str(period + 1))
                 jobs += dispatch(plant, demands[period])
             else:
-                jobs += _carry_out(plant, [Job(**row) for row in found], demands[period])
+                rows = outcome["jobs"] if isinstance(outcome, dict) else outcome
+                jobs += carry_out(plant, _jobs(rows), [demands[period]])
         if unsolved:
             self.solver.warn(
                 f"The solver found no schedule in time for {name} {', '.join(unsolved)}, "
@@ -42,25 +61,37 @@ class Scheduler:
             )
         return jobs
 
-    def _solve(self, plant: Plant, demands: Sequence[Demand]) -> list[dict[str, Any]] | None:
-        if getattr(self.solver, "seconds_left", math.inf) <= 0:  # not every optimizer's solver tells
+    @property
+    def _keep_wear(self) -> Callable[..., Any]:
+        return counterpart.affine if self.is_affine else counterpart.worst_case
+
+    def _solve(self, plant: Plant, demands: Sequence[Demand], periods: int, last: Outcome) -> Outcome:
+        strategy = Strategy(self.solver, self._keep_wear, self.margin, self.constant_metrics)
+        if isinstance(last, dict) and (outlook := _Outlook(**last)).periods > 1:
+            horizon = Horizon(plant, outlook.demands[1:], outlook.counted - 1, self.solver.prices)
+            draft, followed = horizon.judge(_jobs(outlook.jobs)), outlook.periods - 1
+        elif self.solver.seconds_left <= 0:
             return None
-        keep_wear = counterpart.affine if self.is_affine else counterpart.worst_case
-        window = Window(plant, demands, 0.0 if self.is_all_integer else self.margin, keep_wear)
-        window.metrics |= self.constant_metrics
-        jobs = (all_at_once if self.is_all_integer else relax_then_improve)(window, self.solver)
-        return None if jobs is None else [attrs.asdict(job) for job in jobs]
+        elif self.is_all_integer:
+            return self._all_integer(plant, demands)
+        else:
+            counted = min(periods, _MOST_PERIODS, max(_MOST_STEPS // plant.network.steps_per_period, 1))
+            followed = periods if counted == periods else max(counted - _OVERLAP, 1)
+            if (begun := strategy.begin(plant, demands, counted, time_share=followed / periods)) is None:
+                return None
+            horizon, draft = begun
+        rows = _rows(strategy.improve(horizon, draft).jobs)
+        return attrs.asdict(_Outlook(rows, list(horizon.demands), horizon.counted, followed))
+
+    def _all_integer(self, plant: Plant, demands: Sequence[Demand]) -> Outcome:
+        window = Window(plant, demands, self._keep_wear)
+        solved = self.solver.solve(window.program, window.metrics | self.constant_metrics, name="all integer")
+        return _rows(window.jobs()) if solved else None
 
 
-def _carry_out(plant: Plant, jobs: Sequence[Job], demand: Demand) -> list[Job]:
-    """Play one period. A solver may ask for a crumb too much, so each batch is cut to the stock."""
-    network, starting, done = plant.network, by_start(plant.network, jobs), []
-    for _ in range(network.steps_per_period):
-        for job in starting[plant.now]:
-            if network.operation_of(job):
-                job = attrs.evolve(job, batch=min(job.batch, plant.available(job)))
-            if not plant.objection(job) and (job.batch > network.crumb or not network.operation_of(job)):
-                plant.begin(job)
-                done.append(job)
-        plant.tick(demand)
-    return done
+def _rows(jobs: Iterable[Job]) -> list[dict[str, Any]]:
+    return [attrs.asdict(job) for job in jobs]
+
+
+def _jobs(rows: Iterable[Mapping[str, Any]]) -> list[Job]:
+    return [Job(**row) for row in rows]

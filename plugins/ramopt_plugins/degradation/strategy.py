@@ -1,136 +1,110 @@
-"""Getting a good schedule for one period out of a free solver."""
+"""The default way to a schedule: plan, search all periods at once, then improve one period after another."""
 
-import functools
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-import pyomo.environ as pyo
+import attrs
 
 import ramopt
+from ramopt_plugins.degradation import neighbours
+from ramopt_plugins.degradation.dispatch import dispatch
+from ramopt_plugins.degradation.horizon import Draft, Horizon, Start
+from ramopt_plugins.degradation.layout import lay_out
+from ramopt_plugins.degradation.network import Demand
+from ramopt_plugins.degradation.pace import Pace
+from ramopt_plugins.degradation.plan import Plan
 from ramopt_plugins.degradation.recipe import Job
-from ramopt_plugins.degradation.window import Window
+from ramopt_plugins.degradation.replay import Plant
+from ramopt_plugins.degradation.timetable import Timetable
 
-# Shares of the optimizer's time limit for one solve.
-_IMPROVEMENTS = 0.25
-_SOLVE_IF_SMALL = 0.2
-_IMPROVEMENTS_IF_SMALL = 0.09
-_WIDE_GAP = 0.1
-_ATTEMPTS = (("no shortfall", False, False), ("some shortfall", True, False), ("any schedule", True, True))
-_SMALL = 300  # starts that a solver can handle all at once
-_WEAR_IF_BUSY = 0.05  # as a share of the limit
-
-
-def all_at_once(window: Window, solver: ramopt.StepSolver) -> list[Job] | None:
-    """The paper's MILP: whole batches in every period."""
-    _make_whole(count for counts in window.counts[1:] for count in counts.values())
-    _make_whole(_starts(window))
-    return window.jobs() if solver.solve(window.program, window.metrics, name="all integer") else None
+_TINY, _SMALL = 100, 400  # possible starts: the solver needs no search; it may choose among them all
+_NODES_IF_SMALL, _NODES = 100, 20
+_MOVES_PER_JOB = 50_000
+_JOBS_FOR_FULL_EFFORT = 40
+_SEARCH_SHARE = 0.75  # of the time for these periods
+_PERIODS_IN_REACH = 1.3
 
 
-def relax_then_improve(window: Window, solver: ramopt.StepSolver) -> list[Job] | None:
-    """Solve with a fractional plan, make the next period whole, and re-solve one part at a time.
+@attrs.frozen
+class Strategy:
+    solver: ramopt.RepeatableStepSolver
+    keep_wear: Callable[..., Any]
+    margin: float
+    constant_metrics: Mapping[str, float]
 
-    A fractional plan is what lets the solver find a schedule at all, but it sees no harm in leaving the
-    next period half a batch or a maintenance that does not fit.
-    """
-    _make_whole(starts := _starts(window))
-    solved = _with_whole_next_period(window, solver) if len(starts) <= _SMALL else None
-    if solved is None and not _with_fractional_plan(window, solver):
-        return None
-    incumbent, parts = _Incumbent(window, solver, solved), list(_parts(window))
-    if solved is None:
-        incumbent.improve("whole next period", [], _IMPROVEMENTS / 5)
-    for name, free in parts:
-        incumbent.improve(name, free, (_IMPROVEMENTS_IF_SMALL if solved else _IMPROVEMENTS) / len(parts))
-    return incumbent.jobs
+    def begin(
+        self, plant: Plant, demands: Sequence[Demand], periods: int, time_share: float
+    ) -> tuple[Horizon, Draft] | None:
+        """A schedule for so many periods and the next. None if the solver cannot even plan."""
+        plan = Plan(plant, demands, self.margin, self.keep_wear)
+        if not self._solve(plan, "plan"):
+            return None
+        horizon = Horizon(plant, self._to_serve(plant, demands, periods, plan), periods, self.solver.prices)
+        best = _by_the_rule(horizon)
+        if neighbours.count_of_starts(horizon) <= _TINY:
+            return horizon, best
+        first = lay_out(horizon, plan.amounts())
+        jobs = max(len(first), 4)
+        moves = int(_MOVES_PER_JOB * jobs * min(jobs / _JOBS_FOR_FULL_EFFORT, 1))
+        found = self._search(horizon, first, moves, Pace(self.solver, time_share * _SEARCH_SHARE))
+        return horizon, found if found.beats(best) else best
 
+    def improve(self, horizon: Horizon, draft: Draft) -> Draft:
+        """Let the solver change the jobs of the first period, and the sizes of all."""
+        starts = [horizon.start_of(job) for job in draft.jobs]
+        if neighbours.count_of_starts(horizon) <= _SMALL:
+            name, offered, nodes = (
+                "any start",
+                neighbours.every_start(horizon, horizon.steps),
+                _NODES_IF_SMALL,
+            )
+        else:
+            reach = round(_PERIODS_IN_REACH * horizon.network.steps_per_period)
+            name, offered, nodes = "near starts", neighbours.near(horizon, starts, reach), _NODES
+        found = self._choose(horizon, starts, offered, name, nodes)
+        return found if found and found.beats(draft) else draft
 
-def _with_whole_next_period(window: Window, solver: ramopt.StepSolver) -> ramopt.Solved | None:
-    """A small plant needs no detour. With its few batches, a lead time costs it a faster mode."""
-    window.price_next_period(_WEAR_IF_BUSY)
-    _make_whole(ahead := _next_counts(window))
-    window.allow(misses=False, waivers=False)
-    solve = functools.partial(solver.solve, window.program, window.metrics, gap_share=_gap_share(window))
-    solved = solve(name="whole next period", time_share=_SOLVE_IF_SMALL)
-    if solved is None or solved.objective - solved.bound > _WIDE_GAP * abs(solved.objective):
-        # Afresh, because CBC does not get away from a bad start.
-        solved = solve(name="whole next period, for longer") or solved
-    window.allow(misses=True, waivers=False)
-    for count in () if solved else ahead:
-        count.domain = pyo.NonNegativeReals
-    return solved
+    def _to_serve(self, plant: Plant, demands: Sequence[Demand], periods: int, plan: Plan) -> list[Demand]:
+        """One period more than is scheduled. Its demand includes the stock without which later ones fail."""
+        served, rest = list(demands[: periods + 1]), demands[periods + 1 :]
+        if rest and max((planned := plan.stock(len(served))).values(), default=0) > plant.network.crumb:
+            later = Plan(plant, rest, self.margin, self.keep_wear, most_at_start=planned)
+            later.metrics |= {name: 0.0 for name in later.metrics if name not in ("shortfall", "overflow")}
+            if self._solve(later, "reserve"):
+                reserve = later.stock(0)
+                served[-1] = {name: served[-1].get(name, 0) + reserve[name] for name in reserve}
+        return served
 
+    def _search(self, horizon: Horizon, jobs: Sequence[Job], moves: int, pace: Pace) -> Draft:
+        from ramopt_plugins.degradation.search.annealing import anneal
 
-def _with_fractional_plan(window: Window, solver: ramopt.StepSolver) -> bool:
-    # Given the choice, a solver's first schedule takes the easy way of a shortfall, and never recovers.
-    for name, may_miss, may_waive in _ATTEMPTS:
-        window.allow(misses=may_miss, waivers=may_waive)
-        if solver.solve(window.program, window.metrics, name=name):
-            window.allow(misses=True, waivers=may_waive)  # from a good start, a miss is taken only if it pays
-            return True
-    return False
+        started = time.monotonic()
+        jobs = anneal(horizon, jobs, moves, self.solver.seed, pace)
+        self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
+        # The search leaves some rules broken by a little.
+        starts, played = [horizon.start_of(job) for job in jobs], horizon.judge(jobs)
+        sized = self._choose(horizon, starts, [], "batch sizes", _NODES)
+        sized = sized or self._choose(horizon, starts, starts, "batches to keep", _NODES_IF_SMALL)
+        return played if sized is None or played.beats(sized) else sized
 
+    def _choose(
+        self, horizon: Horizon, starts: Sequence[Start], offered: Sequence[Start], name: str, nodes: int
+    ) -> Draft | None:
+        if self.solver.seconds_left <= 0:
+            return None
+        timetable = Timetable(horizon, starts, offered, self.keep_wear)
+        timetable.begin_with(set(starts))
+        # The gap is meant for one period, and the objective is that of all.
+        options = {"nodes": nodes, "gap_share": 1 / len(horizon.demands), "warm_start": bool(offered)}
+        return horizon.judge(timetable.jobs()) if self._solve(timetable, name, **options) else None
 
-class _Incumbent:
-    def __init__(self, window: Window, solver: ramopt.StepSolver, solved: ramopt.Solved | None) -> None:
-        self._window, self._solver = window, solver
-        self._objective = solved.objective if solved else float("inf")
-        self._whole = [*_starts(window), *_next_counts(window)]
-        self._take()
-        _make_whole(self._whole)
-
-    def improve(self, name: str, free: Iterable[Any], time_share: float) -> None:
-        window = self._window
-        for variable, value in zip(self._whole, self._values, strict=True):
-            variable.set_value(value)
-        for start in _starts(window):
-            start.fix()
-        for start in free:
-            start.unfix()
-        solved = self._solver.solve(
-            window.program,
-            window.metrics,
-            name=name,
-            time_share=time_share,
-            gap_share=_gap_share(window),
-            warm_start=self._objective < float("inf"),
+    def _solve(self, model: Plan | Timetable, name: str, **options: Any) -> ramopt.Solved | None:
+        return self.solver.solve(
+            model.program, {**model.metrics, **self.constant_metrics}, name=name, **options
         )
-        if solved and solved.objective < self._objective:
-            self._objective = solved.objective
-            self._take()
-
-    def _take(self) -> None:
-        self._values = [round(variable.value) for variable in self._whole]
-        self.jobs = self._window.jobs()
 
 
-def _parts(window: Window) -> Iterator[tuple[str, list[Any]]]:
-    """Each unit alone, to change its modes; then the period's end, where the next one is prepared."""
-    for unit in dict.fromkeys(unit for unit, _ in window.starts):
-        yield (
-            f"unit {unit}",
-            [x for (own, _), starts in window.starts.items() if own == unit for x in starts.values()],
-        )
-    steps = max((step for starts in window.starts.values() for step in starts), default=0)
-    yield (
-        "end of period",
-        [x for starts in window.starts.values() for step, x in starts.items() if step > 0.75 * steps],
-    )
-
-
-def _gap_share(window: Window) -> float:
-    """Only one of the objective's periods is being decided."""
-    return 1 / len(window.counts)
-
-
-def _next_counts(window: Window) -> list[Any]:
-    return [count for counts in window.counts[1:2] for count in counts.values()]
-
-
-def _starts(window: Window) -> list[Any]:
-    return [start for starts in window.starts.values() for start in starts.values()]
-
-
-def _make_whole(variables: Iterable[Any]) -> None:
-    for variable in variables:
-        variable.domain = pyo.NonNegativeIntegers
+def _by_the_rule(horizon: Horizon) -> Draft:
+    plant = horizon.copy_of_plant()
+    return horizon.judge([job for demand in horizon.demands for job in dispatch(plant, demand)])

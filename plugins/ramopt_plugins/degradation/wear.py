@@ -40,9 +40,14 @@ class WearPlan:
     def planned(self, unit: str, worn: Worn) -> float:
         mean = worn.base + sum(count * each.wear_mean for each, count in worn.batches.items())
         gains = [worn.batches.get(each, 0) * self.deviation[each] for each in self._on_unit[unit]]
-        return mean + (
-            sum(gains) if self.is_box or not any(gains) else _most(np.array(gains), self.polytopes[unit])
-        )
+        if self.is_box or not any(gains):
+            return mean + sum(gains)
+        return mean + float(gains @ self.worst_shares(unit, worn.batches))
+
+    def worst_shares(self, unit: str, batches: Mapping[Operation, int]) -> np.ndarray:
+        """The z of the unit's operations under which these batches wear it most."""
+        gains = np.array([batches.get(each, 0) * self.deviation[each] for each in self._on_unit[unit]])
+        return np.ones(len(gains)) if self.is_box or not len(gains) else _worst(gains, self.polytopes[unit])
 
 
 def _deviation(operation: Operation, law: str, tail: float | None) -> float:
@@ -57,9 +62,10 @@ def _deviation(operation: Operation, law: str, tail: float | None) -> float:
     return max(float(gammainccinv((mean / sd) ** 2, tail)) * sd**2 / mean - mean, 0.0)
 
 
-def _most(gains: np.ndarray, polytope: ramopt.Polytope) -> float:
+def _worst(gains: np.ndarray, polytope: ramopt.Polytope) -> np.ndarray:
     if len(polytope.limits) == 1 and (polytope.matrix == 1).all():
-        return float(np.sort(gains)[::-1] @ np.clip(polytope.limits[0] - np.arange(len(gains)), 0, 1))
+        ranks = np.argsort(np.argsort(-gains, kind="stable"))
+        return np.asarray(np.clip(polytope.limits[0] - ranks, 0, 1))
     from scipy.optimize import linprog
 
-    return float(-linprog(-gains, polytope.matrix, polytope.limits, bounds=(0, 1)).fun)
+    return np.asarray(linprog(-gains, polytope.matrix, polytope.limits, bounds=(0, 1)).x)

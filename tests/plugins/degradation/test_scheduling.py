@@ -1,6 +1,5 @@
 import itertools
 
-import attrs
 import pytest
 
 import ramopt
@@ -83,21 +82,6 @@ def test_the_counterparts_and_sets_are_ordered():
 def test_the_shortcut_is_refused_for_a_budget():
     values = {"uncertainty": {"use": "budget", "alpha": 0.1, "gamma": 1}, "model.counterpart": "worst-case"}
     assert "only for a box" in refusal(small_toy, values)
-
-
-def test_a_small_plant_gets_more_time_if_its_short_solve_finds_nothing(monkeypatch):
-    best, solve, shares = planned_cost({}), Solver.solve, []
-
-    def hopeless_at_first(solver, program, gap, time_share=1.0, warm_start=False, nodes=None):
-        shares.append(time_share)
-        outcome = solve(solver, program, gap, time_share, warm_start)
-        return outcome if len(shares) > 1 else attrs.evolve(outcome, objective=None)
-
-    monkeypatch.setattr(Solver, "solve", hopeless_at_first)
-    result = small_toy(ONE_PERIOD).run()
-    assert shares[0] < shares[1] == 1
-    assert result.tables["solves"][1]["solve"] == "whole next period, for longer"
-    assert result.metrics["planned_cost"] == pytest.approx(best)
 
 
 def test_with_no_time_a_valid_schedule_still_comes_and_says_so():

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import ramopt
-from ramopt_plugins.degradation import rolling
+from ramopt_plugins.degradation import strategy
 from ramopt_plugins.milp import cbc
 from ramopt_plugins.milp.solvers import Solver
 from tests.plugins.degradation.plants import small_toy
@@ -103,7 +103,7 @@ def test_a_cbc_that_overruns_the_time_limit_is_stopped(tmp_path, monkeypatch):
 
 
 def test_no_program_is_built_once_time_is_up(monkeypatch):
-    monkeypatch.setattr(rolling, "Window", lambda *_: pytest.fail("A program was built."))
+    monkeypatch.setattr(strategy, "Plan", lambda *_: pytest.fail("A program was built."))
     assert small_toy().run(time_limit=1e-6).tables["schedule"]
 
 

@@ -1,0 +1,1 @@
+"""Simulated annealing on a whole schedule, compiled by Numba."""
