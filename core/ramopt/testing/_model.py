@@ -13,12 +13,14 @@ from ramopt._errors import InputError
 from ramopt._interfaces import protocols
 from ramopt._interfaces.figures import Figure
 from ramopt._interfaces.noisy import Noisy
+from ramopt._interfaces.separation import Separates
 from ramopt._interfaces.space import Space, can_sample
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision
 from ramopt._settings.writing import to_plain
 from ramopt._study.decisions import admit_decision
 from ramopt.testing._component import ComponentContract, require, require_same, unchanged
+from ramopt.testing._separation import stated_value
 
 _SAMPLED_DECISIONS = 4
 _RUNS = 2000
@@ -28,6 +30,7 @@ _PROTOCOLS = {
     "test_the_simulation_repeats_with_its_seed": protocols.Simulates,
     "test_the_simulation_agrees_with_evaluate": protocols.Simulates,
     "test_the_formulation_agrees_with_evaluate": protocols.Formulates,
+    "test_the_sums_agree_with_evaluate": Separates,
     "test_teams_are_made_of_its_variables": protocols.HasTeams,
     "test_starting_decisions_are_valid": protocols.SuggestsStarts,
     "test_the_timeline_is_a_probability": protocols.HasTimeline,
@@ -147,6 +150,23 @@ class ModelContract(ComponentContract):
                 require(
                     formulation.exclude or most - least <= slack,
                     f"{name} is not exact, so exclude is needed.",
+                )
+
+    def test_the_sums_agree_with_evaluate(self) -> None:
+        """The products give each exact metric, and no more than each bounded one."""
+        variables, decisions = self.component.variables(), self._decisions()
+        if (separation := self.component.separate(variables)) is None:
+            return
+        for decision in decisions:
+            metrics = self.component.evaluate(decision)
+            for name in (*separation.exact, *separation.bounded):
+                stated, true = (
+                    stated_value(separation, variables, name, decision, decisions[0]),
+                    metrics[name],
+                )
+                is_safe = name in separation.bounded and stated <= true
+                require(
+                    is_safe or math.isclose(stated, true), f"{name} is {true}, but its sums give {stated}."
                 )
 
     def test_teams_are_made_of_its_variables(self) -> None:

@@ -21,6 +21,7 @@ _TIE = 1e-10  # a decision that is better by less is not looked for
 _MOST_PASSES = 12
 _PROGRESS = 0.75  # a pass is repeated while it leaves less of the gap than this
 _CURVED = 0.1  # the share of the gap from which a product's error is worth a split
+_WIDE_LOSS = 0.1  # of the loosest sum's range, on a log scale
 _NARROW, _WIDE = 40, 4000  # states of the dynamic program
 _DESCENT = (0.9, 0.6, 0.6, 0.6, 0.6)  # each step's share of the way
 _MOST_TRIED = 5
@@ -62,6 +63,10 @@ class Bounding:
     def candidate(self, numbers: Places) -> ramopt.Candidate:
         values = map(self._value, numbers[:-1].tolist())
         return dict(zip(self._search.problem.variables, values, strict=True))
+
+    def check(self, evaluation: ramopt.Evaluation) -> None:
+        if evaluation.rejection is None and not self._wanted.agrees_with(evaluation.metrics):
+            raise DisagreementError
 
     def _look_up(self, number: int) -> Any:
         variable = self.options.owners[number]
@@ -175,15 +180,21 @@ class Bounding:
         """The sum to split, unless the gap comes from mixing choices."""
         point, gap = last.region.point, self.cutoff - last.region.bound
         gap = gap if gap < math.inf else abs(last.region.bound) or 1.0
-        harms = [(each.error(point), each) for each in last.estimates[0]]
+        harms = [(each.error(point), each, last.estimates[0][0]) for each in last.estimates[0]]
         for row, price, estimates in zip(last.rows, last.prices, last.estimates[1:], strict=True):
             errors = [each.error(point) for each in estimates]
             if not price and sum(errors) > max(-row @ point, 0):  # only the error hides a broken limit
                 price = gap / sum(errors)
-            harms += [(price * error, each) for error, each in zip(errors, estimates, strict=True)]
-        if sum(harm for harm, _ in harms) <= _CURVED * gap:
+            harms += [
+                (price * error, own, estimates[0]) for error, own in zip(errors, estimates, strict=True)
+            ]
+        if sum(harm for harm, *_ in harms) <= _CURVED * gap:
             return None
-        return max(harms, key=lambda pair: pair[0])[1].loosest()
+        _, worst, first = max(harms, key=lambda each: each[0])
+        slab, loss = worst.loosest(), Slab(first.sums[0], float(first.low[0]), float(first.high[0]))
+        # All the products fade with much the same loss, so one split of it serves them all.
+        is_wide = slab.low > 0 and loss.high - loss.low > _WIDE_LOSS * math.log(slab.high / slab.low)
+        return loss if is_wide else slab
 
     def _try(self, options: Options, decision: Places) -> None:
         """A bound does not see what an open leading variable does, so its values are tried too."""
@@ -194,8 +205,7 @@ class Bounding:
         tried = options.numbers[decisions]
         evaluations = self._search.evaluate_many([self.candidate(numbers) for numbers in tried])
         for numbers, evaluation in zip(tried, evaluations, strict=True):
-            if evaluation.rejection is None and not self._wanted.agrees_with(evaluation.metrics):
-                raise DisagreementError
+            self.check(evaluation)
             if evaluation.feasible:
                 score = self.relaxed.score(evaluation.objectives[0], numbers)
                 self.cutoff = min(self.cutoff, score - _TIE * abs(score))

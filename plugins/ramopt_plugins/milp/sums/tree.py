@@ -16,10 +16,11 @@ _MOST_WORK = 3_000_000
 
 
 def solve(search: ramopt.Search, wanted: Wanted, gap: float) -> None:
-    search.evaluate(search.problem.start())  # something to show, however soon time runs out
+    today = search.evaluate(search.problem.start())  # something to show, however soon time runs out
     search.report("Bounding")
     started, bounding = time.monotonic(), Bounding(search, wanted)
     try:
+        bounding.check(today)
         bounding.descend()
         _branch_and_bound(search, bounding, gap)
     except DisagreementError:
