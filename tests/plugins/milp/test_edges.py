@@ -75,7 +75,7 @@ def test_no_program_is_taken_from_the_current_folder(cli, tmp_path, monkeypatch,
 def test_cbc_under_a_folder_with_brackets(tmp_path, monkeypatch):
     script(tmp_path / "Site [A]" / "cbc", f'echo "$@" >> "{tmp_path}/calls"; exec "{cbc.find_cbc()}" "$@"')
     monkeypatch.setenv("PATH", str(tmp_path / "Site [A]"))
-    result = ramopt.load_example("air-separation").run()
+    result = ramopt.load_example("air-separation", {"optimizer.route": "formulation"}).run()
     assert (result.status, result.warnings) == ("optimal", [])
     assert "-solve" in (tmp_path / "calls").read_text()
 
