@@ -113,11 +113,11 @@ def test_nested_work_resumes_from_any_line(tmp_path):
         "batch-plant", {"model.step": 3, "model.periods": 2, "model.demand": [{"P1": 50}] * 2, **tuning}
     )
     whole, journal = study.run(journal=tmp_path / "j"), lines(tmp_path / "j")
-    assert len(journal) == 7
-    for kept in (2, 5, 7):
+    assert len(journal) == 9
+    for kept in (2, 3, 7, 9):
         (tmp_path / "j").write_bytes(b"\n".join(journal[:kept]) + b"\n")
         assert timeless(study.run(journal=tmp_path / "j", resume=True)) == timeless(whole)
-        assert len(lines(tmp_path / "j")) == 7
+        assert len(lines(tmp_path / "j")) == 9
 
 
 def test_resuming_is_refused_when_it_would_mislead(cli, tmp_path):

@@ -29,7 +29,7 @@ class Estimate(Settings):
     )
     sequences: Count = field("How many sequences to draw for each unit (N).", default=100)
     solves: Annotated[int, Bounds(at_least=0)] = field(
-        "A run makes this many one-period schedules to learn from, over a Latin hypercube of demands.",
+        "A run schedules this many periods to learn from, over a Latin hypercube of demands.",
         default=0,
     )
     past_schedule: Sequence[Job] = field("A schedule to learn from instead.", default=())

@@ -56,6 +56,10 @@ class DegradingNetwork(ramopt.StateSpaceModel):
     planning_margin: Annotated[float, Bounds(at_least=0, below=1)] = field(
         "The share of each unit's time that a relaxed plan keeps free.", default=0.05
     )
+    one_planned_mode: bool = field(
+        "With integer planning, a unit keeps to one mode in each planned period, as in the paper.",
+        default=False,
+    )
     estimate: Estimate | None = field(
         "Also estimate the failure probability of a longer schedule.", default=None
     )
@@ -74,6 +78,8 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         ):
             if (periods or 1) > len(self.demand):
                 yield Finding(at, f"the demand has only {len(self.demand)} periods. Add rows, or lower this.")
+        if self.one_planned_mode and self.planning != "integer":
+            yield Finding("one_planned_mode", 'it needs planning = "integer". Set that, or remove this key.')
         if len(self.demand) > MOST_PERIODS:
             yield Finding(
                 "demand", f"it has {len(self.demand)} periods; the limit is {MOST_PERIODS}. Cut it down."
@@ -157,25 +163,32 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         }
 
     def solve_in_steps(self, solver: ramopt.StepSolver) -> Decision:
+        from ramopt_plugins.degradation.bound.proving import prove_bound
         from ramopt_plugins.degradation.lent import repeatable
         from ramopt_plugins.degradation.rolling import Scheduler
+        from ramopt_plugins.degradation.training import training_jobs
 
+        network, wear = self._network, self._wear_plan
+        if isinstance(solver, ramopt.RepeatableStepSolver):  # no other can be told of a bound
+            prove_bound(solver, network, wear, self._demands[: self._periods])
         solver = repeatable(solver, self.metrics())
-        is_affine = self.counterpart == "affine" or not self._wear_plan.is_box
+        is_affine = self.counterpart == "affine" or not wear.is_box
         left_out = {name: 0.0 for name in self.metrics() if "failure_probability." in name}
-        scheduler = Scheduler(solver, is_affine, self.planning == "integer", self.planning_margin, left_out)
-        decision = {
-            "schedule": tuple(
-                scheduler.roll(Plant(self._network, self._wear_plan), self._demands, self._periods)
-            )
-        }
-        if self.estimate and self.estimate.solves:
-            training = []
-            for number, demand in enumerate(self.estimate.sampled_demands(self._demands)):
-                plant = Plant(self._network, self._wear_plan)
-                plant.now = number * self._network.steps_per_period  # end to end, they make one table
-                training += scheduler.roll(plant, [demand], 1, f"sample {number + 1}, period")
-            decision["training"] = tuple(training)
+        samples = (
+            self.estimate.sampled_demands(self._demands) if self.estimate and self.estimate.solves else []
+        )
+        scheduler = Scheduler(
+            solver,
+            is_affine,
+            self.planning == "integer",
+            self.planning_margin,
+            left_out,
+            has_one_mode=self.one_planned_mode,
+            time_share=0.5 if samples else 1.0,
+        )
+        decision = {"schedule": tuple(scheduler.roll(Plant(network, wear), self._demands, self._periods))}
+        if samples:
+            decision["training"] = tuple(training_jobs(scheduler, network, wear, samples))
         return decision
 
     @functools.cached_property

@@ -41,6 +41,9 @@ class Scheduler:
     is_all_integer: bool
     margin: float
     constant_metrics: dict[str, float]
+    has_one_mode: bool = False
+    time_share: float = 1.0  # of what the run has left
+    is_rough: bool = False
 
     def roll(self, plant: Plant, demands: Sequence[Demand], periods: int, name: str = "period") -> list[Job]:
         jobs, unsolved = [], []
@@ -66,7 +69,7 @@ class Scheduler:
         return counterpart.affine if self.is_affine else counterpart.worst_case
 
     def _solve(self, plant: Plant, demands: Sequence[Demand], periods: int, last: Outcome) -> Outcome:
-        strategy = Strategy(self.solver, self._keep_wear, self.margin, self.constant_metrics)
+        strategy = Strategy(self.solver, self._keep_wear, self.margin, self.constant_metrics, self.is_rough)
         if isinstance(last, dict) and (outlook := _Outlook(**last)).periods > 1:
             horizon = Horizon(plant, outlook.demands[1:], outlook.counted - 1, self.solver.prices)
             draft, followed = horizon.judge(_jobs(outlook.jobs)), outlook.periods - 1
@@ -77,7 +80,8 @@ class Scheduler:
         else:
             counted = min(periods, _MOST_PERIODS, max(_MOST_STEPS // plant.network.steps_per_period, 1))
             followed = periods if counted == periods else max(counted - _OVERLAP, 1)
-            if (begun := strategy.begin(plant, demands, counted, time_share=followed / periods)) is None:
+            time_share = self.time_share * followed / periods
+            if (begun := strategy.begin(plant, demands, counted, time_share)) is None:
                 return None
             horizon, draft = begun
         rows = _rows(strategy.improve(horizon, draft).jobs)
@@ -85,6 +89,8 @@ class Scheduler:
 
     def _all_integer(self, plant: Plant, demands: Sequence[Demand]) -> Outcome:
         window = Window(plant, demands, self._keep_wear)
+        if self.has_one_mode:
+            window.keep_to_one_mode()
         solved = self.solver.solve(window.program, window.metrics | self.constant_metrics, name="all integer")
         return _rows(window.jobs()) if solved else None
 

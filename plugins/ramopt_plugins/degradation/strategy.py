@@ -21,6 +21,7 @@ from ramopt_plugins.degradation.timetable import Timetable
 _TINY, _SMALL = 100, 400  # possible starts: the solver needs no search; it may choose among them all
 _NODES_IF_SMALL, _NODES = 100, 20
 _MOVES_PER_JOB = 50_000
+_ROUGH_MOVES_PER_JOB = 6000
 _JOBS_FOR_FULL_EFFORT = 40
 _SEARCH_SHARE = 0.75  # of the time for these periods
 _PERIODS_IN_REACH = 1.3
@@ -32,6 +33,7 @@ class Strategy:
     keep_wear: Callable[..., Any]
     margin: float
     constant_metrics: Mapping[str, float]
+    is_rough: bool = False  # for a schedule of which only the mix of modes matters
 
     def begin(
         self, plant: Plant, demands: Sequence[Demand], periods: int, time_share: float
@@ -46,12 +48,15 @@ class Strategy:
             return horizon, best
         first = lay_out(horizon, plan.amounts())
         jobs = max(len(first), 4)
-        moves = int(_MOVES_PER_JOB * jobs * min(jobs / _JOBS_FOR_FULL_EFFORT, 1))
+        moves_per_job = _ROUGH_MOVES_PER_JOB if self.is_rough else _MOVES_PER_JOB
+        moves = int(moves_per_job * jobs * min(jobs / _JOBS_FOR_FULL_EFFORT, 1))
         found = self._search(horizon, first, moves, Pace(self.solver, time_share * _SEARCH_SHARE))
         return horizon, found if found.beats(best) else best
 
     def improve(self, horizon: Horizon, draft: Draft) -> Draft:
         """Let the solver change the jobs of the first period, and the sizes of all."""
+        if self.is_rough and neighbours.count_of_starts(horizon) > _TINY:
+            return draft
         starts = [horizon.start_of(job) for job in draft.jobs]
         if neighbours.count_of_starts(horizon) <= _SMALL:
             name, offered, nodes = (

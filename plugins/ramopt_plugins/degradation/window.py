@@ -47,6 +47,18 @@ class Window:
             if start.value > 0.5
         ]
 
+    def keep_to_one_mode(self) -> None:
+        """In each planned period, a unit runs all its tasks in one mode (equations 19e and 19f)."""
+        for counts in self.counts[1:]:
+            for unit, operations in self._network.on_unit.items():
+                in_a_mode = [each for each in operations if each.mode]
+                chosen = {mode: self._count(1) for mode in dict.fromkeys(each.mode for each in in_a_mode)}
+                if chosen:
+                    self.program.rules.add(pyo.quicksum(chosen.values()) == 1)
+                for each in in_a_mode:
+                    most = self._steps // self._network.length(unit, each)
+                    self.program.rules.add(counts[unit, each] <= most * chosen[each.mode])
+
     def _batch(self, operation: Operation | None, step: int) -> float:
         if operation is None:
             return 0.0

@@ -8,11 +8,14 @@ import pytest
 
 import ramopt
 from ramopt_plugins.degradation.bound.proving import lower_bound
+from ramopt_plugins.milp import steps
 from tests.plugins.degradation.plants import maintain, press, roll, small_toy
 from tests.plugins.degradation.small import optimum, small_study
 from tests.support import REFERENCE, seeds
 
 COST = {"use": "production-cost", "storage": {"plate": 1}, "maintenance": {"press": 50}, "shortfall": 1e4}
+RUN = {"cost": COST, "goal": {"minimize": "total_cost"}, "optimizer": {"use": "milp", "gap": 0}}
+SHORT = {"step": 4, "demand": [{"plate": 30}] * 2}
 
 
 def prices_of(study):
@@ -87,7 +90,7 @@ def test_whole_batches_and_half_used_stretches_are_counted():
 
 
 def test_a_run_gives_the_bound_and_its_gap():
-    study = small_toy()
+    study = press(model=SHORT, **RUN | {"cost": COST | {"failure": {"press": 1e3}}})
     result = study.run()
     assert result.status == "feasible"
     assert result.bound == pytest.approx(bound_of(study).bound)
@@ -104,3 +107,24 @@ def test_with_no_time_there_is_no_bound_and_that_is_said():
 @pytest.mark.parametrize(("instance", "relaxed"), [("p1", 6471), ("p2", 4972), ("p4", 5100), ("p6", 20213)])
 def test_even_in_a_hurry_it_beats_the_plain_relaxation(instance, relaxed):
     assert bound_of(ramopt.load(REFERENCE / f"stn-{instance}"), seconds=10).bound > relaxed
+
+
+def test_an_optimizer_with_a_plain_step_solver_still_gets_the_schedule(monkeypatch):
+    class Plain:
+        """Only what the first release asked of a StepSolver."""
+
+        def __init__(self, full):
+            self._full, self.step, self.warn = full, full.step, full.warn
+
+        def solve(self, program, metrics, *, name="", time_share=1.0, gap_share=1.0, warm_start=False):
+            return self._full.solve(program, metrics, name=name, gap_share=gap_share, warm_start=warm_start)
+
+    def solve(search, solver, gap):
+        search.submit(search.problem.solve_in_steps(Plain(steps._Steps(search, solver, gap))))
+
+    study = press(model=SHORT, **RUN)
+    full = study.run()
+    monkeypatch.setattr(steps, "solve", solve)
+    plain = study.run()
+    assert (plain.bound, plain.objective) == (None, pytest.approx(full.objective))
+    assert full.bound == pytest.approx(full.objective, rel=1e-3)

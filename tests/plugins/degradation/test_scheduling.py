@@ -25,7 +25,7 @@ def test_a_rolled_schedule_meets_the_demand_and_replays(solver):
         {"model.periods": 2, "optimizer.solver": solver, "optimizer.gap": 0.02, "model.units.Heater.wear": 60}
     )
     result = study.run()
-    assert (result.status, result.bound, result.metrics["shortfall"]) == ("feasible", None, 0)
+    assert (result.status, result.metrics["shortfall"]) == ("feasible", 0)
     assert {row["step"] for row in result.tables["solves"]} == {"period 1", "period 2"}
     assert study.evaluate(result.solution).metrics == result.metrics
     assert_covers(study.simulate(result.solution, runs=20_000))

@@ -113,6 +113,8 @@ def test_ctrl_c_inside_highs_ends_a_rolled_schedule(monkeypatch):
     run, calls = highspy.Highs.run, []
 
     def run_and_swallow(highs):
+        if not highs.HandleKeyboardInterrupt:  # only Pyomo asks HiGHS to take Ctrl-C
+            return run(highs)
         calls.append(highs)
         try:
             signal.raise_signal(signal.SIGINT)

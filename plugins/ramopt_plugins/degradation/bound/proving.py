@@ -38,7 +38,8 @@ def prove_bound(
         started = time.monotonic()
         proof = lower_bound(network, wear, demands, solver.prices, seconds)
         bound = proof.bound if math.isfinite(proof.bound) else None
-        solver.record("lower bound", bound, time.monotonic() - started, is_cut_short=proof.is_cut_short)
+        if proof.is_cut_short:
+            solver.record("lower bound", bound, time.monotonic() - started, is_cut_short=True)
         return bound
 
     if (bound := solver.step("lower bound", work)) is not None:
