@@ -1,70 +1,57 @@
 """The risk of wearing out.
 
-On the toy plant as given. The estimates learn from 20 one-period solves and are compared with the rolled
-schedules of both units, at four values of α and three levels of demand; the figures are in points.
+On the toy plant as given, by the example `risk_curves.py`. The estimates learn from 200 sampled periods and
+are compared with the schedules of both units, at four values of α and three levels of demand, in points.
 """
 
+import runpy
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 
 import ramopt
-from ramopt_plugins.degradation import estimate_accuracy
-from tests.benchmarks.bench_scheduling import cell, folder, run
 from tests.benchmarks.measuring import Figure, seconds
+from tests.support import example_file
 
-ALPHAS, LEVELS, UNITS = (0.02, 0.17, 0.34, 0.5), ("average", "low", "high"), ("Heater", "Reactor")
-PAPER = {"frequency": "8.0, 17.5, 0.9", "markov-chain": "10.4, 9.6, 2.9"}
+STUDY = example_file("batch-plant")
+EXAMPLE = runpy.run_path(str(STUDY.with_name("risk_curves.py")))
+ALPHAS, UNITS = EXAMPLE["ALPHAS"], ("Heater", "Reactor")
+PAPER = {"frequency": (8.0, 17.5, 0.9), "markov-chain": (10.4, 9.6, 2.9)}
 
 
 def figures():
     with ProcessPoolExecutor(2) as pool:
         tuning = pool.submit(_tune)
-        runs = {
-            (level, alpha): pool.submit(run, "toy", _values(level, alpha))
-            for level in LEVELS
-            for alpha in ALPHAS
-        }
-        results, tuned = {key: each.result() for key, each in runs.items()}, tuning.result()
-    for alpha in ALPHAS:
-        metrics = results["average", alpha].metrics
+        runs = {alpha: pool.submit(_run, alpha) for alpha in ALPHAS}
+        risks = [pool.submit(_risks, level, alpha) for level in EXAMPLE["LEVELS"] for alpha in ALPHAS]
+        results, tuned = {alpha: each.result() for alpha, each in runs.items()}, tuning.result()
+        rows = [row for each in risks for row in each.result()]
+    for alpha, result in results.items():
+        metrics = result.metrics
         yield Figure(
             f"α = {alpha}: planned + failure cost",
             f"{metrics['planned_cost']:.0f} + {metrics['failure_cost']:.0f} = {metrics['total_cost']:.0f}",
         )
-    best = min(results["average", alpha].objective for alpha in ALPHAS)
+    best = min(result.objective for result in results.values())
     measured = f"{tuned.objective:.0f} at α = {tuned.solution['uncertainty.alpha']:.3f}"
     yield Figure("`tune-alpha.toml`: total cost", measured, f"at most {best:.0f}", tuned.objective <= best)
-    for level in LEVELS[1:]:
+    for errors in EXAMPLE["errors"](rows):
+        method = errors.pop("method")
         yield Figure(
-            f"{level} demand, α = 0.34: planned cost (shortfall and overflow)",
-            cell(results[level, 0.34]),
-            "valid",
-            True,
+            f"`{method}`: rms_all, p_out, rms_out",
+            ", ".join(f"{100 * value:.1f}" for value in errors.values()),
+            f"the paper: {', '.join(map(str, PAPER[method]))}",
+            100 * errors["rms_all"] <= PAPER[method][0],
         )
-    for method, paper in PAPER.items():
-        again = [
-            ramopt.load(each.study, {"model.estimate.method": method}).evaluate(each.solution)
-            for each in results.values()
-        ]
-        pairs = [
-            (
-                each.metrics[f"estimated_failure_probability.{unit}"],
-                each.metrics[f"failure_probability.{unit}"],
-            )
-            for each in again
-            for unit in UNITS
-        ]
-        measures = ", ".join(
-            f"{100 * value:.1f}" for value in estimate_accuracy(*zip(*pairs, strict=True)).values()
-        )
-        yield Figure(f"`{method}`: rms_all, p_out, rms_out", measures, f"the paper: {paper}")
-    yield _against_simulation(results["average", 0.5])
+    yield _against_simulation(results[0.5])
 
 
-def _values(level, alpha):
-    demand, estimate = str(folder("toy") / f"demand-{level}.csv"), {"solves": 20, "periods": 12}
-    return {"model.demand": demand, "uncertainty.alpha": alpha, "model.estimate": estimate}
+def _run(alpha):
+    return ramopt.load(STUDY, {"uncertainty.alpha": alpha}).run()
+
+
+def _risks(level, alpha):
+    return list(EXAMPLE["risks"](STUDY, level, alpha))
 
 
 def _tune():
