@@ -9,7 +9,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from scipy.optimize import linprog
 
 from ramopt_plugins.degradation.bound.program import Program
 from ramopt_plugins.degradation.bound.stocks import Stock
@@ -18,6 +17,7 @@ from ramopt_plugins.degradation.network import Demand, Network
 
 _LONGEST_RUN = 3
 _LONGEST_FROM_THE_START = 24
+_MOST_PERIODS = 48  # with cuts in more, the linear program gets slow
 _LEAST_REMAINDER = 1e-3  # of a batch; below it, a cut is all rounding error
 
 
@@ -37,7 +37,7 @@ def add_least_batches(
             name: sum(weights.get(material, 0) * share for material, share in recipe.outputs.items())
             for name, recipe in network.tasks.items()
         }
-        for run in _runs(len(demands)):
+        for run in _runs(min(len(demands), _MOST_PERIODS)):
             ending = [each for period in run for each in by_last.get(period, ())]
             under_way = [each for each in ending if each.first < run.start]
             spare = [(each.amount, made[each.task]) for each in under_way if each.task != task]
@@ -88,8 +88,13 @@ def _weights(network: Network, task: str, demands: Sequence[Demand]) -> dict[str
         return {}
     gains = np.array([[network.net_share(each, name) for name in names] for each in tasks])
     allowed = np.array([float(each == task) for each in tasks])
-    # The small charge picks the least weights, which give the strongest cut.
-    found = linprog(1e-6 - total / total.max(), gains, allowed, bounds=(0, 1e3))
-    if not found.success or (gains @ found.x > allowed + 1e-12).any():
+    program = Program()
+    weights = [program.amount(100, most=1e3) for _ in names]
+    for weight, share in zip(weights, (total / total.max()).tolist(), strict=True):
+        program.charge(weight, 1e-6 - share)  # of equally good weights, the least give the strongest cut
+    for row, most in zip(gains.tolist(), allowed.tolist(), strict=True):
+        program.require(zip(weights, row, strict=True), most=most)
+    found = program.prove(nodes=0, seconds=math.inf).values
+    if found is None or (gains @ np.maximum(found, 0) > allowed + 1e-12).any():
         return {}
-    return {name: weight for name, weight in zip(names, found.x.tolist(), strict=True) if weight > 0}
+    return {name: weight for name, weight in zip(names, found.tolist(), strict=True) if weight > 0}
