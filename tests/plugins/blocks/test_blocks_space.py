@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import ramopt
-from tests.plugins.lives import MINUTE, YEAR, between, mean_life, side_by_side
+from tests.plugins.mean_lives import MINUTE, YEAR, between, mean_life, side_by_side
 from tests.support import refusal, seeds
 
 HORIZON = 1000

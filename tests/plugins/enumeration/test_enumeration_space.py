@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ramopt
-from tests.plugins.lives import MINUTE, YEAR, between, mean_life
+from tests.plugins.mean_lives import MINUTE, YEAR, between, mean_life
 from tests.support import refusal, seeds
 
 

@@ -8,7 +8,7 @@ import pytest
 import ramopt
 from tests.plugins.kronecker.explicit import ProductChain, stage_generator
 from tests.plugins.kronecker.plants import study_of
-from tests.plugins.lives import MINUTE, YEAR, between, mean_life, side_by_side
+from tests.plugins.mean_lives import MINUTE, YEAR, between, mean_life, side_by_side
 from tests.support import refusal, seeds
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import ramopt
-from tests.plugins.lives import MINUTE, YEAR, between, mp
+from tests.plugins.mean_lives import MINUTE, YEAR, between, mp
 from tests.plugins.switching.exact import random_chain
 from tests.support import refusal, seeds
 

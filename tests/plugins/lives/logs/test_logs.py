@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from ramopt_plugins.lives.logs import LogOptions, analyse_log
-from tests.plugins.lives_logs.simulated import ageing
+from tests.plugins.lives.logs.simulated import ageing
 from tests.support import REFERENCE, refusal, seeds
 
 

@@ -7,7 +7,7 @@ from scipy import optimize, stats
 from ramopt_plugins.lives.logs.figure import failures_figure, mean_cumulative
 from ramopt_plugins.lives.logs.power_law import fit_power_law
 from ramopt_plugins.lives.logs.windows import Window
-from tests.plugins.lives_logs.simulated import ageing
+from tests.plugins.lives.logs.simulated import ageing
 from tests.support import seeds
 
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from ramopt_plugins.lives.logs.trend import find_trend
-from tests.plugins.lives_logs.simulated import WITHOUT_TREND, ageing
+from tests.plugins.lives.logs.simulated import WITHOUT_TREND, ageing
 from tests.support import seeds
 
 
