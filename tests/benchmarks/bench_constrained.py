@@ -10,6 +10,7 @@ import statistics
 from concurrent.futures import ProcessPoolExecutor
 
 from tests.benchmarks.constrained_problems import DEVELOPMENT
+from tests.benchmarks.held_out_problems import HELD_OUT
 from tests.benchmarks.measuring import Figure
 from tests.benchmarks.peer_evolution import PymooEvolution, ScipyEvolution
 from tests.benchmarks.peer_optimizers import Pymoo
@@ -23,6 +24,7 @@ PEERS = {"pymoo's GA": Pymoo, "pymoo's DE": PymooEvolution, "SciPy's DE": ScipyE
 
 def figures():
     yield from beside_peers(DEVELOPMENT)
+    yield from beside_peers(HELD_OUT)
     if FYFFE.exists():
         yield from on_fyffe()
 
