@@ -1,7 +1,7 @@
 """Judging candidates by the goal, on the scenarios that are known."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -33,6 +33,7 @@ class Judge:
     constraints: Sequence[Constraint]
     places: Sequence[Place] = ()  # worst cases that were found between the set's scenarios
     spread: Spread = here  # who computes a risk set's scenarios
+    unstated: Collection[str] = ()  # decisions that nobody chose, so they follow the model's default
 
     @classmethod
     def of(cls, study: Definition) -> "Judge":
@@ -49,6 +50,7 @@ class Judge:
             today=study.today,
             objectives=objectives,
             constraints=tuple(exact_at_zero(limit, lambda: configuration.metrics) for limit in limits),
+            unstated=[name for name in study.today if DECISION + name not in study.variables],
         )
 
     @property
@@ -86,13 +88,16 @@ class Judge:
         return self.meter.configuration.value_at(path)
 
     def split(self, candidate: Candidate) -> tuple[dict[str, Any], dict[str, Any]]:
-        """A candidate's study values and its whole decision."""
+        """A candidate's study values and its decision, less what those values' model is to fill in."""
         values, decision = {}, dict(self.today)
         for path, value in candidate.items():
             if path.startswith(DECISION):
                 decision[path[len(DECISION) :]] = value
             else:
                 values[path] = value
+        for name in self.unstated if values else ():
+            if DECISION + name not in candidate:
+                decision.pop(name, None)
         return values, decision
 
     def posed(self, solution: Candidate) -> tuple[Scenarios, Decision]:

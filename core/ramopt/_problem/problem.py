@@ -46,7 +46,12 @@ class StudyProblem(Problem):
             with np.errstate(all="ignore"):
                 return objective.sign * meter.price(metrics, self.judge.today)[objective.metric]
 
-        own = {name: self.variables[DECISION + name] for name in self.judge.today}
+        # Today's model knows nothing of the designs that other variables add.
+        offered = meter.model.variables()
+        own = {
+            name: min(self.variables[DECISION + name], offered[name], key=lambda each: each.size)
+            for name in self.judge.today
+        }
         suggested = meter.model.starting_decisions(own, score)
         return [start, *({**start, **programs.by_path(decision)} for decision in suggested)]
 

@@ -3,12 +3,15 @@
 import math
 from collections.abc import Collection, Iterator
 
+import attrs
+
 from ramopt._errors import Finding, InputError, refuse
 from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.problem import Problem
 from ramopt._plugins.registry import installed
 from ramopt._problem.judge import Judge
 from ramopt._problem.problem import StudyProblem
+from ramopt._problem.programs import by_path
 from ramopt._search.nested import NestedProblem
 from ramopt._study.definition import Definition
 from ramopt._study.missing_optimizer import MissingOptimizer
@@ -27,6 +30,8 @@ def plan_search(study: Definition, deadline: float = math.inf) -> tuple[Optimize
         assert optimizer is not None
         if optimizer.inner is not None:
             problem = _nested(study, problem, optimizer.inner, deadline)
+        else:
+            problem = attrs.evolve(problem, variables={**problem.variables, **by_path(study.offers.widest)})
         _check_optimizer(optimizer, problem)
     except InputError as error:
         raise study.source.locate(error) from None

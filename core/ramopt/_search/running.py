@@ -84,6 +84,9 @@ def search(study: Definition, means: Means) -> Searched:
     )
     if study.configuration.is_noisy:
         searched = _afresh(searched, means.workers)
+    if optimizer.inner is None and study.offers.caveat:
+        searched.record.is_trusted = False
+        searched.record.warnings.append(study.offers.caveat)
     searched.record.warnings += journal.warnings
     if searched.interrupted:
         searched.record.warnings.append("The search was interrupted before it had finished.")

@@ -19,6 +19,7 @@ from ramopt._study.configuration import DECISION, Configuration
 from ramopt._study.decisions import admit_decision, as_written
 from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document, study_file
 from ramopt._study.missing_optimizer import MissingOptimizer
+from ramopt._study.offers import Offers, offers_of
 from ramopt._study.sections import Sections, read_sections
 
 
@@ -101,6 +102,15 @@ class Definition:
             if not (variable.is_held and listed) or name in decided or DECISION + name in listed
         }
         return own | dict(listed)
+
+    @functools.cached_property
+    def offers(self) -> Offers:
+        """The decisions as one search of all the variables must take them."""
+        listed = self.sections.variables
+        own = {
+            path.removeprefix(DECISION): each for path, each in self.variables.items() if path not in listed
+        }
+        return offers_of(self.configuration, listed, own)
 
     def with_values(self, values: Mapping[str, Any]) -> "Definition":
         if values.get("time_unit", self.sections.time_unit) != self.sections.time_unit:
