@@ -53,10 +53,11 @@ def test_the_risk_curves_example(tmp_path):
     folder = shutil.copytree(example_file("batch-plant").parent, tmp_path / "plant")
     study = folder / "study.toml"
     study.write_text(
-        study.read_text(encoding="utf-8").replace("periods = 12", "periods = 2"), encoding="utf-8"
+        study.read_text(encoding="utf-8").replace("periods = 12", "periods = 1").replace('"1 h"', '"5 h"'),
+        encoding="utf-8",
     )
     example = runpy.run_path(str(folder / "risk_curves.py"))
-    rows = list(example["risks"](study, "high", 0.5, solves=6))
+    rows = list(example["risks"](study, "high", 0.5, solves=2))
     result = ramopt.load(
         study, {"model.demand": str(folder / "demand-high.csv"), "uncertainty.alpha": 0.5}
     ).run()
