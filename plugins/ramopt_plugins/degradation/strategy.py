@@ -13,17 +13,14 @@ from ramopt_plugins.degradation.horizon import Draft, Horizon, Start
 from ramopt_plugins.degradation.layout import lay_out
 from ramopt_plugins.degradation.network import Demand
 from ramopt_plugins.degradation.pace import Pace
+from ramopt_plugins.degradation.passes import Pass, passes_for
 from ramopt_plugins.degradation.plan import Plan
 from ramopt_plugins.degradation.recipe import Job
 from ramopt_plugins.degradation.replay import Plant
 from ramopt_plugins.degradation.timetable import Timetable
 
-_TINY, _SMALL = 100, 400  # possible starts: the solver needs no search; it may choose among them all
+_TINY, _SMALL = 50, 400  # possible starts: the solver needs no search; it may choose among them all
 _NODES_IF_SMALL, _NODES = 100, 20
-_MOVES_PER_JOB = 50_000
-_ROUGH_MOVES_PER_JOB = 6000
-_JOBS_FOR_FULL_EFFORT = 40
-_SEARCH_SHARE = 0.75  # of the time for these periods
 _PERIODS_IN_REACH = 1.3
 
 
@@ -39,7 +36,7 @@ class Strategy:
         self, plant: Plant, demands: Sequence[Demand], periods: int, time_share: float
     ) -> tuple[Horizon, Draft] | None:
         """A schedule for so many periods and the next. None if the solver cannot even plan."""
-        plan = Plan(plant, demands, self.margin, self.keep_wear)
+        pace, plan = Pace(self.solver, time_share), Plan(plant, demands, self.margin, self.keep_wear)
         if not self._solve(plan, "plan"):
             return None
         horizon = Horizon(plant, self._to_serve(plant, demands, periods, plan), periods, self.solver.prices)
@@ -47,11 +44,13 @@ class Strategy:
         if neighbours.count_of_starts(horizon) <= _TINY:
             return horizon, best
         first = lay_out(horizon, plan.amounts())
-        jobs = max(len(first), 4)
-        moves_per_job = _ROUGH_MOVES_PER_JOB if self.is_rough else _MOVES_PER_JOB
-        moves = int(moves_per_job * jobs * min(jobs / _JOBS_FOR_FULL_EFFORT, 1))
-        found = self._search(horizon, first, moves, Pace(self.solver, time_share * _SEARCH_SHARE))
-        return horizon, found if found.beats(best) else best
+        for number, (how, moves) in enumerate(passes_for(len(first), self.is_rough)):
+            if pace.has_cut_in and (how.is_fresh or self.solver.seconds_left <= 0):
+                continue
+            jobs = first if how.is_fresh else best.jobs
+            found = self._search(horizon, jobs, how, moves, self.solver.seed + number, pace)
+            best = found if found.beats(best) else best
+        return horizon, best
 
     def improve(self, horizon: Horizon, draft: Draft) -> Draft:
         """Let the solver change the jobs of the first period, and the sizes of all."""
@@ -81,11 +80,13 @@ class Strategy:
                 served[-1] = {name: served[-1].get(name, 0) + reserve[name] for name in reserve}
         return served
 
-    def _search(self, horizon: Horizon, jobs: Sequence[Job], moves: int, pace: Pace) -> Draft:
+    def _search(
+        self, horizon: Horizon, jobs: Sequence[Job], how: Pass, moves: int, seed: int, pace: Pace
+    ) -> Draft:
         from ramopt_plugins.degradation.search.annealing import anneal
 
         started = time.monotonic()
-        jobs = anneal(horizon, jobs, moves, self.solver.seed, pace)
+        jobs = anneal(horizon, jobs, how, moves, seed, pace)
         self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
         # The search leaves some rules broken by a little.
         starts, played = [horizon.start_of(job) for job in jobs], horizon.judge(jobs)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ramopt_plugins.degradation.horizon import Horizon
 from ramopt_plugins.degradation.pace import Pace
+from ramopt_plugins.degradation.passes import Pass
 from ramopt_plugins.degradation.recipe import Job
 from ramopt_plugins.degradation.search.board import jobs_on, new_board
 from ramopt_plugins.degradation.search.loop import try_moves
@@ -14,21 +15,23 @@ from ramopt_plugins.degradation.search.weights import Weights
 
 _ROUNDS = 600
 _ROUNDS_PER_SCENARIOS = 10
-_HOT, _COLD = 0.5, 0.01  # in costs of a batch
+# Early on, wear costs something at once, and not only when it has brought a maintenance forward.
+_SMOOTHING, _END_OF_SMOOTHING = 0.5, 0.8
 _SHARE_OF_STORAGE = 0.05
 
 
-def anneal(horizon: Horizon, jobs: Iterable[Job], moves: int, seed: int, pace: Pace) -> list[Job]:
+def anneal(horizon: Horizon, jobs: Iterable[Job], how: Pass, moves: int, seed: int, pace: Pace) -> list[Job]:
     """If time is short, the rounds get fewer moves, so that the schedule still cools all the way."""
     scale, scenarios = _cost_of_a_batch(horizon), Scenarios(horizon)
     board = scenarios.refreshed(new_board(horizon, jobs, seed))
-    weights = Weights(board, horizon, scale)
+    weights = Weights(board, horizon, scale, how)
     try_moves(board, 0, scale)  # compiles
     for number, count in enumerate(pace.rounds(_ROUNDS, max(moves // _ROUNDS, 1))):
         if number % _ROUNDS_PER_SCENARIOS == 0:
             board = scenarios.refreshed(board)
         progress = number / _ROUNDS
-        try_moves(board, count, scale * _HOT * (_COLD / _HOT) ** progress)
+        board.run["smoothing"] = _SMOOTHING * max(1 - progress / _END_OF_SMOOTHING, 0)
+        try_moves(board, count, scale * how.hot * (how.cold / how.hot) ** progress)
         weights.adapt(progress)
     return jobs_on(board, horizon)
 

@@ -13,7 +13,7 @@ def balance(board: Board, task: int) -> None:
     """Book the move. Alone, a batch more or less would leave a store too full or too empty for ever after."""
     way = chance(board)
     tries = 0 if way < 0.08 else _TRIES
-    if way < 0.45 or task < 0:
+    if way < 0.3 or task < 0:
         task = _ANY_TASK
     while True:
         book(board)

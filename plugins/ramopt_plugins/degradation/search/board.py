@@ -33,6 +33,7 @@ def new_board(horizon: Horizon, jobs: Iterable[Job], seed: int) -> Board:
         values=np.zeros((len(works), horizon.steps)),
         materials=np.zeros(stores, records.MATERIAL),
         handlers=np.zeros((stores, len(lines)), np.int64),
+        movers=np.zeros((stores, len(works)), np.int64),
         slots=np.zeros((len(lines), horizon.steps), records.SLOT),
         stock=np.zeros(cells),
         changes=np.zeros(cells),
@@ -135,6 +136,9 @@ def _describe_materials(board: Board, horizon: Horizon) -> None:
         lines = np.unique(board.works["line"][board.shares[:, number] != 0])
         board.handlers[number, : len(lines)] = lines
         material["lines"], material["first"] = len(lines), board.stock.shape[1]
+        (movers,) = np.nonzero((board.shares[:, number] != 0) & (board.works["task"] >= 0))
+        board.movers[number, : len(movers)] = movers
+        material["movers"], material["is_between"] = len(movers), len(set(board.works["task"][movers])) > 1
         material["capacity"] = horizon.network.materials[name].capacity
         largest = np.abs(board.shares[:, number]).max() * max(
             u.batch_max for u in horizon.network.units.values()

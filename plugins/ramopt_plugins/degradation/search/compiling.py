@@ -15,7 +15,17 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The search allocates nothing, and counting the references to its arrays would take most of its time.
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"reassoc", "nsz"}}
-_COMPILED = ("balancing", "compiling", "edits", "loop", "moves", "records", "references", "scoring")
+_COMPILED = (
+    "balancing",
+    "carrying",
+    "compiling",
+    "edits",
+    "loop",
+    "moves",
+    "records",
+    "references",
+    "scoring",
+)
 
 
 def step(function: Function) -> Function:

@@ -8,7 +8,7 @@ from ramopt_plugins.degradation.search.records import IDLE, MOST_EDITS, Board
 
 @step
 def chance(board: Board) -> float:
-    """A number from 0 to 1, by Knuth's linear congruence. Its own, so that a seed fixes it everywhere."""
+    """A number from 0 to 1, by Knuth's linear congruence. Its own, so that nothing else disturbs it."""
     run = board.run[0]
     state = np.uint64(run.random) * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
     run.random = np.int64(state)
@@ -70,6 +70,8 @@ def book(board: Board) -> None:
                     material.net += flow.share * batch
                     material.first, material.last = min(material.first, cell), max(material.last, cell)
                     material.latest = cell
+                    if edit.step + flow.delay + flow.is_taken <= run.cut:
+                        material.at_cut += flow.share * batch
     run.booked = run.edits
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from ramopt_plugins.degradation.search.balancing import balance
+from ramopt_plugins.degradation.search.carrying import carry_across
 from ramopt_plugins.degradation.search.compiling import entry, sources_digest
 from ramopt_plugins.degradation.search.edits import below, chance, place, take_back
 from ramopt_plugins.degradation.search.moves import propose
@@ -18,7 +19,7 @@ from ramopt_plugins.degradation.search.scoring import (
 )
 
 
-def _compile(digest: int) -> Callable[[Board, int, float], int]:
+def _compile(digest: int) -> Callable[[Board, int, float], int]:  # noqa: C901  (each level slows the compiling)
     @entry
     def try_moves(arrays: Board, moves: int, temperature: float) -> int:
         board = by_reference(arrays)
@@ -42,7 +43,11 @@ def _compile(digest: int) -> Callable[[Board, int, float], int]:
                 run.wishes = 0
             is_kept = False
             if run.edits and not run.is_spoilt:
+                period_end = (near + run.period // 2) // run.period * run.period
+                run.cut = period_end if chance(board) < 0.8 else near
                 balance(board, task)
+                if task >= 0 and chance(board) < 0.6:
+                    carry_across(board, task)
                 allowance = -temperature * math.log(1 - chance(board))
                 cost, saving = batch_costs(board), most_wear_saving(board)
                 cost += stock_penalties(board, allowance + saving + run.most_relief - cost)

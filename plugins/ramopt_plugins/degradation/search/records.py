@@ -19,8 +19,8 @@ def _record(whole: str, real: str = "") -> np.dtype[Any]:
 
 
 RUN = _record(
-    "random units steps counted_steps period wishes edits booked moves is_spoilt",
-    "later_costs most_relief",
+    "random units steps counted_steps period cut wishes edits booked moves is_spoilt",
+    "later_costs most_relief smoothing",
 )
 LINE = _record(
     "first_work works free_from longest is_changed",
@@ -28,7 +28,7 @@ LINE = _record(
 )
 WORK = _record("line task length flows peers", "least")
 FLOW = _record("material delay is_taken", "share")
-MATERIAL = _record("lines first last latest is_left", "capacity crumb net")
+MATERIAL = _record("lines movers is_between first last latest is_left", "capacity crumb net at_cut")
 SLOT = _record("work move", "batch most")
 EDIT = _record("line step old_work new_work", "old_batch new_batch")
 JOB = _record("was step work", "batch")
@@ -46,6 +46,7 @@ class Board(NamedTuple):
     values: Any  # by work and step, the cost for each unit of its batch
     materials: Any
     handlers: Any  # by material, the lines that make or take it
+    movers: Any  # by material, the works of tasks that make or take it
     slots: Any  # by line and step, what starts then
     stock: Any  # by material and cell; it may be negative
     changes: Any  # the same, for the steps in the stock that a move would make

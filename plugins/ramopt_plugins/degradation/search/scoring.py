@@ -100,7 +100,7 @@ def _walk(board: Board, line: int) -> None:
     unit.new_cost, unit.new_excess = -1e300, 0.0
     for scenario in range(len(board.wear)):
         wear, spent, counted, excess = board.first_wear[scenario, line], 0.0, 0.0, 0.0
-        start = 0
+        start, renewal = 0, unit.maintenance_price
         for part in range(2):
             end = run.steps if part else run.counted_steps
             while start < end:
@@ -111,7 +111,8 @@ def _walk(board: Board, line: int) -> None:
                 start += board.works[np.uint64(work)].length
                 if work == maintenance:
                     excess += max(wear - unit.limit, 0.0)
-                    wear, spent = unit.reset, spent + unit.maintenance_price
+                    used = unit.wear_price * (wear - unit.reset)
+                    wear, spent = unit.reset, spent + renewal + run.smoothing * min(used - renewal, 0.0)
                 else:
                     wear += board.wear[np.uint64(scenario), np.uint64(work)]
             if part == 0:
@@ -137,6 +138,7 @@ def settle(board: Board, is_kept: bool) -> None:
         for cell in range(np.uint64(material.first), np.uint64(material.last + 1)):
             board.changes[number, cell] = 0.0
         material.first, material.last, material.net, material.is_left = board.stock.shape[1], 0, 0.0, 0
+        material.at_cut = 0.0
     for line in range(run.units):
         unit = board.lines[line]
         if is_kept and unit.is_changed:

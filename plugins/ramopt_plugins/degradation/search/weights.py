@@ -5,21 +5,22 @@ from typing import Any
 import numpy as np
 
 from ramopt_plugins.degradation.horizon import LATER_MISSES, Horizon
+from ramopt_plugins.degradation.passes import Pass
 from ramopt_plugins.degradation.search.board import products_of
 from ramopt_plugins.degradation.search.records import Board
 
-# The least weights at the start, in costs of a batch: for a batch too few or too many in a store for one
-# step, for a batch of lost demand, and for a batch's wear beyond the limit.
-_STOCK, _LOST, _WEAR = 0.3, 10.0, 2.0
-_RISE_OF_THE_LEAST = 10.0  # over the whole search
-_RISE, _RISE_IF_LOST, _SINK = 1.08, 1.05, 0.997  # in one round
+_LAST_FIRMNESS = 1.3  # the least weights all rise in step, until that of the stores is this
+_WEAR = 2.0  # at first, for a batch's wear beyond the limit
+_RISE, _SINK = 0.04, 0.003  # in one round
+_HASTE = 3  # how much faster they rise at the end
 _MOST = 1e9  # times the least
 
 
 class Weights:
     """Shortfall and overflow are allowed, so their weights stop at their prices."""
 
-    def __init__(self, board: Board, horizon: Horizon, scale: float) -> None:
+    def __init__(self, board: Board, horizon: Horizon, scale: float, how: Pass) -> None:
+        self._how = how
         self._board, self._horizon, self._scale = board, horizon, scale
         self._units = board.lines[: len(horizon.network.units)]
         flows = np.abs(board.shares) * board.slots["most"][board.works["line"], :1]
@@ -34,18 +35,20 @@ class Weights:
         self.adapt(0.0)
 
     def adapt(self, progress: float) -> None:
-        board, rise = self._board, _RISE_OF_THE_LEAST**progress
-        least, crumb = rise * _STOCK * self._scale / self._typical, 1e-6 * self._typical
+        board, how = self._board, self._how
+        scale = self._scale * (firmer := (_LAST_FIRMNESS / how.firmness) ** progress)
+        least, crumb = how.firmness * scale / self._typical, 1e-6 * self._typical
+        rise = _RISE * (1 + _HASTE * progress**3)
         lack = np.maximum(-board.stock, 0)
         overflow = np.maximum(board.stock - board.materials["capacity"][:, None], 0)
-        _adapt(board.lack_weights, lack > crumb, least + self._storage, _MOST * least + self._storage, _RISE)
-        _adapt(board.overflow_weights, overflow > crumb, least, self._overflow_prices, _RISE)
+        _adapt(board.lack_weights, lack > crumb, least + self._storage, _MOST * least + self._storage, rise)
+        _adapt(board.overflow_weights, overflow > crumb, least, self._overflow_prices, rise)
         board.run["most_relief"] = (board.lack_weights * lack + board.overflow_weights * overflow).sum()
-        least = rise * self._least_for_wear
-        _adapt(self._units["excess_weight"], self._units["excess"] > 0, least, _MOST * least, _RISE)
-        least = rise * _LOST * self._scale / self._typical[self._products]
+        least = firmer * self._least_for_wear
+        _adapt(self._units["excess_weight"], self._units["excess"] > 0, least, _MOST * least, rise)
+        least = how.loss * scale / self._typical[self._products]
         is_lost = self._lost > crumb[self._products]
-        _adapt(self._lost_weights, is_lost, least, self._lost_prices, _RISE_IF_LOST)
+        _adapt(self._lost_weights, is_lost, least, self._lost_prices, rise)
         self._lost_values[:] = self._storage_of_lost + self._lost_weights
 
     def _prepare_storage(self) -> None:
@@ -77,5 +80,5 @@ class Weights:
 
 
 def _adapt(weights: Any, is_broken: Any, least: Any, most: Any, rise: float) -> None:
-    weights *= np.where(is_broken, rise, _SINK)
+    weights *= np.where(is_broken, 1 + rise, 1 - _SINK)
     np.minimum(np.maximum(weights, least), most, out=weights)
