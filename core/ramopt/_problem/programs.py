@@ -51,7 +51,8 @@ def separate(judge: Judge, variables: Mapping[str, Variable]) -> Separation | st
         return "the model does not state its metrics as sums"
     if reason := why_not_the_models_own(judge, variables):
         return reason
-    if redefined := _redefined(judge.meter) & set(judge.goal_metrics):
+    # An evaluation no longer holds the model's value of it, so the sums could not be checked against one.
+    if redefined := _redefined(judge.meter) & {*judge.goal_metrics, *judge.meter.configuration.read_by_costs}:
         return f'a cost gives its own "{min(redefined)}"'
     own = {path.removeprefix(DECISION): each for path, each in variables.items()}
     if held := [name for name in judge.today if name not in own]:

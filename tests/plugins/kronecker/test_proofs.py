@@ -202,3 +202,13 @@ def test_a_limit_is_on_the_costs_own_total_if_it_has_one(route):
     result = study.with_values({"cost": {"use": "formula", "metrics": {"total.weight": "unit_cost"}}}).run()
     least = redundancy.least_unreliability(rows, 30, 150, 3)[-1, -1]
     assert (result.status, result.objective) == ("optimal", pytest.approx(least, rel=1e-4))
+
+
+def test_a_cost_may_read_a_total_that_it_has_added_to():
+    rows = redundancy.made_up_rows(5, np.random.default_rng(2))
+    cost = {"use": "formula", "metrics": {"total.weight": "total.weight + 10", "load": "total.weight"}}
+    study = redundancy.study_of(rows, ["total.weight <= 70"], 3)
+    result = study.with_values({"cost": cost, "goal.subject_to": ["load <= 70"]}).run()
+    least = redundancy.least_unreliability(rows, 150, 60, 3)[-1, -1]
+    assert (result.status, result.objective) == ("optimal", pytest.approx(least, rel=1e-4))
+    assert not result.warnings
