@@ -95,6 +95,7 @@ def example(
     study: Path = installed().find("example", name)
     folder = folder or Path(name.partition("/")[0])
     files = [file.relative_to(study.parent) for file in study.parent.rglob("*") if file.is_file()]
+    files = [file for file in files if "__pycache__" not in file.parts]  # pip compiles an example's script
     if taken := [file for file in files if (folder / file).exists()]:
         raise InputError(Finding(str(folder / taken[0]), "exists already. Choose another folder."))
     try:
