@@ -106,6 +106,12 @@ WRONG = {
             "simulate": lambda self, d, runs, rng: {"value": rng.normal(d["n"] + 0.5, 1, runs)}
         },
         "the_formulation_agrees_with_evaluate": {"formulate": formulation},
+        "the_sums_agree_with_evaluate": {
+            "separate": lambda self, variables: ramopt.Separation(
+                products=lambda metric, options, near: [ramopt.SumProduct(sums=options[None] + 2.0)],
+                exact=["value"],
+            )
+        },
         "teams_are_made_of_its_variables": {"teams": lambda self: {"all": ["m"]}},
         "starting_decisions_are_valid": {"starting_decisions": lambda self, variables, score: [{"n": 7}]},
         "the_timeline_is_a_probability": {

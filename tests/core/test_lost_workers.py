@@ -1,5 +1,6 @@
 """Clusters that die under a run, and the limit of one thread."""
 
+import contextlib
 import json
 import os
 import subprocess
@@ -20,16 +21,26 @@ def study():
     )
 
 
+@contextlib.contextmanager
+def small_cluster():
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "silence_logs": 50}
+    cluster = LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options)
+    try:
+        yield cluster
+    finally:
+        with contextlib.suppress(TimeoutError):  # Dask may wait for ever for a part that was killed
+            cluster.close(timeout=5)
+
+
 @pytest.mark.parametrize(
     ("victim", "words"), [("scheduler", "scheduler no longer"), ("worker", "last worker died")]
 )
 def test_a_run_goes_on_here_when_its_cluster_dies(monkeypatch, victim, words):
     monkeypatch.setattr("ramopt._search.clusters._SECONDS_TO_REJOIN", 0.1)
     monkeypatch.setattr("ramopt._search.workers._SECONDS_BETWEEN_CHECKS", 0.1)
-    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "silence_logs": 50}
     with (
         dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
-        LocalCluster(n_workers=1, threads_per_worker=1, processes=False, **options) as cluster,
+        small_cluster() as cluster,
         Client(cluster.scheduler_address, timeout=2, set_as_default=False) as client,
     ):
         victims = [cluster.scheduler if victim == "scheduler" else cluster.workers[0]]
