@@ -110,7 +110,7 @@ def test_a_guest_is_described_and_in_the_schema(cli, install):
         {"key": "size", "type": "positive duration", "unit": "time", "default": "2", "meaning": "How long."}
     ]
     assert described["gives"][0]["metric"] == "value"
-    jsonschema.validate({"model": {"use": "guest", "size": "3 d"}}, cli("schema").json)
+    jsonschema.Draft202012Validator(cli("schema").json).validate({"model": {"use": "guest", "size": "3 d"}})
 
 
 def test_a_metric_that_is_declared_but_not_given_is_the_plugins_fault(cli, install):

@@ -10,9 +10,12 @@ from tests.support import example_file
 VALIDATOR = jsonschema.Draft202012Validator(ramopt.study_schema())
 
 
+def test_the_schema_is_one():
+    assert VALIDATOR.check_schema(VALIDATOR.schema) is None
+
+
 @pytest.mark.parametrize("name", [offer.name for offer in installed().offers("example")])
 def test_every_example_is_valid_as_written_and_as_stored(name):
-    VALIDATOR.check_schema(VALIDATOR.schema)
     for data in (
         tomllib.loads(example_file(name).read_text(encoding="utf-8")),
         ramopt.load_example(name).to_dict(),

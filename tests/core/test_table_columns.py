@@ -251,9 +251,10 @@ def test_a_bare_file_name_takes_a_filter_from_extends_or_set(write):
 
 def test_a_saved_study_holds_the_rows_and_the_schema_knows_the_form(study):
     loaded, schema = ramopt.load(study), ramopt.study_schema()
-    jsonschema.validate(tomllib.loads(STUDY), schema)
+    validator = jsonschema.Draft202012Validator(schema)
+    validator.validate(tomllib.loads(STUDY))
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(tomllib.loads(STUDY.replace("where", "filter")), schema)
+        validator.validate(tomllib.loads(STUDY.replace("where", "filter")))
     study.with_name("plant.csv").unlink()
     assert ramopt.load(json.loads(json.dumps(loaded.to_dict()))) == loaded
 

@@ -140,7 +140,8 @@ def test_a_scaled_rate_with_a_negative_power_of_time(load):
 def test_a_scaled_rate_is_no_duration_and_the_schema_knows_it(load):
     assert "a duration belongs here" in refusal(load, "name,mtbf (FIT),mttr\na,2,1")
     rows = [{"name": "a", "failure_rate": "2 per 10^6 h", "mttr": 1}]
-    jsonschema.validate({"model": {"use": "state-enumeration", "components": rows}}, ramopt.study_schema())
+    validator = jsonschema.Draft202012Validator(ramopt.study_schema())
+    validator.validate({"model": {"use": "state-enumeration", "components": rows}})
 
 
 @pytest.mark.parametrize(
