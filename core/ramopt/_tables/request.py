@@ -1,5 +1,6 @@
 """What the user says of a table besides its name: `{ file = "gen.csv", columns = { ... }, ... }`."""
 
+import json
 import os
 import re
 import shlex
@@ -16,6 +17,7 @@ from ramopt._text import quote
 KEYS = ("file", "columns", "where", "encoding", "dates", "skip_damaged")
 ORDERS = ("day-first", "month-first")
 
+_BARE_KEY = re.compile(r"\w+", re.ASCII)
 _NAME_OF_A_TABLE = re.compile(r".*\.(?:csv|tsv|txt|tab|dat|xls[xm](?:#.*)?)", re.IGNORECASE)
 
 
@@ -45,11 +47,16 @@ class Request:
         if self.is_from_flags:
             return " ".join(f"--column {shlex.quote(f'{key}={header}')}" for key, header in pairs)
         listed = ", ".join(
-            f"{key if key.isidentifier() else quote(key)} = {quote(text)}" for key, text in pairs
+            f"{key if _BARE_KEY.fullmatch(key) else _toml(key)} = {_toml(text)}" for key, text in pairs
         )
         if is_frame(self.file):
             return f'{{"file": frame, "columns": {dict(pairs)}}}'.replace("'", '"')
-        return f"{{ file = {quote(os.fspath(self.file))}, columns = {{ {listed} }} }}"
+        return f"{{ file = {_toml(os.fspath(self.file))}, columns = {{ {listed} }} }}"
+
+
+def _toml(text: str) -> str:
+    """Whole, however long, so that it can be pasted."""
+    return json.dumps(text, ensure_ascii=not text.isprintable())
 
 
 def is_file(value: Any) -> bool:

@@ -19,9 +19,9 @@ Terms = NDArray[Any]
 _DAMPING = 20.0
 _PLAIN_TERMS = 20
 _AVERAGED_TERMS = 14
-# The trapezoid rule in log time, along a ray this far below the real axis, is right to about 1e-14.
+# The trapezoid rule in log time, along a ray this far below the real axis, is right to rounding.
 _RAY = -0.74
-_LOG_STEP = 0.16
+_LOG_STEP = 0.14
 _LARGEST_EXPONENT = 600.0
 
 
@@ -54,7 +54,7 @@ class WholeStops:
 
     With P(t) the chance that the plant is up at t having started up, and q = −P′, the survival function
     S of a stop solves Λ S = q + q * Λ S, a convolution. It is solved by Laplace transform, on a grid in
-    log time: the error does not depend on how stiff the data are, and each tenfold adds 15 points.
+    log time: the error does not depend on how stiff the data are, and each tenfold adds 16 points.
     """
 
     def __init__(self, cover_times: Sequence[float], fastest_rate: float, damping: float = _DAMPING) -> None:
