@@ -31,6 +31,8 @@ _PASSES = (
     Pass(is_fresh=False, effort=0.6, hot=0.12, cold=0.015, firmness=0.05, loss=100),
     Pass(is_fresh=False, effort=0.6, hot=0.06, cold=0.01, firmness=0.3, loss=100),
 )
+# Where demand is small beside the smallest batches, heat adds batches whose stock never goes away again.
+_COOL = Pass(is_fresh=True, effort=0.12, hot=0.06, cold=0.01, firmness=0.2, loss=30)
 
 
 def passes_for(jobs: int, is_rough: bool) -> list[tuple[Pass, int]]:
@@ -39,4 +41,6 @@ def passes_for(jobs: int, is_rough: bool) -> list[tuple[Pass, int]]:
     moves_per_job = _ROUGH_MOVES_PER_JOB if is_rough else _MOVES_PER_JOB
     moves = min(moves_per_job * jobs * min(jobs / _JOBS_FOR_FULL_EFFORT, 1), _MOST_MOVES)
     passes = _PASSES[: 1 if is_rough else jobs // _JOBS_PER_PASS]
-    return [(each, int(moves * each.effort / sum(other.effort for other in passes))) for each in passes]
+    total = sum(each.effort for each in passes)
+    shared = [(each, int(moves * each.effort / total)) for each in passes]
+    return shared if len(passes) == 1 else [*shared, (_COOL, int(moves * _COOL.effort))]

@@ -13,7 +13,7 @@ from ramopt_plugins.degradation.horizon import Draft, Horizon, Start
 from ramopt_plugins.degradation.layout import lay_out
 from ramopt_plugins.degradation.network import Demand
 from ramopt_plugins.degradation.pace import Pace
-from ramopt_plugins.degradation.passes import Pass, passes_for
+from ramopt_plugins.degradation.passes import passes_for
 from ramopt_plugins.degradation.plan import Plan
 from ramopt_plugins.degradation.recipe import Job
 from ramopt_plugins.degradation.replay import Plant
@@ -43,14 +43,7 @@ class Strategy:
         best = _by_the_rule(horizon)
         if neighbours.count_of_starts(horizon) <= _TINY:
             return horizon, best
-        first = lay_out(horizon, plan.amounts())
-        for number, (how, moves) in enumerate(passes_for(len(first), self.is_rough)):
-            if pace.has_cut_in and (how.is_fresh or self.solver.seconds_left <= 0):
-                continue
-            jobs = first if how.is_fresh else best.jobs
-            found = self._search(horizon, jobs, how, moves, self.solver.seed + number, pace)
-            best = found if found.beats(best) else best
-        return horizon, best
+        return horizon, self._search(horizon, lay_out(horizon, plan.amounts()), best, pace)
 
     def improve(self, horizon: Horizon, draft: Draft) -> Draft:
         """Let the solver change the jobs of the first period, and the sizes of all."""
@@ -80,18 +73,27 @@ class Strategy:
                 served[-1] = {name: served[-1].get(name, 0) + reserve[name] for name in reserve}
         return served
 
-    def _search(
-        self, horizon: Horizon, jobs: Sequence[Job], how: Pass, moves: int, seed: int, pace: Pace
-    ) -> Draft:
+    def _search(self, horizon: Horizon, first: Sequence[Job], best: Draft, pace: Pace) -> Draft:
         from ramopt_plugins.degradation.search.annealing import anneal
 
-        started = time.monotonic()
-        jobs = anneal(horizon, jobs, how, moves, seed, pace)
-        self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
-        # The search leaves some rules broken by a little.
+        learnt = None
+        for number, (how, moves) in enumerate(passes_for(len(first), self.is_rough)):
+            if pace.has_cut_in and (how.is_fresh or self.solver.seconds_left <= 0):
+                continue
+            started, seed = time.monotonic(), self.solver.seed + number
+            jobs, weights = (first, None) if how.is_fresh else (best.jobs, learnt)
+            jobs, weights = anneal(horizon, jobs, weights, how, moves, seed, pace)
+            self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
+            if (found := self._sized(horizon, jobs, may_drop=learnt is None)).beats(best):
+                best, learnt = found, weights
+        return best
+
+    def _sized(self, horizon: Horizon, jobs: Sequence[Job], may_drop: bool) -> Draft:
+        """The search leaves some rules broken by a little. Dropping batches is slow, and so a last resort."""
         starts, played = [horizon.start_of(job) for job in jobs], horizon.judge(jobs)
         sized = self._choose(horizon, starts, [], "batch sizes", _NODES)
-        sized = sized or self._choose(horizon, starts, starts, "batches to keep", _NODES_IF_SMALL)
+        if sized is None and may_drop:
+            sized = self._choose(horizon, starts, starts, "batches to keep", _NODES)
         return played if sized is None or played.beats(sized) else sized
 
     def _choose(

@@ -20,11 +20,24 @@ _SMOOTHING, _END_OF_SMOOTHING = 0.5, 0.8
 _SHARE_OF_STORAGE = 0.05
 
 
-def anneal(horizon: Horizon, jobs: Iterable[Job], how: Pass, moves: int, seed: int, pace: Pace) -> list[Job]:
-    """If time is short, the rounds get fewer moves, so that the schedule still cools all the way."""
+def anneal(
+    horizon: Horizon,
+    jobs: Iterable[Job],
+    learnt: Weights | None,
+    how: Pass,
+    moves: int,
+    seed: int,
+    pace: Pace,
+) -> tuple[list[Job], Weights]:
+    """If time is short, the rounds get fewer moves, so that the schedule still cools all the way.
+
+    `learnt` are the weights of the pass that found the jobs. They tell which rules are tight.
+    """
     scale, scenarios = _cost_of_a_batch(horizon), Scenarios(horizon)
     board = scenarios.refreshed(new_board(horizon, jobs, seed))
     weights = Weights(board, horizon, scale, how)
+    if learnt:
+        weights.learn_from(learnt)
     try_moves(board, 0, scale)  # compiles
     for number, count in enumerate(pace.rounds(_ROUNDS, max(moves // _ROUNDS, 1))):
         if number % _ROUNDS_PER_SCENARIOS == 0:
@@ -33,7 +46,7 @@ def anneal(horizon: Horizon, jobs: Iterable[Job], how: Pass, moves: int, seed: i
         board.run["smoothing"] = _SMOOTHING * max(1 - progress / _END_OF_SMOOTHING, 0)
         try_moves(board, count, scale * how.hot * (how.cold / how.hot) ** progress)
         weights.adapt(progress)
-    return jobs_on(board, horizon)
+    return jobs_on(board, horizon), weights
 
 
 def _cost_of_a_batch(horizon: Horizon) -> float:

@@ -13,6 +13,7 @@ _LAST_FIRMNESS = 1.3  # the least weights all rise in step, until that of the st
 _WEAR = 2.0  # at first, for a batch's wear beyond the limit
 _RISE, _SINK = 0.04, 0.003  # in one round
 _HASTE = 3  # how much faster they rise at the end
+_REMEMBERED = 0.2  # of the weights at the end of an earlier pass
 _MOST = 1e9  # times the least
 
 
@@ -20,8 +21,7 @@ class Weights:
     """Shortfall and overflow are allowed, so their weights stop at their prices."""
 
     def __init__(self, board: Board, horizon: Horizon, scale: float, how: Pass) -> None:
-        self._how = how
-        self._board, self._horizon, self._scale = board, horizon, scale
+        self._board, self._horizon, self._scale, self._how = board, horizon, scale, how
         self._units = board.lines[: len(horizon.network.units)]
         flows = np.abs(board.shares) * board.slots["most"][board.works["line"], :1]
         typical = flows.sum(axis=0) / np.maximum((flows > 0).sum(axis=0), 1)
@@ -36,7 +36,8 @@ class Weights:
 
     def adapt(self, progress: float) -> None:
         board, how = self._board, self._how
-        scale = self._scale * (firmer := (_LAST_FIRMNESS / how.firmness) ** progress)
+        firmer = (_LAST_FIRMNESS / how.firmness) ** progress
+        scale = firmer * self._scale
         least, crumb = how.firmness * scale / self._typical, 1e-6 * self._typical
         rise = _RISE * (1 + _HASTE * progress**3)
         lack = np.maximum(-board.stock, 0)
@@ -50,6 +51,15 @@ class Weights:
         is_lost = self._lost > crumb[self._products]
         _adapt(self._lost_weights, is_lost, least, self._lost_prices, rise)
         self._lost_values[:] = self._storage_of_lost + self._lost_weights
+
+    def learn_from(self, earlier: "Weights") -> None:
+        for own, learnt in zip(self._all(), earlier._all(), strict=True):
+            own[:] = _REMEMBERED * learnt
+        self.adapt(0.0)
+
+    def _all(self) -> tuple[Any, ...]:
+        board = self._board
+        return board.lack_weights, board.overflow_weights, self._units["excess_weight"], self._lost_weights
 
     def _prepare_storage(self) -> None:
         """Storage is priced linearly, and a negative stock must not earn by that."""
