@@ -36,11 +36,14 @@ _COOL = Pass(is_fresh=True, effort=0.12, hot=0.06, cold=0.01, firmness=0.2, loss
 
 
 def passes_for(jobs: int, is_rough: bool) -> list[tuple[Pass, int]]:
-    """Each pass with its number of moves, for a schedule of about so many jobs."""
+    """Each pass with its number of moves, for a schedule of about so many jobs.
+
+    A pass that is listed several times is repeated only if it has found the best schedule.
+    """
     jobs = max(jobs, _JOBS_PER_PASS)
     moves_per_job = _ROUGH_MOVES_PER_JOB if is_rough else _MOVES_PER_JOB
     moves = min(moves_per_job * jobs * min(jobs / _JOBS_FOR_FULL_EFFORT, 1), _MOST_MOVES)
     passes = _PASSES[: 1 if is_rough else jobs // _JOBS_PER_PASS]
     total = sum(each.effort for each in passes)
     shared = [(each, int(moves * each.effort / total)) for each in passes]
-    return shared if len(passes) == 1 else [*shared, (_COOL, int(moves * _COOL.effort))]
+    return shared if len(passes) == 1 else shared + [(_COOL, int(moves * _COOL.effort))] * 4

@@ -76,16 +76,18 @@ class Strategy:
     def _search(self, horizon: Horizon, first: Sequence[Job], best: Draft, pace: Pace) -> Draft:
         from ramopt_plugins.degradation.search.annealing import anneal
 
-        learnt = None
+        learnt, winner, last = None, None, None
         for number, (how, moves) in enumerate(passes_for(len(first), self.is_rough)):
             if pace.has_cut_in and (how.is_fresh or self.solver.seconds_left <= 0):
                 continue
-            started, seed = time.monotonic(), self.solver.seed + number
+            if how is last and how is not winner:
+                continue
+            started, seed, last = time.monotonic(), self.solver.seed + number, how
             jobs, weights = (first, None) if how.is_fresh else (best.jobs, learnt)
             jobs, weights = anneal(horizon, jobs, weights, how, moves, seed, pace)
             self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
             if (found := self._sized(horizon, jobs, may_drop=learnt is None)).beats(best):
-                best, learnt = found, weights
+                best, learnt, winner = found, weights, how
         return best
 
     def _sized(self, horizon: Horizon, jobs: Sequence[Job], may_drop: bool) -> Draft:
