@@ -14,7 +14,8 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # The search allocates nothing, and counting the references to its arrays would take most of its time.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True, "fastmath": {"reassoc", "nsz"}}
+# No fastmath: it sums in another order when freshly compiled than when cached, which changes the schedule.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _COMPILED = (
     "balancing",
     "carrying",

@@ -51,7 +51,7 @@ def stock_penalties(board: Board, enough: float) -> float:
 
 @step
 def _penalty(board: Board, material: np.uint64, cell: int, change: float, capacity: float) -> float:
-    """Unsigned indices and no branches, so that the processor does several cells at once."""
+    """Unsigned indices and no branches, as this is the innermost step."""
     old = board.stock[material, cell]
     lack = _positive(-old - change) - _positive(-old)
     overflow = _positive(old + change - capacity) - _positive(old - capacity)
