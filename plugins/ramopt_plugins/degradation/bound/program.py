@@ -28,6 +28,7 @@ _FOR_THE_BOUND_ONLY = {
     "mip_allow_cut_separation_at_nodes": False,
 }
 _TOLERANCE = 1e-6  # of the solver, as a share of the objective
+_FAINTEST_PRICE, _HIGHEST_PRICE = 1e-4, 1e10  # as the solver sees them
 
 
 @attrs.frozen
@@ -77,9 +78,7 @@ class Program:
         """By branch and bound; with no nodes, by the linear relaxation."""
         highspy: Any = importlib.import_module("highspy")  # only some of it has types
 
-        prices = np.array([self._prices[column] for column in range(len(self._columns))])
-        sizes = np.abs(prices[prices != 0])
-        money = float(np.exp(np.log(sizes).mean())) if len(sizes) else 1.0
+        prices, money, rest = self._visible_prices()
         highs = highspy.Highs()
         for option, value in (_FOR_THE_BOUND_ONLY | {"mip_max_nodes": nodes, "time_limit": seconds}).items():
             highs.setOptionValue(option, value)  # an older HiGHS passes over those that it lacks
@@ -92,8 +91,23 @@ class Program:
         elif status == "kOptimal":
             bound = money * info.objective_function_value
             values = np.array(highs.getSolution().col_value) * [column[2] for column in self._columns]
-        bound = bound - _TOLERANCE * abs(bound) if math.isfinite(bound) else -math.inf
+        bound = rest + bound - _TOLERANCE * (abs(rest) + abs(bound)) if math.isfinite(bound) else -math.inf
         return Proof(bound, status == "kTimeLimit", values)
+
+    def _visible_prices(self) -> tuple[Any, float, float]:
+        """The prices that the solver can tell from 0, their unit, and the least that the others add up to.
+
+        It would leave a column with a fainter price at any value, and so prove too much.
+        """
+        prices = np.array([self._prices[column] for column in range(len(self._columns))])
+        if not len(sizes := np.abs(prices[prices != 0])):
+            return prices, 1.0, 0.0
+        usual = np.exp(np.log(sizes).mean())
+        money = float(max(min(usual, sizes.min() / (2 * _FAINTEST_PRICE)), sizes.max() / _HIGHEST_PRICE))
+        is_faint = (prices != 0) & (np.abs(prices) < _FAINTEST_PRICE * money)
+        least, most, scale, _ = np.array(self._columns, float)[is_faint].T
+        rest = prices[is_faint] @ (np.where(prices[is_faint] > 0, least, most) / scale)
+        return np.where(is_faint, 0.0, prices), money, float(rest)
 
     def _as_model(self, highspy: Any, prices: Any, is_whole: bool) -> Any:
         least, most, scale, whole = np.array(self._columns, float).T
