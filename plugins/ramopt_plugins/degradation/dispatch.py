@@ -24,7 +24,7 @@ def dispatch(plant: Plant, demand: Demand) -> list[Job]:
             if is_stale and (now_expected := _expected_stock(plant)) != expected:
                 expected, needs = now_expected, _needs(network, now_expected, demand, makers)
             is_stale = False
-            wanted = [each for each in operations if needs[each.task] > network.crumb]
+            wanted = [each for each in operations if needs[each.task] > network.crumb_on(unit)]
             for operation in sorted(wanted, key=lambda each: (-needs[each.task], each.duration)):
                 if job := _job(plant, operation, needs[operation.task], expected):
                     plant.begin(job)
@@ -63,7 +63,7 @@ def _needs(
     network: Network, expected: Mapping[str, float], demand: Demand, makers: Mapping[str, str]
 ) -> Counter[str]:
     """How much of each task is still to be started, working back from the demand."""
-    needs, lacking = Counter[str](), -network.crumb / 1000
+    needs, lacking = Counter[str](), -min(map(network.crumb_on, network.units)) / 1000
     spare = {name: stock - demand.get(name, 0) for name, stock in expected.items()}
     for _ in range(_ROUNDS_OF_NEEDS):
         if not (short := [name for name in makers if spare[name] < lacking]):

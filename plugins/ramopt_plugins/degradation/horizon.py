@@ -103,7 +103,8 @@ def carry_out(plant: Plant, jobs: Iterable[Job], demands: Sequence[Demand]) -> l
         for job in starting.get(plant.now, ()):
             if network.operation_of(job) and plant.available(job) < job.batch:
                 job = attrs.evolve(job, batch=plant.available(job))
-            if not plant.objection(job) and (job.batch > network.crumb or not network.operation_of(job)):
+            is_empty = network.operation_of(job) and job.batch <= network.crumb_on(job.unit)
+            if not is_empty and not plant.objection(job):
                 plant.begin(job)
                 done.append(job)
         plant.tick(demands[step // network.steps_per_period])

@@ -42,7 +42,7 @@ def _batches(
     for task in owed:
         modes = {each: float(planned[each]) for each in horizon.network.on_unit[name] if each.task == task}
         owed[task] += sum(modes.values())
-        if owed[task] <= horizon.network.crumb:
+        if owed[task] <= horizon.network.crumb_on(name):
             continue
         count = math.ceil(owed[task] / unit.batch_max - 1e-6)
         batch = min(max(owed[task] / count, unit.batch_min), unit.batch_max)

@@ -165,6 +165,7 @@ class DegradingNetwork(ramopt.StateSpaceModel):
     def solve_in_steps(self, solver: ramopt.StepSolver) -> Decision:
         from ramopt_plugins.degradation.bound.proving import prove_bound
         from ramopt_plugins.degradation.lent import repeatable
+        from ramopt_plugins.degradation.narrowing import narrowed
         from ramopt_plugins.degradation.rolling import Scheduler
         from ramopt_plugins.degradation.training import training_jobs
 
@@ -172,8 +173,14 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         if isinstance(solver, ramopt.RepeatableStepSolver):  # no other can be told of a bound
             prove_bound(solver, network, wear, self._demands[: self._periods])
         solver = repeatable(solver, self.metrics())
+        network = narrowed(network, self._demands, solver.prices)
+        for warning in checks.goal_warnings(solver.prices):
+            solver.warn(warning)
         is_affine = self.counterpart == "affine" or not wear.is_box
         left_out = {name: 0.0 for name in self.metrics() if "failure_probability." in name}
+        left_out |= {f"stock.{name}": 0.0 for name in self._network.stocked if name not in network.stocked}
+        if solver.prices["overflow"] < 0:  # a program could claim any amount of it
+            left_out["overflow"] = 0.0
         samples = (
             self.estimate.sampled_demands(self._demands) if self.estimate and self.estimate.solves else []
         )

@@ -42,6 +42,10 @@ class Network:
     def start_of(self, job: Job) -> int:
         return round(job.start / self.step)
 
+    def crumb_on(self, unit: str) -> float:
+        """A batch that counts as nothing. A large unit must not hide the work of a small one."""
+        return 1e-6 * self.units[unit].batch_max
+
     @functools.cached_property
     def stocked(self) -> list[str]:
         """The materials that can run out."""
@@ -54,7 +58,7 @@ class Network:
     @functools.cached_property
     def crumb(self) -> float:
         """An amount that counts as nothing: solvers give about eight digits."""
-        return 1e-6 * max(unit.batch_max for unit in self.units.values())
+        return max(map(self.crumb_on, self.units))
 
     @functools.cached_property
     def _by_name(self) -> dict[tuple[str, str, str], Operation]:
