@@ -49,7 +49,12 @@ class Scheduler:
         jobs, unsolved = [], []
         outcome: Outcome = None
         for period in range(periods):
-            work = functools.partial(self._solve, plant, demands[period:], periods - period, outcome)
+            strategy = Strategy(
+                self.solver, self._keep_wear, self.margin, self.constant_metrics, self.is_rough
+            )
+            work = functools.partial(
+                self._solve, strategy, plant, demands[period:], periods - period, outcome
+            )
             outcome = self.solver.step(f"{name} {period + 1}", work)
             if outcome is None:
                 unsolved.append(str(period + 1))
@@ -68,12 +73,13 @@ class Scheduler:
     def _keep_wear(self) -> Callable[..., Any]:
         return counterpart.affine if self.is_affine else counterpart.worst_case
 
-    def _solve(self, plant: Plant, demands: Sequence[Demand], periods: int, last: Outcome) -> Outcome:
-        strategy = Strategy(self.solver, self._keep_wear, self.margin, self.constant_metrics, self.is_rough)
+    def _solve(
+        self, strategy: Strategy, plant: Plant, demands: Sequence[Demand], periods: int, last: Outcome
+    ) -> Outcome:
         if isinstance(last, dict) and (outlook := _Outlook(**last)).periods > 1:
             horizon = Horizon(plant, outlook.demands[1:], outlook.counted - 1, self.solver.prices)
             draft, followed = horizon.judge(_jobs(outlook.jobs)), outlook.periods - 1
-        elif self.solver.seconds_left <= 0:
+        elif self.solver.seconds_left <= 0 and not strategy.best_so_far:
             return None
         elif self.is_all_integer:
             return self._all_integer(plant, demands)
@@ -81,7 +87,8 @@ class Scheduler:
             counted = min(periods, _MOST_PERIODS, max(_MOST_STEPS // plant.network.steps_per_period, 1))
             followed = periods if counted == periods else max(counted - _OVERLAP, 1)
             time_share = self.time_share * followed / periods
-            if (begun := strategy.begin(plant, demands, counted, time_share)) is None:
+            begun = strategy.best_so_far or strategy.begin(plant, demands, counted, time_share)
+            if begun is None:
                 return None
             horizon, draft = begun
         rows = _rows(strategy.improve(horizon, draft).jobs)

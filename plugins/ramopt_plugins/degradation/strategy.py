@@ -24,13 +24,16 @@ _NODES_IF_SMALL, _NODES = 100, 20
 _PERIODS_IN_REACH = 1.3
 
 
-@attrs.frozen
+@attrs.define
 class Strategy:
+    """For one period's step. After Ctrl-C the step is called again, and takes `best_so_far`."""
+
     solver: ramopt.RepeatableStepSolver
     keep_wear: Callable[..., Any]
     margin: float
     constant_metrics: Mapping[str, float]
     is_rough: bool = False  # for a schedule of which only the mix of modes matters
+    best_so_far: tuple[Horizon, Draft] | None = attrs.field(default=None, init=False)
 
     def begin(
         self, plant: Plant, demands: Sequence[Demand], periods: int, time_share: float
@@ -88,6 +91,7 @@ class Strategy:
             self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
             if (found := self._sized(horizon, jobs, may_drop=learnt is None)).beats(best):
                 best, learnt, winner = found, weights, how
+            self.best_so_far = horizon, best
         return best
 
     def _sized(self, horizon: Horizon, jobs: Sequence[Job], may_drop: bool) -> Draft:

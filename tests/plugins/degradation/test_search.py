@@ -112,3 +112,20 @@ def test_a_short_limit_thins_all_rounds_alike(monkeypatch, seconds, is_cut):
         clock.now += moves / 1000
     assert (hurry.has_cut_in, clock.now < seconds, len(granted)) == (is_cut, True, 100)
     assert max(granted[5:]) - min(granted[5:]) <= 1
+
+
+def test_ctrl_c_keeps_what_the_annealing_has_found(monkeypatch):
+    improve = strategy.Strategy.improve
+
+    def interrupt_once(*arguments):
+        monkeypatch.setattr(strategy.Strategy, "improve", improve)
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(strategy.Strategy, "improve", interrupt_once)
+    result = pressing(*[0] * 6, 150).run()  # the simple rule makes nothing ahead, and loses 50
+    assert (result.interrupted, result.metrics["shortfall"]) == (True, 0)
+
+
+def test_the_compiler_may_not_reorder_sums():
+    """If it did, the run that compiles would find another schedule than those that load the cache."""
+    assert not try_moves.targetoptions.get("fastmath")
