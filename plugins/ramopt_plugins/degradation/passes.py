@@ -22,6 +22,8 @@ class Pass:
     cold: float
     firmness: float
     loss: float
+    only_mends: bool = False  # it is needed only while there is shortfall or overflow
+    patience: int = 1  # it is given up after so many tries in a row that gain nothing
 
 
 _PASSES = (
@@ -33,17 +35,18 @@ _PASSES = (
 )
 # Where demand is small beside the smallest batches, heat adds batches whose stock never goes away again.
 _COOL = Pass(is_fresh=True, effort=0.12, hot=0.06, cold=0.01, firmness=0.2, loss=30)
+_MENDING = Pass(
+    is_fresh=False, effort=0.15, hot=0.6, cold=0.02, firmness=0.3, loss=100, only_mends=True, patience=3
+)
 
 
 def passes_for(jobs: int, is_rough: bool) -> list[tuple[Pass, int]]:
-    """Each pass with its number of moves, for a schedule of about so many jobs.
-
-    A pass that is listed several times is repeated only if it has found the best schedule.
-    """
+    """Each pass with its number of moves, for a schedule of about so many jobs."""
     jobs = max(jobs, _JOBS_PER_PASS)
     moves_per_job = _ROUGH_MOVES_PER_JOB if is_rough else _MOVES_PER_JOB
     moves = min(moves_per_job * jobs * min(jobs / _JOBS_FOR_FULL_EFFORT, 1), _MOST_MOVES)
     passes = _PASSES[: 1 if is_rough else jobs // _JOBS_PER_PASS]
     total = sum(each.effort for each in passes)
     shared = [(each, int(moves * each.effort / total)) for each in passes]
-    return shared if len(passes) == 1 else shared + [(_COOL, int(moves * _COOL.effort))] * 4
+    extras = [_COOL] * 4 + [_MENDING] * 10 if len(passes) > 1 else []
+    return shared + [(each, int(moves * each.effort)) for each in extras]

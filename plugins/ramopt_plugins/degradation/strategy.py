@@ -1,6 +1,7 @@
 """The default way to a schedule: plan, search all periods at once, then improve one period after another."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -13,7 +14,7 @@ from ramopt_plugins.degradation.horizon import Draft, Horizon, Start
 from ramopt_plugins.degradation.layout import lay_out
 from ramopt_plugins.degradation.network import Demand
 from ramopt_plugins.degradation.pace import Pace
-from ramopt_plugins.degradation.passes import passes_for
+from ramopt_plugins.degradation.passes import Pass, passes_for
 from ramopt_plugins.degradation.plan import Plan
 from ramopt_plugins.degradation.recipe import Job
 from ramopt_plugins.degradation.replay import Plant
@@ -79,18 +80,19 @@ class Strategy:
     def _search(self, horizon: Horizon, first: Sequence[Job], best: Draft, pace: Pace) -> Draft:
         from ramopt_plugins.degradation.search.annealing import anneal
 
-        learnt, winner, last = None, None, None
+        learnt, failures = None, Counter[Pass]()
         for number, (how, moves) in enumerate(passes_for(len(first), self.is_rough)):
             if pace.has_cut_in and (how.is_fresh or self.solver.seconds_left <= 0):
                 continue
-            if how is last and how is not winner:
+            if failures[how] >= how.patience or (how.only_mends and best.missed <= 0):
                 continue
-            started, seed, last = time.monotonic(), self.solver.seed + number, how
+            started, seed = time.monotonic(), self.solver.seed + number
             jobs, weights = (first, None) if how.is_fresh else (best.jobs, learnt)
             jobs, weights = anneal(horizon, jobs, weights, how, moves, seed, pace)
             self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
+            failures[how] += 1
             if (found := self._sized(horizon, jobs, may_drop=learnt is None)).beats(best):
-                best, learnt, winner = found, weights, how
+                best, learnt, failures[how] = found, weights, 0
             self.best_so_far = horizon, best
         return best
 
