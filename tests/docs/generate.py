@@ -124,6 +124,7 @@ _ALIASES = {
     "Decision": "A value for each of a model's own variables, by name.",
     "Table": "A list of rows, each a dict.",
     "Count": "An annotation: a whole number of at least 1.",
+    "by_reference": "In compiled code, hands a named tuple of arrays on by its address, which is quicker.",
     "Duration": "An annotation: a positive time, which a study may write with a unit.",
     "Rate": "An annotation: a rate of at least 0, which a study may write with a unit.",
     "Resources": "An annotation: the names of further columns of `equipment`, for `FailureMode.amount`.",

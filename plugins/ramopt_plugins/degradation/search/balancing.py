@@ -1,6 +1,6 @@
 """Resizing other batches to make up for a move, along the chain of tasks."""
 
-from ramopt_plugins.degradation.search.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.degradation.search.edits import below, book, chance, put
 from ramopt_plugins.degradation.search.records import IDLE, Board
 

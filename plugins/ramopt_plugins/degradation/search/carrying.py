@@ -1,6 +1,6 @@
 """Making a whole chain of tasks earlier or later, by moving amounts across one instant."""
 
-from ramopt_plugins.degradation.search.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.degradation.search.edits import below, book, chance, put
 from ramopt_plugins.degradation.search.records import IDLE, Board
 

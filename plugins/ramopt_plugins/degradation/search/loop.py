@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
+from pathlib import Path
 
+from ramopt.numerics.loops import by_reference, entry, sources_digest
 from ramopt_plugins.degradation.search.balancing import balance
 from ramopt_plugins.degradation.search.carrying import carry_across
-from ramopt_plugins.degradation.search.compiling import entry, sources_digest
 from ramopt_plugins.degradation.search.edits import below, chance, place, take_back
 from ramopt_plugins.degradation.search.moves import propose
 from ramopt_plugins.degradation.search.records import Board
-from ramopt_plugins.degradation.search.references import by_reference
 from ramopt_plugins.degradation.search.scoring import (
     batch_costs,
     most_wear_saving,
@@ -61,4 +61,4 @@ def _compile(digest: int) -> Callable[[Board, int, float], int]:  # noqa: C901  
     return try_moves
 
 
-try_moves = _compile(sources_digest())
+try_moves = _compile(sources_digest(Path(__file__).parent.glob("*.py")))

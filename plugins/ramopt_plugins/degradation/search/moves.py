@@ -1,6 +1,6 @@
 """Random changes to the jobs of a schedule."""
 
-from ramopt_plugins.degradation.search.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.degradation.search.edits import below, cell_of, chance, put, wish
 from ramopt_plugins.degradation.search.records import IDLE, MAINTAINING, Board
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ramopt_plugins.degradation.search.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.degradation.search.records import IDLE, Board
 
 _CELLS_AT_ONCE = 48

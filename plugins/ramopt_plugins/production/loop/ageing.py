@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.agenda import schedule
-from ramopt_plugins.production.loop.compiling import step
 from ramopt_plugins.production.loop.draws import draw_next_failure, hazard_at
 from ramopt_plugins.production.records import NONE, SAME_TIME, Plant
 

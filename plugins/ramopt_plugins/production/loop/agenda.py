@@ -6,7 +6,7 @@ so place 1 holds the next event of all.
 
 import math
 
-from ramopt_plugins.production.loop.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.records import SAME_TIME, Plant
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ramopt_plugins.production.loop.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.output import capped
 from ramopt_plugins.production.records import HEALTHY, LEAF, LEAST, NONE, PRODUCT, Notes, Plant
 

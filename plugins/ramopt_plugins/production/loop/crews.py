@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.ageing import renew, restore, stop_clock
 from ramopt_plugins.production.loop.agenda import schedule
-from ramopt_plugins.production.loop.compiling import step
 from ramopt_plugins.production.loop.draws import draw_repair_time
 from ramopt_plugins.production.loop.jobs import leave_queue, set_status
 from ramopt_plugins.production.loop.output import output_of, set_output

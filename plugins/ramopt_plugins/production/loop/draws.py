@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ramopt_plugins.production.loop.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.records import FIRST_LOG_HAZARD, LAST_LOG_HAZARD, NONE, STEPS_PER_LOG, Plant
 
 STRIDE = np.uint64(0x9E3779B97F4A7C15)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.ageing import run_clock
-from ramopt_plugins.production.loop.compiling import step
 from ramopt_plugins.production.loop.draws import STRIDE, draw_next_failure, uniform
 from ramopt_plugins.production.loop.jobs import fail
 from ramopt_plugins.production.loop.output import output_of, set_output

@@ -1,13 +1,14 @@
 """The event loop itself."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
+from ramopt.numerics.loops import by_reference, entry, sources_digest, step
 from ramopt_plugins.production.loop.ageing import renew, stop_clock
 from ramopt_plugins.production.loop.agenda import schedule
 from ramopt_plugins.production.loop.blame import take_notes
 from ramopt_plugins.production.loop.books import pass_time
-from ramopt_plugins.production.loop.compiling import entry, sources_digest, step
 from ramopt_plugins.production.loop.crews import finish_job, next_job, start_job
 from ramopt_plugins.production.loop.duty import settle, wear_out
 from ramopt_plugins.production.loop.jobs import (
@@ -16,7 +17,6 @@ from ramopt_plugins.production.loop.jobs import (
     request_preventive,
     set_status,
 )
-from ramopt_plugins.production.loop.references import by_reference
 from ramopt_plugins.production.loop.starting import start_anew
 from ramopt_plugins.production.records import (
     DELAY,
@@ -135,4 +135,5 @@ def _compile(digest: int) -> Callable[[Plant, Notes, Any, Outcomes], int]:
     return run_histories
 
 
-run_histories = _compile(sources_digest())
+_FOLDER = Path(__file__).parent
+run_histories = _compile(sources_digest([*_FOLDER.glob("*.py"), _FOLDER.parent / "records.py"]))

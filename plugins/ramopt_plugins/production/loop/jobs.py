@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.ageing import stop_clock
 from ramopt_plugins.production.loop.agenda import schedule
-from ramopt_plugins.production.loop.compiling import step
 from ramopt_plugins.production.records import (
     DELAY,
     NONE,

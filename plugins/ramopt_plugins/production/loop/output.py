@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ramopt_plugins.production.loop.compiling import step
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.records import GREATEST, HEALTHY, LEAST, NONE, SUM, Plant
 
 _ROUNDING = 1e-12  # so that ten tenths are the whole demand

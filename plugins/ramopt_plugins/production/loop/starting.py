@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.ageing import UNPLANNED, renew
 from ramopt_plugins.production.loop.agenda import clear_agenda, schedule
-from ramopt_plugins.production.loop.compiling import step
 from ramopt_plugins.production.loop.draws import scrambled
 from ramopt_plugins.production.loop.output import capped, combine, output_of, set_output
 from ramopt_plugins.production.records import HEALTHY, LEAF, NONE, Plant

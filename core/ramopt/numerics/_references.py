@@ -1,6 +1,6 @@
 """Handing a named tuple of arrays from one compiled function to the next by its address.
 
-Numba would pass each of the plant's hundred words on its own, which slows both the loop and its compiling.
+Numba would pass each of its hundred words on its own, which slows both the loop and its compiling.
 """
 
 from typing import Any
