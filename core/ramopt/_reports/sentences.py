@@ -49,7 +49,8 @@ def certainty(result: Answer) -> str:
         proof = f"within {100 * result.gap:.2g} %" if result.gap else "with no gap"
         return f"Status: optimal, proved {proof}{extent(result)}."
     if result.status == "feasible" and result.gap is not None:
-        proof = f"none can beat {show(result.bound)}, a gap of {100 * result.gap:.2g} %"
+        per_cent = float(f"{100 * result.gap:.2g}")  # two digits, and 100 rather than 1e+02
+        proof = f"none can beat {show(result.bound)}, a gap of {per_cent:g} %"
         return f"Status: feasible. A better design may exist, but {proof}{extent(result)}."
     judged = f" It is judged{extent(result)}." if extent(result) else ""
     return {
