@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-import numba
 from numba.extending import register_jitable
 
+from ramopt.numerics._compiled import compiled
 from ramopt.numerics._references import by_reference
 
 __all__ = ["by_reference", "entry", "sources_digest", "step"]
@@ -29,10 +29,7 @@ def step(function: _Function) -> _Function:
 
 def entry(function: _Function) -> _Function:
     """A decorator for the function that Python calls. Its cache holds all the steps too."""
-    try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder for the cache can be written to
-        return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))
+    return compiled(function, nogil=True, **_OPTIONS)
 
 
 def sources_digest(files: Iterable[Path]) -> int:
