@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import dask
@@ -12,6 +13,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import ramopt
+from ramopt._search.clusters import ClusterWatch
 from tests.support import search
 
 
@@ -103,3 +105,15 @@ def test_a_library_that_loads_late_keeps_to_one_thread_and_is_then_set_free(wher
     assert (during, is_restored) == (1, True)
     assert len(after) > len(before)
     assert set(after.values()) == set(before.values())
+
+
+def test_any_error_of_a_cluster_without_workers_is_told_as_their_death():
+    """Dask's executor fails to unpack a result whose worker dies while it is being fetched."""
+    with small_cluster() as cluster, Client(cluster.scheduler_address, set_as_default=False) as client:
+        watch, error = ClusterWatch(client.get_executor()), ValueError("not enough values to unpack")
+        assert watch.has_workers()
+        assert watch.explain(error) == "ValueError: not enough values to unpack"
+        cluster.sync(cluster.workers[0].close)
+        while client.nthreads():
+            time.sleep(0.01)
+        assert watch.explain(error) == "its last worker died"

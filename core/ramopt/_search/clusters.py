@@ -38,6 +38,12 @@ class ClusterWatch:
             return "the scheduler no longer answers"
         if isinstance(error, BrokenExecutor):
             return str(error).partition("\n")[0].rstrip(". ")
+        # A result that dies with its worker while it is being fetched comes as any error of Dask's.
+        try:
+            if self._has_had_workers and not self._count_workers():
+                return "its last worker died"
+        except BrokenExecutor as broken:
+            return str(broken)
         return f"{type(error).__name__}: {error}".partition("\n")[0].rstrip(".: ")
 
     def _count_workers(self) -> int:
