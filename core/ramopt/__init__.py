@@ -7,6 +7,7 @@ from ramopt._errors import Finding, InputError, suggest
 from ramopt._functions.declaring import needs, variables
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.diagram import Arrow, StateDiagramModel
+from ramopt._interfaces.drawings import Box, Drawing, HasDrawings, Line
 from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure, bar_figure
 from ramopt._interfaces.goal import Constraint, Goal, Objective
@@ -66,7 +67,7 @@ from ramopt._settings.header import read_header
 from ramopt._settings.rows import read_duration, read_table
 from ramopt._settings.table_flags import table_flags
 from ramopt._study.schema import study_schema
-from ramopt._text import format_number
+from ramopt._text import format_number, in_words
 from ramopt.laws import Law
 
 __all__ = [
@@ -74,12 +75,14 @@ __all__ = [
     "Arrow",
     "Axis",
     "Bounds",
+    "Box",
     "Candidate",
     "Choice",
     "Constraint",
     "CostModel",
     "Count",
     "Decision",
+    "Drawing",
     "Duration",
     "EvaluatesBatches",
     "EvaluatesScenarios",
@@ -90,6 +93,7 @@ __all__ = [
     "Formulates",
     "Formulation",
     "Goal",
+    "HasDrawings",
     "HasExtraMetrics",
     "HasRandomQuantities",
     "HasStateSpace",
@@ -99,6 +103,7 @@ __all__ = [
     "InputError",
     "Integer",
     "Law",
+    "Line",
     "MarkovModel",
     "Metric",
     "Noisy",
@@ -147,6 +152,7 @@ __all__ = [
     "find_law",
     "format_number",
     "hookimpl",
+    "in_words",
     "load",
     "load_example",
     "needs",

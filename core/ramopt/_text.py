@@ -8,6 +8,10 @@ from typing import Any
 
 _LONGEST_QUOTE = 80
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_ABBREVIATIONS = {
+    word.lower(): word
+    for word in ("MTBF", "MTTF", "MTTR", "PFD", "PFH", "SIL", "LCOE", "LOLE", "EENS", "CVaR")
+}
 
 
 def format_number(value: float) -> str:
@@ -63,6 +67,14 @@ def show(value: Any) -> str:
     if isinstance(value, list):
         return ", ".join(map(show, value)) or "none"
     return "" if value is None else printable(str(value))
+
+
+def in_words(name: str) -> str:
+    """An identifier as a label: `main_compressor` gives "Main compressor", and `pump.mtbf` "Pump: MTBF"."""
+    parts = [part.replace("_", " ").split() for part in re.split(r"(?<=\S)\.(?=[^\W\d])", name)]
+    text = ": ".join(" ".join(_ABBREVIATIONS.get(word, word) for word in words) for words in parts)
+    is_plain_word = text[:1].isascii() and text.partition(" ")[0].rstrip(":").islower()  # not "pH" or "μ"
+    return (text[0].upper() + text[1:] if is_plain_word else text) or name
 
 
 def counted(count: int, noun: str) -> str:

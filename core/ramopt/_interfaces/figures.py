@@ -18,7 +18,7 @@ class Axis(Settings):
     """What an axis shows."""
 
     label: str = field("The quantity.")
-    unit: str = field("Its unit. The word {time} stands for the study's time unit.", default="")
+    unit: str = field("Its unit, in which {time} and {currency} stand for the study's.", default="")
     log: bool = field("Whether its scale is logarithmic.", default=False)
 
 

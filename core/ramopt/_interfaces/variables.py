@@ -29,6 +29,8 @@ class Variable(Settings, abc.ABC):
         "Whether a study with [variables] searches it only if that table or [decision] names it.",
         default=False,
     )
+    label: str = field("What a report calls it. Default: its name in words.", default="")
+    unit: str = field("The unit that a report gives it. A duration has the study's.", default="")
 
     @property
     def size(self) -> float:
