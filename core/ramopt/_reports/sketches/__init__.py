@@ -1,0 +1,1 @@
+"""The layout of drawings: `summary` makes one small enough to read, and `svg` draws it."""
