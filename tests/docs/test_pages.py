@@ -3,7 +3,6 @@
 import re
 import shlex
 import sys
-import tomllib
 import types
 
 import attrs
@@ -11,6 +10,7 @@ import pytest
 
 import ramopt
 from ramopt._plugins.loading import HOOKS
+from tests.docs import answers
 from tests.docs.generate import BLOCK, regenerated
 from tests.support import ROOT
 
@@ -18,6 +18,8 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").r
 
 RUN_BY_THEIR_OWN_TESTS = {"ramopt run --example heating", "ramopt run --example steam-cycle"}  # and slow
 RUN_BY_THEIR_OWN_TESTS |= {
+    "ramopt evaluate study.toml",  # the page's own, in test_study_files
+    "ramopt run study.toml",
     "ramopt evaluate pump-station/thin-data.toml --from best/result.json",
     "ramopt run pump-station/thin-data.toml",
 }
@@ -58,12 +60,31 @@ def test_commands(page, cli):
 
 @pages_with("toml")
 def test_study_files(page, write):
-    for text in blocks(page, "toml"):
-        if "model" in (data := tomllib.loads(text)):
-            assert ramopt.load(data).evaluate().metrics
+    for data, claims in answers.studies(page.read_text(encoding="utf-8")):
+        if "model" in data:
+            study = ramopt.load(data)
+            result = study.run() if claims and "optimizer" in data else study.evaluate()
+            assert result.metrics
+            assert answers.wrong(claims, result) == []
         elif "project" not in data:  # a fragment, which must fit the first example
             base = ramopt.load_example("air-separation").to_dict()
             assert ramopt.load(base | data).check() == []
+
+
+@pytest.mark.parametrize(
+    ("stated", "right", "wrong"),
+    [
+        ("2.24e-4", 2.244e-4, 2.246e-4),
+        ("20,300", 20300.4, 20301),
+        ("99.2 %", 0.9924, 0.9926),
+        ('`["A", "B"]`', ["A", "B"], ["A"]),
+    ],
+)
+def test_a_stated_answer_is_held_to_its_digits(stated, right, wrong):
+    ((_, claims),) = answers.studies(f"```toml\n```\nIt gives `x` = {stated}.\n## Next\n`y` = 1")
+    assert claims == [("x", stated)]
+    assert answers.agrees(stated, right)
+    assert not answers.agrees(stated, wrong)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
