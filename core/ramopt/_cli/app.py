@@ -11,6 +11,7 @@ from typing import Annotated
 import typer
 
 from ramopt._cli import catalog, comparing, export, scaffold, studies
+from ramopt._cli.option_groups import flattened
 from ramopt._cli.output import EXIT_BAD_INPUT, EXIT_FAULT, EXIT_INTERRUPTED, complain
 from ramopt._errors import InputError
 from ramopt._plugins.first_release import FIRST_RELEASE_NAMES
@@ -68,7 +69,7 @@ def _build_app() -> typer.Typer:
     offered = dict.fromkeys(offer.name for offer in installed().offers("command"))
     own = {name: own[name] for name in own if name not in offered or name in FIRST_RELEASE_NAMES["command"]}
     for name, command in own.items():
-        app.command(name)(command)
+        app.command(name)(flattened(command))
     for name in offered:
         if name in own:
             complain(

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from ramopt._cli import options
-from ramopt._cli.output import cluster, deliver, prepare_folder, showing_progress
+from ramopt._cli.jobs import ResumableJob
 from ramopt._errors import Finding, InputError
 
 
 def compare(
+    *,
     optimizers: Annotated[
         list[str],
         typer.Option(
@@ -19,38 +20,22 @@ def compare(
             help="An optimizer, with any settings, as in genetic,population=20. Repeats.",
         ),
     ],
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    source: options.Source,
     evaluations: Annotated[int | None, typer.Option(metavar="N", help="Give each run this many.")] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Or give each this long.")
     ] = None,
     seeds: Annotated[int, typer.Option(metavar="N", help="How many seeds, from the study's own up.")] = 10,
     seed: options.Seed = None,
-    workers: options.WorkerCount = 1,
-    scheduler: options.Scheduler = None,
-    as_json: options.AsJson = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    resume: options.Resume = False,
+    job: ResumableJob,
 ) -> None:
     """Compare optimizers over seeds, at equal evaluations or time."""
-    study, tables = options.open_study(file, example, sets, seed=seed), list(map(_table, optimizers))
-    journal = prepare_folder(out, overwrite, resume)
-    with showing_progress() as on_progress, cluster(scheduler) as executor:
+    study, tables = source.open(seed=seed), list(map(_table, optimizers))
+    with job.running_with_journal() as arguments:
         result = study.compare(
-            tables,
-            evaluations=evaluations,
-            time_limit=time_limit,
-            seeds=seeds,
-            workers=workers,
-            executor=executor,
-            journal=journal,
-            resume=resume,
-            on_progress=on_progress,
+            tables, evaluations=evaluations, time_limit=time_limit, seeds=seeds, **arguments
         )
-    deliver(result, as_json, out, overwrite or resume)
+    job.deliver(result)
 
 
 def _table(text: str) -> dict[str, Any]:

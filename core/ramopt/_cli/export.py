@@ -13,9 +13,7 @@ from ramopt._text import counted, printable
 
 def export(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write the files into.")],
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    source: options.Source,
     stored: options.From = None,
     formats: Annotated[
         list[str] | None,
@@ -28,9 +26,9 @@ def export(
     """Write the Markov chain of today's design, or of a stored solution."""
     chosen = formats or chain_files.DEFAULT_FORMATS
     chain_files.check_formats(chosen)
-    study = options.open_study(file, example, sets)
+    study = source.open()
     with showing_progress():
-        space = study.state_space(options.stored_solution(stored, sets))
+        space = study.state_space(source.solution_in(stored))
     files = chain_files.export(space, out, chosen, overwrite)
     print(f"Wrote {counted(len(space), 'state')}, with rates per {study.time_unit}:")
     print(*(f"  {printable(str(each))}" for each in files), sep="\n")

@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 from typing import Annotated, Any
 
+import attrs
 import typer
 
 from ramopt._api.result import Result
@@ -13,52 +14,58 @@ from ramopt._plugins.registry import installed
 from ramopt._settings.long_numbers import TOO_LONG
 from ramopt._study.documents import read_document
 
-StudyFile = Annotated[
-    Path | None, typer.Argument(metavar="STUDY", help="The study's TOML file.", show_default=False)
-]
-Example = Annotated[str | None, typer.Option(metavar="NAME", help="A bundled study, in place of STUDY.")]
-Sets = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="PATH=VALUE", help="Replace one value. It is TOML, or else text. Repeats."),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
-Out = Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write the result into.")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result in that folder.")]
 OptimizerName = Annotated[
     str | None, typer.Option("--optimizer", metavar="NAME", help="Use this optimizer, with its defaults.")
-]
-Resume = Annotated[bool, typer.Option("--resume", help="Go on from the journal in that folder.")]
-WorkerCount = Annotated[int, typer.Option("--workers", metavar="N", help="Use this many local processes.")]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
 ]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Replace the study's seed.")]
 From = Annotated[
     Path | None, typer.Option("--from", metavar="RESULT", help="Judge this result's solution, not today's.")
 ]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, and nothing else.")]
 
 
-def open_study(
-    file: Path | None,
-    example: str | None,
-    sets: list[str] | None,
-    *,
-    seed: int | None = None,
-    optimizer: str | None = None,
-) -> Study:
-    if (file is None) == (example is None):
-        raise InputError('Give either a study file or --example NAME. "ramopt example" lists the examples.')
-    source = file or installed().find("example", str(example))
-    values = ({} if seed is None else {"seed": seed}) | read_sets(sets)
-    if optimizer is not None:
-        # The outer optimizer is swapped; one inside it goes on finding the model's own decisions.
-        old = read_document(source).data.get("optimizer")
-        inner = {"inner": old["inner"]} if isinstance(old, dict) and "inner" in old else {}
-        values = {"optimizer": {"use": optimizer, **inner}} | values
-    return load(source, values)
+@attrs.frozen
+class Source:
+    """Which study, with what changes."""
+
+    file: Annotated[
+        Path | None, typer.Argument(metavar="STUDY", help="The study's TOML file.", show_default=False)
+    ] = None
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A bundled study, in place of STUDY.")
+    ] = None
+    sets: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="PATH=VALUE", help="Replace one value. It is TOML, or else text. Repeats."
+        ),
+    ] = None
+
+    def open(self, *, seed: int | None = None, optimizer: str | None = None) -> Study:
+        if (self.file is None) == (self.example is None):
+            raise InputError(
+                'Give either a study file or --example NAME. "ramopt example" lists the examples.'
+            )
+        file = self.file or installed().find("example", str(self.example))
+        values = ({} if seed is None else {"seed": seed}) | _read_sets(self.sets)
+        if optimizer is not None:
+            # The outer optimizer is swapped; one inside it goes on finding the model's own decisions.
+            old = read_document(file).data.get("optimizer")
+            inner = {"inner": old["inner"]} if isinstance(old, dict) and "inner" in old else {}
+            values = {"optimizer": {"use": optimizer, **inner}} | values
+        return load(file, values)
+
+    def solution_in(self, result: Path | None) -> dict[str, Any]:
+        """The solution in a result file, less what `--set` replaces."""
+        if result is None:
+            return {}
+        if not (solution := Result.load(result).solution):
+            raise InputError(Finding(str(result), "this result has no solution to judge."))
+        replaced = _read_sets(self.sets)
+        return {path: value for path, value in solution.items() if path not in replaced}
 
 
-def read_sets(sets: list[str] | None) -> dict[str, Any]:
+def _read_sets(sets: list[str] | None) -> dict[str, Any]:
     values = {}
     for text in sets or ():
         path, equals, value = text.partition("=")
@@ -91,13 +98,3 @@ def read_value(text: str, at: str) -> Any:
     except ValueError:  # only a number beyond Python's limit of digits
         raise InputError(Finding(at, TOO_LONG)) from None
     return document["value"] if len(document) == 1 else text
-
-
-def stored_solution(file: Path | None, sets: list[str] | None) -> dict[str, Any]:
-    """The solution in a result file, less what `--set` replaces."""
-    if file is None:
-        return {}
-    if not (solution := Result.load(file).solution):
-        raise InputError(Finding(str(file), "this result has no solution to judge."))
-    replaced = read_sets(sets)
-    return {path: value for path, value in solution.items() if path not in replaced}

@@ -4,139 +4,97 @@ import json
 from pathlib import Path
 from typing import Annotated
 
+import attrs
 import typer
 
 from ramopt._api.result import Result
 from ramopt._api.study import definition_of
 from ramopt._cli import options
-from ramopt._cli.output import cluster, complain, deliver, new_folder, prepare_folder, showing_progress
+from ramopt._cli.jobs import Job, ResumableJob
+from ramopt._cli.output import complain, new_folder, prepare_folder
 from ramopt._reports.files import save_report
 from ramopt._search.planning import problem_of
 from ramopt._text import counted, show
 
 
 def run(
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    *,
+    source: options.Source,
     optimizer: options.OptimizerName = None,
     seed: options.Seed = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop then, with the best so far.")
     ] = None,
-    workers: options.WorkerCount = 1,
-    scheduler: options.Scheduler = None,
-    as_json: options.AsJson = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    resume: options.Resume = False,
+    job: ResumableJob,
 ) -> None:
     """Search for the best design."""
-    study = options.open_study(file, example, sets, seed=seed, optimizer=optimizer)
-    if out is None and not as_json and not resume:
-        out = new_folder(example or study.title)
-    journal = prepare_folder(out, overwrite, resume)
-    with showing_progress() as on_progress, cluster(scheduler) as executor:
-        result = study.run(
-            time_limit=time_limit,
-            workers=workers,
-            executor=executor,
-            journal=journal,
-            resume=resume,
-            on_progress=on_progress,
-        )
-    deliver(result, as_json, out, overwrite or resume)
+    study = source.open(seed=seed, optimizer=optimizer)
+    if job.out is None and not job.as_json and not job.resume:
+        job = attrs.evolve(job, out=new_folder(source.example or study.title))
+    with job.running_with_journal() as arguments:
+        result = study.run(time_limit=time_limit, **arguments)
+    job.deliver(result)
 
 
 def evaluate(
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    *,
+    source: options.Source,
     stored: options.From = None,
-    workers: options.WorkerCount = 1,
-    scheduler: options.Scheduler = None,
-    as_json: options.AsJson = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
+    job: Job,
 ) -> None:
     """Judge today's design, or a stored solution."""
-    study = options.open_study(file, example, sets)
-    with showing_progress(), cluster(scheduler) as executor:
-        result = study.evaluate(options.stored_solution(stored, sets), workers=workers, executor=executor)
-    deliver(result, as_json, out, overwrite)
+    study = source.open()
+    with job.running(reports_progress=False) as arguments:
+        result = study.evaluate(source.solution_in(stored), **arguments)
+    job.deliver(result)
 
 
 def simulate(
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    *,
+    source: options.Source,
     stored: options.From = None,
     runs: Annotated[int, typer.Option(metavar="N", help="How many histories to simulate.")] = 10_000,
     seed: options.Seed = None,
-    workers: options.WorkerCount = 1,
-    scheduler: options.Scheduler = None,
-    as_json: options.AsJson = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
+    job: Job,
 ) -> None:
     """Check the computed values by Monte Carlo, with 95 % intervals."""
-    study = options.open_study(file, example, sets, seed=seed)
-    prepare_folder(out, overwrite)
-    with showing_progress(), cluster(scheduler) as executor:
-        result = study.simulate(
-            options.stored_solution(stored, sets), runs=runs, workers=workers, executor=executor
-        )
-    deliver(result, as_json, out, overwrite)
+    study = source.open(seed=seed)
+    prepare_folder(job.out, job.overwrite)
+    with job.running(reports_progress=False) as arguments:
+        result = study.simulate(source.solution_in(stored), runs=runs, **arguments)
+    job.deliver(result)
 
 
 def sweep(
+    *,
     vary: Annotated[
         list[str],
         typer.Option(
             metavar="PATH=A,B,C", help="The values of a path; PATH,PATH=... moves several together. Repeats."
         ),
     ],
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    source: options.Source,
     stored: options.From = None,
     optimize: Annotated[
         bool, typer.Option("--optimize", help="Search for the best design at each point.")
     ] = False,
     optimizer: options.OptimizerName = None,
     seed: options.Seed = None,
-    workers: options.WorkerCount = 1,
-    scheduler: options.Scheduler = None,
-    as_json: options.AsJson = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    resume: options.Resume = False,
+    job: ResumableJob,
 ) -> None:
     """Evaluate, or optimise, over a grid of values."""
-    study, grid = (
-        options.open_study(file, example, sets, seed=seed, optimizer=optimizer),
-        options.read_grid(vary),
-    )
+    study = source.open(seed=seed, optimizer=optimizer)
+    grid = options.read_grid(vary)
     if stored is not None:
-        study = study.with_values(options.stored_solution(stored, sets))
-    journal = prepare_folder(out, overwrite, resume)
-    with showing_progress() as on_progress, cluster(scheduler) as executor:
-        result = study.sweep(
-            grid,
-            optimize=optimize,
-            workers=workers,
-            executor=executor,
-            journal=journal,
-            resume=resume,
-            on_progress=on_progress,
-        )
-    deliver(result, as_json, out, overwrite or resume)
+        study = study.with_values(source.solution_in(stored))
+    with job.running_with_journal() as arguments:
+        result = study.sweep(grid, optimize=optimize, **arguments)
+    job.deliver(result)
 
 
 def sensitivity(
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    *,
+    source: options.Source,
     inputs: Annotated[
         list[str] | None,
         typer.Option("--input", metavar="PATH", help="A value to move. Repeats. Default: all."),
@@ -146,36 +104,22 @@ def sensitivity(
         str | None, typer.Option(metavar="NAME", help="What to watch. Default: the objective.")
     ] = None,
     stored: options.From = None,
-    workers: options.WorkerCount = 1,
-    scheduler: options.Scheduler = None,
-    as_json: options.AsJson = False,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
+    job: Job,
 ) -> None:
     """Move each input in turn, and rank the effects."""
-    study, solution = options.open_study(file, example, sets), options.stored_solution(stored, sets)
-    prepare_folder(out, overwrite)
-    with showing_progress() as on_progress, cluster(scheduler) as executor:
-        result = study.sensitivity(
-            inputs,
-            by=by,
-            metric=metric,
-            solution=solution,
-            workers=workers,
-            executor=executor,
-            on_progress=on_progress,
-        )
-    deliver(result, as_json, out, overwrite)
+    study, solution = source.open(), source.solution_in(stored)
+    prepare_folder(job.out, job.overwrite)
+    with job.running() as arguments:
+        result = study.sensitivity(inputs, by=by, metric=metric, solution=solution, **arguments)
+    job.deliver(result)
 
 
 def check(
-    file: options.StudyFile = None,
-    example: options.Example = None,
-    sets: options.Sets = None,
+    source: options.Source,
     as_json: options.AsJson = False,
 ) -> None:
     """Validate a study without solving it."""
-    study = options.open_study(file, example, sets)
+    study = source.open()
     warnings, problem = study.check(), problem_of(definition_of(study))
     for warning in warnings:
         complain(f"Warning: {warning}")
