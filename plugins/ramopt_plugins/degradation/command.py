@@ -10,13 +10,11 @@ from typing import Annotated, Any
 import typer
 
 import ramopt
-from ramopt_plugins.degradation.fitting import WearFit, fit_wear
-from ramopt_plugins.degradation.likeliest import LEVEL
+from ramopt_plugins.degradation.fitting import fit_wear
 from ramopt_plugins.degradation.noise import read_noise
+from ramopt_plugins.degradation.printing import print_fits, print_operations
 from ramopt_plugins.degradation.recipe import Operation
 
-_NOISE_KEYS = ("noise_sd", "noise_p_value", "wiener_sd_low", "wiener_sd_high")
-_HINT = 0.05
 _GAMMA_BY_MOMENTS = (
     "Under sensor noise, gamma wear is given the mean and standard deviation of the Wiener fit. "
     "Whether the wear is gamma is not tested."
@@ -49,63 +47,33 @@ def fit_wear_command(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")] = False,
 ) -> None:
     """Fit Wiener and gamma wear to a sensor log, in the form that operations takes."""
-    fit, length = (
-        fit_wear(file, time_unit=time_unit, by_unit=by_unit, noise=read_noise(noise)),
-        ramopt.read_duration(duration, time_unit=time_unit),
-    )
-    rows = fit.operations(
-        ramopt.read_table(operations, Operation, time_unit=time_unit) if operations else length, law
-    )
+    fit = fit_wear(file, time_unit=time_unit, by_unit=by_unit, noise=read_noise(noise))
+    length = ramopt.read_duration(duration, time_unit=time_unit)
+    refitted = ramopt.read_table(operations, Operation, time_unit=time_unit) if operations else length
+    rows = fit.operations(refitted, law)
     fits = [_over(row, length) for row in fit.rows]
     for warning in fit.warnings:
         warnings.warn(warning, stacklevel=1)
     if law == "gamma" and fit.aic["gamma"] is None:
         warnings.warn(_GAMMA_BY_MOMENTS, stacklevel=1)
     if as_json:
-        print(
-            json.dumps(
-                {"law": law or fit.law, "aic": fit.aic, "duration": length, "fits": fits, "operations": rows},
-                indent=2,
-            )
-        )
+        answer = {"law": law or fit.law, "aic": fit.aic, "duration": length, "fits": fits, "operations": rows}
+        print(json.dumps(answer, indent=2))
     else:
-        _print_fits(fit, fits, f"{length:g} {time_unit}")
-        ramopt.print_table(f"Operations, with {law or fit.law} wear", rows)
+        print_fits(fit, fits, f"{length:g} {time_unit}")
+        print_operations(rows, law or fit.law, time_unit)
     if out is not None:
-        table = [
-            {f"{k} ({time_unit})" if k == "duration" else k: value for k, value in row.items()}
-            for row in rows
-        ]
-        try:
-            with out.open("x", encoding="utf-8", newline="") as stream:
-                stream.write(ramopt.to_csv(table))
-        except OSError as error:
-            raise ramopt.InputError(f'cannot write "{out}": {error.strerror}. Choose another file.') from None
+        _write(out, rows, time_unit)
 
 
-def _print_fits(fit: WearFit, fits: Sequence[Mapping[str, Any]], length: str) -> None:
-    shown = [{**row, "units": len(row["units"])} for row in fits]
-    ramopt.print_table(
-        f"Wear in {length}", [{key: row[key] for key in row if key not in _NOISE_KEYS} for row in shown]
-    )
-    ramopt.print_table(
-        f"Sensor noise, and the {100 * LEVEL:g} % interval of the wear's standard deviation",
-        [{key: row[key] for key in ("task", "mode", "units", *_NOISE_KEYS)} for row in shown],
-    )
-    print(f"\n{_verdict(fits)}")
-    if fit.aic["gamma"] is None and any(row["noise_sd"] for row in fits):
-        print('Under noise only wear = "wiener" has an AIC, so the laws are not compared.')
-    else:
-        print(f'By AIC the better law is wear = "{fit.law}".')
-
-
-def _verdict(fits: Sequence[Mapping[str, Any]]) -> str:
-    if any(row["noise_sd"] for row in fits):
-        return "The fit allows for a measurement error, noise_sd, and leaves it out of the wear."
-    by_sensor = {row["noise_p_value"] for row in fits}
-    if min(by_sensor) * len(by_sensor) < _HINT:
-        return "The log shows signs of a measurement error, but none is fitted. Compare with --noise on."
-    return "The log does not call for a measurement error, and none is fitted."
+def _write(out: Path, operations: Sequence[Mapping[str, Any]], time_unit: str) -> None:
+    headers = {"duration": f"duration ({time_unit})"}
+    table = [{headers.get(key, key): value for key, value in row.items()} for row in operations]
+    try:
+        with out.open("x", encoding="utf-8", newline="") as stream:
+            stream.write(ramopt.to_csv(table))
+    except OSError as error:
+        raise ramopt.InputError(f'cannot write "{out}": {error.strerror}. Choose another file.') from None
 
 
 def _over(row: Mapping[str, Any], length: float) -> dict[str, Any]:
