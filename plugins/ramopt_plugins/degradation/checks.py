@@ -1,6 +1,6 @@
 """Whether the tables of a study agree with each other."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from ramopt import Finding, suggest
 from ramopt_plugins.degradation.network import Demand, Network
@@ -104,19 +104,3 @@ def rounding_warnings(network: Network) -> Iterator[Finding]:
     for at, duration in durations.items():
         if (rounded := network.steps(duration) * network.step) > duration * (1 + 1e-9):
             yield Finding(at, f"{duration:g} is rounded up to {rounded:g}, a whole number of steps.")
-
-
-def goal_warnings(prices: Mapping[str, float]) -> Iterator[str]:
-    """What the goal asks for and the search does not look for."""
-    priced = [name for name, price in prices.items() if price]
-    if priced and all("failure_probability." in name for name in priced):
-        yield (
-            "The goal depends only on the failure probability, which the search for a schedule leaves out. "
-            "Minimise a cost, and lower the risk with uncertainty.alpha."
-        )
-    unsought = ("shortfall", "overflow", "final_wear.")
-    if rewarded := [name for name in priced if prices[name] < 0 and name.startswith(unsought)]:
-        yield (
-            f"The goal rewards {', '.join(rewarded)}, which the search cannot seek, so the schedule may be "
-            "far from the best. Check the goal's direction and signs."
-        )

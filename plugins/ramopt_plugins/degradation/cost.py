@@ -31,13 +31,24 @@ class ProductionCost(ramopt.CostModel):
 
     def metrics(self) -> dict[str, Metric]:
         return {
-            "storage_cost": Metric("Σ storage · stock.", "money"),
-            "maintenance_cost": Metric("Σ maintenance · (maintenances + final_wear).", "money"),
-            "planned_cost": Metric("Both of those.", "money", parts=["storage_cost", "maintenance_cost"]),
-            "failure_cost": Metric("Σ failure · failure_probability.", "money"),
-            "shortfall_cost": Metric("The price of shortfall and overflow.", "money"),
+            "storage_cost": Metric("Σ storage · stock.", "money", label="Storage cost"),
+            "maintenance_cost": Metric(
+                "Σ maintenance · (maintenances + final_wear).", "money", label="Maintenance cost"
+            ),
+            "planned_cost": Metric(
+                "Both of those.", "money", parts=["storage_cost", "maintenance_cost"], label="Planned cost"
+            ),
+            "failure_cost": Metric(
+                "Σ failure · failure_probability.", "money", label="Expected failure cost"
+            ),
+            "shortfall_cost": Metric(
+                "The price of shortfall and overflow.", "money", label="Cost of lost demand and overflow"
+            ),
             "total_cost": Metric(
-                "All of it.", "money", parts=["planned_cost", "failure_cost", "shortfall_cost"]
+                "All of it.",
+                "money",
+                parts=["planned_cost", "failure_cost", "shortfall_cost"],
+                label="Total cost",
             ),
         }
 

@@ -9,10 +9,12 @@ import numpy as np
 
 import ramopt
 from ramopt import Bounds, Count, Decision, Duration, Finding, Metric, NonNegative, field
-from ramopt_plugins.degradation import checks, simulation
+from ramopt_plugins.degradation import checks, goals, simulation
+from ramopt_plugins.degradation.drawing import drawing_of
 from ramopt_plugins.degradation.estimate import Estimate, Estimator
 from ramopt_plugins.degradation.failure import failure_probability
 from ramopt_plugins.degradation.figures import figures
+from ramopt_plugins.degradation.metrics import metrics_of
 from ramopt_plugins.degradation.network import Demand, Network
 from ramopt_plugins.degradation.recipe import Job, Material, Operation, Task, Unit
 from ramopt_plugins.degradation.replay import Plant, check_jobs, replay
@@ -98,34 +100,16 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         return attrs.evolve(self, uncertainty=uncertainty)
 
     def variables(self) -> dict[str, ramopt.Variable]:
-        names = ["schedule", "training"] if self.estimate and self.estimate.solves else ["schedule"]
-        return dict.fromkeys(names, ramopt.Rows(row=Job))
+        variables: dict[str, ramopt.Variable] = {"schedule": ramopt.Rows(row=Job, label="Schedule")}
+        if self.estimate and self.estimate.solves:
+            variables["training"] = ramopt.Rows(row=Job, label="Schedule that trains the estimate")
+        return variables
 
     def metrics(self) -> dict[str, Metric]:
-        by_unit = {
-            "maintenances": Metric("How often the unit is maintained."),
-            "final_wear": Metric("Its planned wear at the end, as a share of the limit."),
-            "failure_probability": Metric("The chance that it fails at least once.", "probability"),
-        }
-        if self.estimate:
-            by_unit["estimated_failure_probability"] = Metric(
-                "The same, for a longer schedule.", "probability"
-            )
-        stock = Metric("The stock after demand, summed over the periods.")
-        return {
-            **{f"{name}.{unit}": metric for name, metric in by_unit.items() for unit in self.units},
-            **{f"stock.{name}": stock for name in self._network.stocked},
-            "shortfall": Metric("The demand that is lost."),
-            "overflow": Metric("The stock above capacity, summed over the steps."),
-        }
+        return metrics_of(self.units, self._network.stocked, self.estimate is not None)
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
-        metrics = self._replay(decision).metrics()
-        for unit in self.units:
-            metrics[f"failure_probability.{unit}"] = failure_probability(
-                self._stretches(unit, decision), self.wear
-            )
-        return metrics | self._estimates(decision)
+        return self._of_the_schedule(decision) | self._estimates(decision)
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         network, jobs = self._network, sorted(decision["schedule"], key=lambda job: (job.start, job.unit))
@@ -136,6 +120,9 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
         return figures(tables, self.units, self._periods * self.period)
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        yield drawing_of(self._network)
 
     def input_warnings(self) -> Iterator[Finding]:
         yield from checks.rounding_warnings(self._network)
@@ -174,10 +161,10 @@ class DegradingNetwork(ramopt.StateSpaceModel):
             prove_bound(solver, network, wear, self._demands[: self._periods])
         solver = repeatable(solver, self.metrics())
         network = narrowed(network, self._demands, solver.prices)
-        for warning in checks.goal_warnings(solver.prices):
+        for warning in goals.goal_warnings(solver.prices):
             solver.warn(warning)
         is_affine = self.counterpart == "affine" or not wear.is_box
-        left_out = {name: 0.0 for name in self.metrics() if "failure_probability." in name}
+        left_out = {name: 0.0 for name in self.metrics() if goals.is_a_risk(name)}
         left_out |= {f"stock.{name}": 0.0 for name in self._network.stocked if name not in network.stocked}
         if solver.prices["overflow"] < 0:  # a program could claim any amount of it
             left_out["overflow"] = 0.0
@@ -196,6 +183,8 @@ class DegradingNetwork(ramopt.StateSpaceModel):
         decision = {"schedule": tuple(scheduler.roll(Plant(network, wear), self._demands, self._periods))}
         if samples:
             decision["training"] = tuple(training_jobs(scheduler, network, wear, samples))
+        for warning in self._risk_warnings(decision, solver.prices):
+            solver.warn(warning)
         return decision
 
     @functools.cached_property
@@ -221,6 +210,20 @@ class DegradingNetwork(ramopt.StateSpaceModel):
 
     def _replay(self, decision: Decision) -> Plant:
         return replay(self._network, self._wear_plan, self._demands[: self._periods], decision["schedule"])
+
+    def _of_the_schedule(self, decision: Decision) -> dict[str, float]:
+        metrics = self._replay(decision).metrics()
+        for unit in self.units:
+            between_maintenances = self._stretches(unit, decision)
+            metrics[f"failure_probability.{unit}"] = failure_probability(between_maintenances, self.wear)
+        return metrics
+
+    def _risk_warnings(self, decision: Decision, prices: Mapping[str, float]) -> Iterator[str]:
+        if goals.weighs_risk_with_costs(prices):
+            metrics = self._of_the_schedule(decision)
+            if any(price and name not in metrics for name, price in prices.items()):
+                metrics |= self._estimates(decision)  # they are slow
+            yield from goals.risk_warnings(prices, metrics)
 
     def _stretches(self, unit: str, decision: Decision) -> list[Stretch]:
         steps = self._periods * self._network.steps_per_period

@@ -16,6 +16,7 @@ from ramopt_plugins.degradation.bound.program import Program, Proof
 from ramopt_plugins.degradation.bound.stocks import add_stock
 from ramopt_plugins.degradation.bound.upkeep import Upkeep
 from ramopt_plugins.degradation.bound.work import add_batches, add_jobs
+from ramopt_plugins.degradation.goals import is_a_risk
 from ramopt_plugins.degradation.network import Demand, Network
 from ramopt_plugins.degradation.recipe import Operation
 from ramopt_plugins.degradation.wear import WearPlan
@@ -28,18 +29,26 @@ _MOST_ENTRIES_TO_BRANCH = 20_000
 _ENTRIES_PER_SECOND = 700  # with less time than this allows, the schedule has more use for it
 _ROUNDS_OF_WORST_WEAR = 3
 
+_NO_BOUND = "There was no time to prove a bound, so the gap is unknown. Give the run more time."
+_WEAKER_BOUND = (
+    "The bound was proved in a hurry, so the gap may be wider than this schedule deserves. "
+    "Give the run more time."
+)
+
 
 def prove_bound(
     solver: ramopt.RepeatableStepSolver, network: Network, wear: WearPlan, demands: Sequence[Demand]
 ) -> None:
     def work() -> float | None:
         if (seconds := min(_SHARE_OF_THE_TIME * solver.seconds_left, _MOST_SECONDS)) <= 0:
+            solver.warn(_NO_BOUND)
             return None
         started = time.monotonic()
         proof = lower_bound(network, wear, demands, solver.prices, seconds)
         bound = proof.bound if math.isfinite(proof.bound) else None
         if proof.is_cut_short:
             solver.record("lower bound", bound, time.monotonic() - started, is_cut_short=True)
+            solver.warn(_NO_BOUND if bound is None else _WEAKER_BOUND)
         return bound
 
     if (bound := solver.step("lower bound", work)) is not None:
@@ -64,12 +73,13 @@ def lower_bound(
     upkeeps = {name: Upkeep(program, name, unit, jobs, prices) for name, unit in network.units.items()}
     proofs = _linear_proofs(program, network, wear, upkeeps, deadline)
     entries = max(program.entries, 1)
-    if proofs[-1].values is not None and entries <= min(
-        _MOST_ENTRIES_TO_BRANCH, _ENTRIES_PER_SECOND * seconds
-    ):
+    is_worth_branching = proofs[-1].values is not None and entries <= _MOST_ENTRIES_TO_BRANCH
+    if is_worth_branching and entries > _ENTRIES_PER_SECOND * seconds:
+        proofs.append(Proof(-math.inf, is_cut_short=True))
+    elif is_worth_branching:
         nodes = min(_NODES_TIMES_ENTRIES // entries, _MOST_NODES)
         proofs.append(_prove(program, nodes, deadline))
-    risks = sum(min(price, 0) for name, price in prices.items() if "failure_probability." in name)
+    risks = sum(min(price, 0) for name, price in prices.items() if is_a_risk(name))
     return Proof(risks + max(proof.bound for proof in proofs), proofs[-1].is_cut_short)
 
 
@@ -83,8 +93,10 @@ def _linear_proofs(
         is_new = False
         for name, upkeep in upkeeps.items():
             shares = wear.worst_shares(name, _counts(upkeep, proofs[-1].values if proofs else None))
-            own = zip(network.on_unit[name], shares.tolist(), strict=True)
-            worst = {each: each.wear_mean + share * wear.deviation[each] for each, share in own}
+            worst = {
+                operation: operation.wear_mean + share * wear.deviation[operation]
+                for operation, share in zip(network.on_unit[name], shares.tolist(), strict=True)
+            }
             if worst not in added[name]:
                 upkeep.add_wear(worst)
                 added[name].append(worst)

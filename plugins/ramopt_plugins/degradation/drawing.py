@@ -1,0 +1,70 @@
+"""The plant as a graph: materials flow from stocks through tasks into stocks."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from ramopt import Box, Drawing, Line, format_number, in_words
+from ramopt_plugins.degradation.metrics import in_a_label
+from ramopt_plugins.degradation.network import Network
+from ramopt_plugins.degradation.recipe import Material, Task
+
+_MOST_BOXES = 1000
+_MOST_UNITS_NAMED = 3
+
+
+def drawing_of(network: Network) -> Drawing:
+    """It is the same for every schedule."""
+    tasks, materials = _within_reach(network)
+    made = {material for task in tasks.values() for material in task.outputs}
+    feeds_first = sorted(materials, key=lambda name: name in made)
+    boxes = [_tank(name, network.materials[name]) for name in feeds_first]
+    units: dict[str, dict[str, None]] = {name: {} for name in network.tasks}
+    for operation in network.operations:
+        units[operation.task][in_a_label(operation.unit)] = None
+    boxes += [Box(name=f"task {name}", label=in_words(name), note=_on(list(units[name]))) for name in tasks]
+    lines = [line for name, task in tasks.items() for line in _flows(name, task)]
+    note = "Tanks are stocks, and boxes are tasks with the units that can run them."
+    if any(line.label for line in lines):
+        note += " Percentages are shares of a batch."
+    if left_out := len(network.tasks) + len(network.materials) - len(boxes):
+        note += f" {left_out} more tasks and stocks are left out."
+    return Drawing(title="The plant", kind="graph", boxes=boxes, lines=lines, note=note)
+
+
+def _within_reach(network: Network) -> tuple[Mapping[str, Task], list[str]]:
+    """The tasks and materials to draw. Of a vast plant, the first tasks with what they take and make."""
+    if len(network.tasks) + len(network.materials) <= _MOST_BOXES:
+        return network.tasks, list(network.materials)
+    tasks: dict[str, Task] = {}
+    materials: set[str] = set()
+    for name, task in network.tasks.items():
+        added = {*task.inputs, *task.outputs} - materials
+        if len(tasks) + len(materials) + len(added) >= _MOST_BOXES:
+            break
+        tasks[name] = task
+        materials |= added
+    return tasks, [name for name in network.materials if name in materials]
+
+
+def _tank(name: str, material: Material) -> Box:
+    note = ""
+    if material.initial == math.inf:
+        note = "never runs out"
+    elif material.capacity < math.inf:
+        note = f"holds {format_number(material.capacity)}" if material.capacity else "no storage"
+    return Box(name=f"stock {name}", label=in_words(name), note=note, shape="tank")
+
+
+def _on(units: list[str]) -> str:
+    return f"on {' or '.join(units)}" if len(units) <= _MOST_UNITS_NAMED else f"on any of {len(units)} units"
+
+
+def _flows(name: str, task: Task) -> Iterator[Line]:
+    for material, share in task.inputs.items():
+        yield Line(source=f"stock {material}", target=f"task {name}", label=_percent(share))
+    for material, share in task.outputs.items():
+        yield Line(source=f"task {name}", target=f"stock {material}", label=_percent(share))
+
+
+def _percent(share: float) -> str:
+    return "" if share == 1 else f"{100 * share:.4g} %"
