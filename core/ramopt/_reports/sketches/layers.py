@@ -1,0 +1,119 @@
+"""A graph in rows, after Sugiyama, Tagawa and Toda (1981).
+
+A line takes a place of its own in each row that it passes, and its label is in one of those places.
+So no line meets a box, and no label meets anything.
+"""
+
+import graphlib
+import itertools
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import attrs
+
+from ramopt._reports.sketches.picture import WIDTH
+from ramopt._reports.sketches.spacing import spread
+
+_SWEEPS = 6
+
+
+@attrs.define(eq=False)
+class Place:
+    """Room in a row for a box, a label or a passing line."""
+
+    width: float
+    x: float = WIDTH / 2
+    above: list["Place"] = attrs.Factory(list)
+    below: list["Place"] = attrs.Factory(list)
+
+
+def layers_of(names: Sequence[str], pairs: Sequence[tuple[str, str]], abreast: int) -> dict[str, int]:
+    """Each box's layer, with at most so many in one. No pair lies within a layer."""
+    order = _flow_order(names, pairs)
+    layers: dict[str, int] = {}
+    filled: Counter[int] = Counter()
+    for name in order:
+        joined = [end for pair in pairs if name in pair for end in pair if end in layers]
+        layer = max((layers[end] + 1 for end in joined), default=0)
+        while filled[layer] >= abreast:
+            layer += 1
+        layers[name] = layer
+        filled[layer] += 1
+    return layers
+
+
+def _flow_order(names: Sequence[str], pairs: Sequence[tuple[str, str]]) -> list[str]:
+    """With the arrows if they have no cycle, and else by distance from the start."""
+    sources = {name: [source for source, target in pairs if target == name] for name in names}
+    sorter: graphlib.TopologicalSorter[str] = graphlib.TopologicalSorter(dict.fromkeys(names, ()))
+    for name in names:
+        sorter.add(name, *sources[name])
+    try:
+        return list(sorter.static_order())
+    except graphlib.CycleError:
+        targets = {name: [target for source, target in pairs if source == name] for name in names}
+        return list(nearest_first(names, targets))
+
+
+def nearest_first(names: Sequence[str], targets: Mapping[str, Sequence[str]]) -> dict[str, str | None]:
+    """The boxes breadth first from the first, and then the rest, each with the box that leads to it."""
+    reached: dict[str, str | None] = {}
+    for start in names:
+        if start in reached:
+            continue
+        reached[start] = None
+        queue = [start]
+        for name in queue:
+            for target in targets.get(name, ()):
+                if target not in reached:
+                    reached[target] = name
+                    queue.append(target)
+    return reached
+
+
+def arrange(rows: list[list[Place]]) -> None:
+    """Order each row for few crossings, and then move its places towards their neighbours."""
+    best = [list(row) for row in rows]
+    for sweep in range(_SWEEPS):
+        _reorder(rows, downwards=sweep % 2 == 0)
+        if _crossings(rows) < _crossings(best):
+            best = [list(row) for row in rows]
+    rows[:] = best
+    for row in rows:
+        _move(row, [WIDTH / 2] * len(row))
+    for _ in range(_SWEEPS):
+        for row in (*rows, *reversed(rows)):
+            _move(row, [_mean([end.x for end in place.above + place.below], place.x) for place in row])
+    places = list(itertools.chain(*rows))
+    left = min(place.x - place.width / 2 for place in places)
+    right = max(place.x + place.width / 2 for place in places)
+    for place in places:
+        place.x += (WIDTH - left - right) / 2
+
+
+def _reorder(rows: list[list[Place]], downwards: bool) -> None:
+    for fixed, row in itertools.pairwise(rows if downwards else rows[::-1]):
+        ranks = {place: (rank + 0.5) / len(fixed) for rank, place in enumerate(fixed)}
+        middles = {}
+        for rank, place in enumerate(row):
+            ends = place.above if downwards else place.below
+            middles[place] = _mean([ranks[end] for end in ends], (rank + 0.5) / len(row))
+        row.sort(key=middles.__getitem__)
+
+
+def _crossings(rows: list[list[Place]]) -> int:
+    ranks = {place: rank for row in rows for rank, place in enumerate(row)}
+    count = 0
+    for row in rows:
+        spans = [(ranks[place], ranks[end]) for place in row for end in place.below]
+        count += sum((a[0] - b[0]) * (a[1] - b[1]) < 0 for a, b in itertools.combinations(spans, 2))
+    return count
+
+
+def _move(row: list[Place], wanted: list[float]) -> None:
+    for place, x in zip(row, spread(wanted, [place.width for place in row], 0, WIDTH), strict=True):
+        place.x = x
+
+
+def _mean(values: Sequence[float], default: float) -> float:
+    return sum(values) / len(values) if values else default
