@@ -7,7 +7,30 @@ import attrs
 
 @attrs.frozen(kw_only=True, repr=False)
 class Answer:
-    """Plain data. Each attribute is a key of `result.json`."""
+    """Plain data. Each attribute is a key of `result.json`.
+
+    Attributes:
+        status: "optimal" (proved within `gap`), "feasible", "infeasible" (proved), "unknown" or "evaluated".
+        objective: The solution's first objective, if there is a goal.
+        bound: A proved bound on the best possible objective.
+        gap: How far the objective is from that bound, as a share of the objective.
+        solution: The answer's values, by path.
+        metrics: The solution's metrics, by name.
+        front: With several objectives, the `solution` and `metrics` of each point of the Pareto front.
+        baseline: After a run, today's metrics.
+        baseline_solution: Today's values, by path.
+        worst_case: The uncertain values of the scenario that `metrics` describe.
+        intervals: `[low, high]` for each metric that was simulated.
+        tables: Rows of details, by the table's name.
+        figures: The report's pictures, as data.
+        evaluations: How many candidates were evaluated.
+        seconds: How long it took.
+        seed: The study's seed.
+        interrupted: Whether the work was interrupted, as by Ctrl-C.
+        warnings: Reasons to doubt the input or the answer.
+        versions: The version of each package that took part.
+        study: The whole study with its tables inside, which `load` accepts.
+    """
 
     status: str
     objective: float | None = None

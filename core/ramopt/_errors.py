@@ -13,8 +13,10 @@ _MOST_NAMES_SHOWN = 12
 class Finding:
     """Something wrong or doubtful in the input.
 
-    `at` is a dotted path, relative to whatever reports it. Core turns it into a file, row and column.
-    Mark a warning `is_unused` if the value has no effect; it is then an error for `--set` to add it.
+    Attributes:
+        at: A dotted path, relative to whatever reports it. Core turns it into a file, row and column.
+        message: What is wrong, and how to mend it.
+        is_unused: Marks a warning that the value has no effect. It is then an error for `--set` to add it.
     """
 
     at: str
@@ -22,7 +24,11 @@ class Finding:
     is_unused: bool = attrs.field(default=False, kw_only=True)
 
     def under(self, prefix: str) -> "Finding":
-        """The same finding as seen from further out."""
+        """The same finding as seen from further out.
+
+        Args:
+            prefix: The path to put before its own.
+        """
         if isinstance(self, Located):
             return self
         return attrs.evolve(self, at=join_path(prefix, self.at))
@@ -35,13 +41,22 @@ class InputError(ValueError):
     """Input that the user has to mend. A model raises it to reject a candidate."""
 
     def __init__(self, *findings: Finding | str) -> None:
+        """Repeated findings are kept once.
+
+        Args:
+            findings: What is wrong. A plain message is a finding with no path.
+        """
         super().__init__(*findings)
         self.findings = tuple(
             dict.fromkeys(Finding("", item) if isinstance(item, str) else item for item in findings)
         )
 
     def under(self, prefix: str) -> "InputError":
-        """The same error as seen from further out."""
+        """The same error as seen from further out.
+
+        Args:
+            prefix: The path to put before that of each finding.
+        """
         return InputError(*(finding.under(prefix) for finding in self.findings))
 
     def __str__(self) -> str:
@@ -80,7 +95,12 @@ def join_path(prefix: str, key: object) -> str:
 
 
 def suggest(name: object, known: Iterable[object]) -> str:
-    """A sentence that offers the known name nearest to `name`, or else lists the known names."""
+    """A sentence that offers the known name nearest to `name`, or else lists the known names.
+
+    Args:
+        name: What the user wrote.
+        known: The names that would be right.
+    """
     names = [str(item) for item in known]
     folded = {item.casefold(): item for item in names}
     if nearest := difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.7):

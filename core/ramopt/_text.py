@@ -15,7 +15,11 @@ _ABBREVIATIONS = {
 
 
 def format_number(value: float) -> str:
-    """Six significant digits, and more where they are needed to tell a probability from 1."""
+    """Six significant digits, and more where they are needed to tell a probability from 1.
+
+    Args:
+        value: The number to write.
+    """
     if isinstance(value, int):
         # Decimal, because a count of states can outgrow a float.
         if abs(value) >= 10**15:
@@ -70,7 +74,11 @@ def show(value: Any) -> str:
 
 
 def in_words(name: str) -> str:
-    """An identifier as a label: `main_compressor` gives "Main compressor", and `pump.mtbf` "Pump: MTBF"."""
+    """An identifier as a label: `main_compressor` gives "Main compressor", and `pump.mtbf` "Pump: MTBF".
+
+    Args:
+        name: The identifier.
+    """
     parts = [part.replace("_", " ").split() for part in re.split(r"(?<=\S)\.(?=[^\W\d])", name)]
     text = ": ".join(" ".join(_ABBREVIATIONS.get(word, word) for word in words) for words in parts)
     is_plain_word = text[:1].isascii() and text.partition(" ")[0].rstrip(":").islower()  # not "pH" or "μ"

@@ -15,7 +15,14 @@ def export(
     formats: str | Sequence[str] = chain_files.DEFAULT_FORMATS,
     overwrite: bool = False,
 ) -> list[Path]:
-    """Write a state space as "csv", "drn" (for Storm) or "prism", and give the files' paths."""
+    """Write a state space for other tools, and give the files' paths.
+
+    Args:
+        space: The chain, such as `study.state_space()`.
+        folder: Where the files go.
+        formats: Any of "csv", "drn" (for Storm) and "prism".
+        overwrite: Whether files that are there already may be replaced.
+    """
     return chain_files.export(
         space, Path(folder), [formats] if isinstance(formats, str) else formats, overwrite
     )

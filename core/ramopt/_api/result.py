@@ -41,10 +41,19 @@ class Result(Answer):
         return report_html(self)
 
     def save(self, folder: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-        """Write `result.json`, `report.html` and each table as CSV. Replacing a result needs `overwrite`."""
+        """Write `result.json`, `report.html` and each table as CSV.
+
+        Args:
+            folder: Where they go. It is made if need be.
+            overwrite: Whether a result that is there already may be replaced.
+        """
         files.save(self, Path(folder), overwrite)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Result":
-        """Read a `result.json`, or the one in a folder."""
+        """Read a stored result. It needs no plugin.
+
+        Args:
+            path: A `result.json`, or the folder that holds it.
+        """
         return cls(**attrs.asdict(json_file.read_json(path), recurse=False))

@@ -50,7 +50,11 @@ class Study(Sections):
             object.__setattr__(self, key, getattr(definition.sections, key))
 
     def with_values(self, values: Mapping[str, Any]) -> "Study":
-        """A copy with new values at some paths, such as `{"model.horizon": "5 y"}`."""
+        """A copy with some new values.
+
+        Args:
+            values: By path, such as `{"model.horizon": "5 y"}`.
+        """
         return _study_of(self._definition.with_values(values))
 
     def check(self) -> list[str]:
@@ -62,7 +66,13 @@ class Study(Sections):
     def evaluate(
         self, solution: Mapping[str, Any] | None = None, *, workers: int = 1, executor: Executor | None = None
     ) -> Result:
-        """Judge today's decision, or a `solution` as a Result holds it. Workers share its samples."""
+        """Judge one decision, with no search.
+
+        Args:
+            solution: Values by path, as a Result holds them. Default: today's.
+            workers: How many local processes share the work. The result is the same for any number.
+            executor: Shares the work in place of those, as `client.get_executor(pure=False)` does on Dask.
+        """
         means = Means(workers=Workers(workers, executor))
         return self._result(means, lambda study, means: evaluate(study, solution or {}, means.workers))
 
@@ -78,7 +88,11 @@ class Study(Sections):
         workers: int = 1,
         executor: Executor | None = None,
     ) -> Result:
-        """The same as `evaluate`, with 95 % intervals from Monte Carlo runs."""
+        """The same as `evaluate`, with 95 % intervals from Monte Carlo runs.
+
+        Args:
+            runs: How many independent histories to simulate.
+        """
         means = Means(workers=Workers(workers, executor))
         return self._result(means, lambda study, means: simulate(study, solution or {}, runs, means.workers))
 
@@ -92,10 +106,13 @@ class Study(Sections):
         resume: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Result:
-        """Search for the best solution. After `time_limit` seconds, or Ctrl-C, it is the best so far.
+        """Search for the best solution. After the time limit, or Ctrl-C, it is the best so far.
 
-        `workers` local processes, or any `executor`, share the work and give the same result. Costly work is
-        written into the file `journal`, from which a later call with `resume` goes on.
+        Args:
+            time_limit: The most seconds to search for.
+            journal: A file into which costly work is written as it is done.
+            resume: Whether to go on from what the journal holds.
+            on_progress: Called now and then with the state of the work.
         """
         means = Means(
             workers=Workers(workers, executor),
@@ -116,9 +133,13 @@ class Study(Sections):
         resume: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Result:
-        """Evaluate, or optimise, at every combination of these values. The paths in a tuple move together.
+        """Evaluate, or optimise, at every combination of some values.
 
         The table `sweep` has a row for each point. One that fails is marked and does not end the sweep.
+
+        Args:
+            vary: The values to try, by path. The paths in a tuple move together, and take tuples of values.
+            optimize: Whether to run the optimizer at each point, rather than judge today's decision.
         """
         action = "sweep of runs" if optimize else "sweep"
         means = Means(
@@ -139,10 +160,14 @@ class Study(Sections):
         executor: Executor | None = None,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Result:
-        """Move each input down and up by a share, and rank the effects in the table `sensitivity`.
+        """Move each input down and up, and rank the effects in the table `sensitivity`.
 
-        By default the inputs are all real numbers of the model and costs, and the metric is the objective.
         Under a `distribution`, the table has the Sobol indices of its uncertain values instead.
+
+        Args:
+            inputs: The paths to move. Default: all real numbers of the model and the costs.
+            by: The share of its value by which each moves.
+            metric: The metric to watch. Default: the objective.
         """
         named = [inputs] if isinstance(inputs, str) else inputs
         return self._result(
@@ -163,10 +188,13 @@ class Study(Sections):
         resume: bool = False,
         on_progress: Callable[[Progress], None] | None = None,
     ) -> Result:
-        """Run each optimizer with each seed, for equal `evaluations` or an equal `time_limit` in seconds.
+        """Run each optimizer with each seed. The tables are `comparison`, `runs` and `convergence`.
 
-        An optimizer is a name, an object or a table; in a dict, the keys are their labels. `seeds` is a count
-        from the study's own seed up, or a list. The tables are `comparison`, `runs` and `convergence`.
+        Args:
+            optimizers: Each is a name, an object or a table. In a dict, the keys are their labels.
+            evaluations: The equal budget of each run.
+            time_limit: The equal seconds of each run.
+            seeds: A count from the study's own seed up, or a list.
         """
         means = Means(
             workers=Workers(workers, executor),
@@ -193,12 +221,22 @@ class Study(Sections):
 def load(
     source: str | os.PathLike[str] | Mapping[str, Any], values: Mapping[str, Any] | None = None
 ) -> Study:
-    """Read a study from a TOML file, or from a dict laid out like one. `values` replace some, by path."""
+    """Read a study.
+
+    Args:
+        source: A TOML file, or a dict laid out like one.
+        values: Values that replace the study's, by path, as `--set` gives them.
+    """
     return _study_of(Definition.load(source, values or {}))
 
 
 def load_example(name: str, values: Mapping[str, Any] | None = None) -> Study:
-    """Read a study that comes with a plugin, such as "air-separation"."""
+    """Read a study that comes with a plugin.
+
+    Args:
+        name: Its name as `ramopt example` lists it, such as "air-separation".
+        values: Values that replace the study's, by path.
+    """
     return load(installed().find("example", name), values)
 
 

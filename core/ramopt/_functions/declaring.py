@@ -16,12 +16,20 @@ Returned = TypeVar("Returned")
 def variables(
     **by_parameter: Variable,
 ) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
-    """Make some parameters of a model's function decisions, as in `@variables(pumps=Integer(...))`."""
+    """Make some parameters of a model's function decisions, as in `@variables(pumps=Integer(...))`.
+
+    Args:
+        by_parameter: For each parameter's name, the values that it may take.
+    """
     return _declaring("variables", by_parameter, Variable, "a variable such as Integer(low=1, high=4)")
 
 
 def needs(**by_parameter: str) -> Callable[[Callable[Arguments, Returned]], Callable[Arguments, Returned]]:
-    """Give a parameter of a cost's function a metric or a path, as in `@needs(mw="plant.power")`."""
+    """Give a parameter of a cost's function a metric or a path, as in `@needs(mw="plant.power")`.
+
+    Args:
+        by_parameter: For each parameter's name, the metric or path that it reads.
+    """
     return _declaring("needs", by_parameter, str, "the name of a metric in quotes")
 
 

@@ -26,6 +26,9 @@ class CostModel(Settings, abc.ABC):
         """New metrics from the values that `needs` names.
 
         Keep to plain arithmetic: a value may be a float, a numpy array or a Pyomo expression.
+
+        Args:
+            values: A value for each name in `needs`.
         """
 
     def metrics(self) -> Mapping[str, Metric]:
@@ -34,5 +37,9 @@ class CostModel(Settings, abc.ABC):
         return dict.fromkeys(self.evaluate(made_up), Metric())
 
     def input_warnings(self, available: Collection[str]) -> Iterable[Finding]:
-        """What looks wrong in the settings, given the metrics that the model and earlier costs offer."""
+        """What looks wrong in the settings.
+
+        Args:
+            available: The metrics that the model and earlier costs offer.
+        """
         return ()

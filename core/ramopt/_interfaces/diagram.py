@@ -65,7 +65,11 @@ class StateDiagramModel(StateSpaceModel, abc.ABC):
         }
 
     def diagram_errors(self, **arrows: Sequence[Arrow]) -> Iterator[Finding]:
-        """What is wrong with the states, and with each list of arrows, whose keyword is its path."""
+        """What is wrong with the states and the arrows, for `validate`.
+
+        Args:
+            arrows: Each list of arrows, whose keyword is its path.
+        """
         if len(self.states) > _MOST_STATES:
             yield Finding(
                 "states", f"there are {len(self.states):,}; the limit is {_MOST_STATES:,}. Merge some."
@@ -84,12 +88,23 @@ class StateDiagramModel(StateSpaceModel, abc.ABC):
                 yield from self.unknown_states(f"{at}.{index}.to", [arrow.target])
 
     def unknown_states(self, at: str, names: Iterable[str]) -> Iterator[Finding]:
+        """A finding for each name that is not a state's.
+
+        Args:
+            at: The path that the findings get.
+            names: The names to check.
+        """
         for name in names:
             if name not in self.state_numbers:
                 yield Finding(at, f'unknown state "{name}". {suggest(name, self.states[:200])}')
 
     def diagram_warnings(self, arrows: Iterable[Arrow], names_used: Collection[str]) -> Iterator[Finding]:
-        """States that no arrows lead to, and parameters that are not among the names used."""
+        """States that no arrows lead to, and parameters that nothing uses.
+
+        Args:
+            arrows: Every way from one state to another.
+            names_used: The names that the model's expressions read.
+        """
         following = defaultdict(list)
         for arrow in arrows:
             following[arrow.source].append(arrow.target)
@@ -118,7 +133,13 @@ class StateDiagramModel(StateSpaceModel, abc.ABC):
         probabilities: NDArray[Any],
         availability: NDArray[Any],
     ) -> Table:
-        """The rows of a curve, with each state's probability unless there are too many to read."""
+        """The rows of a curve, with each state's probability unless there are too many to read.
+
+        Args:
+            times: The time of each row.
+            probabilities: A row for each time, with a column for each state.
+            availability: The chance of being up at each time.
+        """
         shown = self.states if len(self.states) <= _MOST_STATES_IN_A_CURVE else ()
         columns = ["time", "availability", *(f"state.{name}" for name in shown)]
         values = np.column_stack([times, availability, probabilities[:, : len(shown)]])

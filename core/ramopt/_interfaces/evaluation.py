@@ -23,11 +23,16 @@ class InnerSearch:
 class Evaluation:
     """A candidate as the goal judges it.
 
-    `objectives` are signed so that less is always better. `violation` is 0 if every constraint holds,
-    and infinite if the model rejected the candidate, for the reason in `rejection`. `excesses` says how
-    far past each constraint's limit it is, as a share of the limit, and is negative inside. `solution` is
-    the candidate together with whatever an inner optimizer decided. Under a risk set,
-    `rejected_scenarios` counts those in which the model gave no value.
+    Attributes:
+        solution: The candidate, with whatever an inner optimizer decided.
+        metrics: Those of the model and the costs, by name.
+        objectives: The goal's objectives, signed so that less is always better.
+        violation: 0 if every constraint holds, and infinite if the model rejected the candidate.
+        excesses: How far past each constraint's limit it is, as a share of the limit; negative inside.
+        worst_case: Under a worst-case set, the uncertain values that `metrics` belong to.
+        rejection: Why the model rejected the candidate, if it did.
+        inner: What an inner optimizer proved and reported, for core's own use.
+        rejected_scenarios: Under a risk set, in how many scenarios the model gave no value.
     """
 
     solution: Candidate
@@ -42,6 +47,7 @@ class Evaluation:
 
     @property
     def feasible(self) -> bool:
+        """Whether the model accepts it and every constraint holds."""
         return self.violation == 0
 
     @property
@@ -50,7 +56,11 @@ class Evaluation:
         return (self.violation, *self.objectives)
 
     def dominates(self, other: "Evaluation") -> bool:
-        """Less violation, or else no objective worse and one better."""
+        """Less violation, or else no objective worse and one better.
+
+        Args:
+            other: The evaluation to compare it with.
+        """
         if self.violation != other.violation:
             return self.violation < other.violation
         return self.objectives != other.objectives and all(

@@ -54,7 +54,12 @@ class Figure(Settings):
 
 
 def availability_figure(curve: Table, maintenances: Sequence[float] = ()) -> Figure:
-    """Availability over time, from a curve with the columns `time` and `availability`."""
+    """Availability over time, as a line.
+
+    Args:
+        curve: Rows with the columns `time` and `availability`.
+        maintenances: Times to mark with vertical lines. Very many are left out.
+    """
     return Figure(
         title="Availability over time",
         x=Axis(label="time", unit="{time}"),
@@ -65,7 +70,14 @@ def availability_figure(curve: Table, maintenances: Sequence[float] = ()) -> Fig
 
 
 def bar_figure(title: str, axis: Axis, values: Mapping[str, float], most: int = 15) -> Figure:
-    """The largest of some named values, as bars."""
+    """The largest of some named values, as bars.
+
+    Args:
+        title: The figure's heading.
+        axis: What the bars' lengths show.
+        values: A number for each bar's name.
+        most: How many bars to draw. The title says if there are more.
+    """
     largest = sorted(values, key=lambda name: -abs(values[name]))[:most]
     title += f" (the largest {most} of {len(values)})" if len(values) > most else ""
     return Figure(

@@ -21,7 +21,12 @@ _ROUNDING = 4 * sys.float_info.epsilon
 
 @attrs.frozen
 class Objective:
-    """A metric, with the `sign` that turns it into something to minimise."""
+    """A metric to make small or large.
+
+    Attributes:
+        metric: Its name.
+        sign: 1 or -1, which turns it into something to minimise.
+    """
 
     metric: str
     sign: int
@@ -29,7 +34,15 @@ class Objective:
 
 @attrs.frozen
 class Constraint:
-    """A limit on a metric. `sense` is one of <=, >=, <, > and ==."""
+    """A limit on a metric.
+
+    Attributes:
+        metric: The metric's name.
+        sense: One of `<=`, `>=`, `<`, `>` and `==`.
+        limit: The number that it is compared with. A time is in the study's unit.
+        text: The limit as the user wrote it.
+        has_time_unit: Whether that text has a unit of time.
+    """
 
     metric: str
     sense: str
@@ -38,7 +51,11 @@ class Constraint:
     has_time_unit: bool = False
 
     def excess(self, metrics: Mapping[str, float]) -> float:
-        """How far past the limit the metric is, as a share of the limit. For "==", how far above."""
+        """How far past the limit the metric is, as a share of the limit. For "==", how far above.
+
+        Args:
+            metrics: A candidate's metrics, by name.
+        """
         beyond = (as_float(metrics[self.metric]) - self.limit) / (abs(self.limit) or 1.0)
         return -beyond if ">" in self.sense else beyond
 
@@ -76,12 +93,14 @@ class Goal(Settings):
 
     @property
     def objectives(self) -> tuple[Objective, ...]:
+        """Those to minimise, and then those to maximise."""
         return (
             *(Objective(metric, 1) for metric in _listed(self.minimize)),
             *(Objective(metric, -1) for metric in _listed(self.maximize)),
         )
 
     def constraints(self, time_unit: str) -> tuple[Constraint, ...]:
+        """The limits of `subject_to`, with times in the study's unit."""
         return tuple(_read_constraint(text, time_unit) for text in _listed(self.subject_to))
 
 

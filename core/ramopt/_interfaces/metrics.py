@@ -10,16 +10,20 @@ Table = Sequence[Mapping[str, Any]]
 
 @attrs.frozen
 class Metric:
-    """The meaning of one metric. `parts` names the metrics that add up to it.
+    """The meaning of one metric.
 
-    `kind` is "number", "probability", "count", "duration" or "money"; it sets axes and bounds intervals.
-    Only a metric that `may_be_endless`, as the time to a failure that never comes, may be `math.inf`.
-    One that `yields` gives way to a cost's metric of its name, which would otherwise be refused.
-
-    A report calls it by its `label` and gives its `unit`, in which {time} and {currency} stand for the
-    study's; a duration and money have those by default. It shows no digits beyond `tolerance`, the share
-    of the value by which an approximation may be wrong. An `internal` metric, such as a count of states,
-    goes to the report's end.
+    Attributes:
+        description: A sentence that says what it is.
+        kind: It sets axes and bounds intervals.
+        parts: The names of the metrics that add up to it.
+        may_be_endless: Whether it may be `math.inf`, as the time to a failure that never comes.
+        yields: Whether it gives way to a cost's metric of its name, which would otherwise be refused.
+        label: What a report calls it. Default: its name in words.
+        unit: Its unit, in which {time} and {currency} stand for the study's. A duration and money have those
+            by default.
+        tolerance: The share of the value by which an approximation may be wrong. A report shows no digits
+            beyond it.
+        internal: Whether it goes to the report's end, as a count of states does.
     """
 
     description: str = ""

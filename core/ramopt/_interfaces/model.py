@@ -54,7 +54,12 @@ class StateSpaceModel(Settings, abc.ABC):
         tables: Mapping[str, Table],
         measure: Callable[[Decision], Mapping[str, float]],
     ) -> Iterable[Figure]:
-        """Pictures for the report. `measure` gives any decision's metrics, those of the costs included."""
+        """Pictures for the report.
+
+        Args:
+            tables: What `tables` gave for this decision.
+            measure: Gives any decision's metrics, those of the costs included.
+        """
         return ()
 
     def input_warnings(self) -> Iterable[Finding]:
@@ -62,5 +67,9 @@ class StateSpaceModel(Settings, abc.ABC):
         return ()
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterable[str]:
-        """Reasons to doubt these metrics."""
+        """Reasons to doubt these metrics.
+
+        Args:
+            metrics: The decision's metrics, by name.
+        """
         return ()

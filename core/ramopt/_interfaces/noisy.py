@@ -22,8 +22,10 @@ class Noisy(StateSpaceModel, abc.ABC):
     """A model whose metrics are means over random histories. Only `simulate` is required.
 
     Core calls it in batches, each with a generator of its own. A search gives every candidate the same
-    generators, and the answer is judged on fresh ones. With `releases_gil`, workers are threads that
-    call `simulate` at the same time.
+    generators, and the answer is judged on fresh ones.
+
+    Attributes:
+        releases_gil: If true, workers are threads that call `simulate` at the same time.
     """
 
     releases_gil: ClassVar[bool] = False
@@ -41,7 +43,11 @@ class Noisy(StateSpaceModel, abc.ABC):
         return self.simulate(decision, runs, rng), None
 
     def join_notes(self, notes: Sequence[Any]) -> Sequence[Any]:
-        """The notes of the batches so far. Sum them up here, and memory does not grow with the histories."""
+        """Sum the notes up here, and memory does not grow with the histories.
+
+        Args:
+            notes: Those of the batches so far, from `simulate_with_notes` or an earlier `join_notes`.
+        """
         return notes
 
     def tables_from(self, decision: Decision, notes: Sequence[Any]) -> Mapping[str, Table]:

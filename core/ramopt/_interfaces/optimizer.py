@@ -27,9 +27,17 @@ class Optimizer(Settings, abc.ABC):
     )
 
     def misfit(self, problem: Problem) -> str | None:
-        """Why this optimizer cannot search the problem, or None if it can."""
+        """Why this optimizer cannot search the problem, or None if it can.
+
+        Args:
+            problem: The study's variables and goal.
+        """
         return None
 
     @abc.abstractmethod
     def optimize(self, search: Search) -> None:
-        """Hand candidates to `search.evaluate`, which ends this call when a limit is reached."""
+        """Hand candidates to `search.evaluate`, which ends this call when a limit is reached.
+
+        Args:
+            search: The run, with its `problem` and `rng`.
+        """

@@ -19,7 +19,13 @@ from ramopt._text import format_number
 
 @attrs.frozen(kw_only=True, eq=False)
 class Problem(abc.ABC):
-    """Variables by path, objectives and constraints. A candidate maps each path to a value."""
+    """What is searched. Core builds it, and a candidate maps each path to a value.
+
+    Attributes:
+        variables: What may change, by path.
+        objectives: What to make small or large.
+        constraints: The limits to keep.
+    """
 
     variables: Mapping[str, Variable]
     objectives: Sequence[Objective]
@@ -37,7 +43,11 @@ class Problem(abc.ABC):
         return [term.metric for term in self.objectives] + [term.metric for term in self.constraints]
 
     def why_not_listable(self, limit: float = math.inf) -> str | None:
-        """Why the candidates cannot be listed within the limit, as a reason for `Optimizer.misfit`."""
+        """Why the candidates cannot be listed within the limit, as a reason for `Optimizer.misfit`.
+
+        Args:
+            limit: The most candidates that the optimizer takes.
+        """
         for path, variable in self.variables.items():
             if variable.size == math.inf:
                 return f"{path} has endlessly many values"
@@ -53,6 +63,7 @@ class Problem(abc.ABC):
         return None
 
     def why_not_one_objective(self) -> str | None:
+        """Why an optimizer of one objective cannot take the goal."""
         return "it takes one objective, not several" if len(self.objectives) > 1 else None
 
     def candidates(self) -> Iterator[Candidate]:
@@ -87,7 +98,11 @@ class Problem(abc.ABC):
 
     @abc.abstractmethod
     def solve_in_steps(self, solver: StepSolver) -> Candidate:
-        """The candidate that the model builds with the solver."""
+        """The candidate that the model builds with the solver.
+
+        Args:
+            solver: What the optimizer lends to the model.
+        """
 
     @abc.abstractmethod
     def model_metrics(self) -> list[str]:
@@ -95,8 +110,16 @@ class Problem(abc.ABC):
 
     @abc.abstractmethod
     def price(self, metrics: Mapping[str, Any]) -> Mapping[str, Any]:
-        """The model's metrics, as numbers or expressions, with those of the costs added."""
+        """The model's metrics with those of the costs added.
+
+        Args:
+            metrics: A number or an expression for each of `model_metrics`.
+        """
 
     @abc.abstractmethod
     def evaluate(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
-        """Judge candidates with no memory and no limits. An optimizer calls its Search instead."""
+        """Judge candidates with no memory and no limits. An optimizer calls its Search instead.
+
+        Args:
+            candidates: Each has a value for every path.
+        """

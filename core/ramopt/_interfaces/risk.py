@@ -38,6 +38,9 @@ class RiskSet(UncertaintySet, abc.ABC):
         """A sample of equally likely values of `paths`, fixed by the seed. None if the set is discrete.
 
         Its error is told from eight consecutive parts, so each of them must be a fair sample too.
+
+        Args:
+            seed: The same seed must give the same sample.
         """
         return None
 

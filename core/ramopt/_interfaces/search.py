@@ -19,7 +19,13 @@ class SearchEnded(BaseException):
 
 @attrs.frozen
 class Progress:
-    """The state of a run. `best` is the first objective of the best feasible candidate so far."""
+    """The state of a run.
+
+    Attributes:
+        evaluations: How many candidates were evaluated so far.
+        best: The first objective of the best feasible one, if there is any.
+        message: What the optimizer is doing.
+    """
 
     evaluations: int
     best: float | None
@@ -27,9 +33,11 @@ class Progress:
 
 
 class Search(abc.ABC):
-    """What an optimizer works with: the `problem`, its only source of randomness `rng`, and `evaluate`.
+    """What an optimizer works with. Core builds it.
 
-    Core builds it.
+    Attributes:
+        problem: The variables and the goal.
+        rng: The optimizer's only source of randomness.
     """
 
     problem: Problem
@@ -47,7 +55,8 @@ class Search(abc.ABC):
 
     @property
     @abc.abstractmethod
-    def seconds_left(self) -> float: ...
+    def seconds_left(self) -> float:
+        """Until the run's time limit; `math.inf` if it has none."""
 
     @property
     @abc.abstractmethod
@@ -61,17 +70,30 @@ class Search(abc.ABC):
 
     @abc.abstractmethod
     def limit_evaluations(self, budget: int) -> None:
-        """End the search when it asks for a new candidate after that many."""
+        """End the search when it asks for a new candidate beyond a budget.
+
+        Args:
+            budget: The most evaluations.
+        """
 
     def evaluate(self, candidate: Candidate) -> Evaluation:
+        """Judge one candidate. When a limit is reached, this ends the optimizer's `optimize`."""
         return self.evaluate_many([candidate])[0]
 
     @abc.abstractmethod
     def evaluate_many(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
-        """Faster than one by one: the model may take them as a batch."""
+        """Faster than one by one: the model may take them as a batch.
+
+        Args:
+            candidates: Each has a value for every path.
+        """
 
     def evaluate_moves(self, candidate: Candidate, paths: Sequence[str]) -> list[Evaluation]:
-        """Evaluate every other value of some finite variables, with the rest as in `candidate`."""
+        """Evaluate every other value of some finite variables, with the rest as in `candidate`.
+
+        Args:
+            paths: The variables that change together.
+        """
         held = tuple(candidate[path] for path in paths)
         others = (
             new
@@ -81,11 +103,16 @@ class Search(abc.ABC):
         return self.evaluate_many([{**candidate, **dict(zip(paths, new, strict=True))} for new in others])
 
     @abc.abstractmethod
-    def has_evaluated(self, candidate: Candidate) -> bool: ...
+    def has_evaluated(self, candidate: Candidate) -> bool:
+        """Whether its evaluation is known, and so costs nothing."""
 
     @abc.abstractmethod
     def scan(self, candidates: Iterable[Candidate]) -> Iterable[Evaluation]:
-        """Evaluate candidates that will not come again, without keeping them. It is lazy: iterate it."""
+        """Evaluate candidates that will not come again, without keeping them. It is lazy: iterate it.
+
+        Args:
+            candidates: Any number of them, such as `problem.candidates()`.
+        """
 
     @abc.abstractmethod
     def submit(self, candidate: Candidate) -> Evaluation:
@@ -93,26 +120,52 @@ class Search(abc.ABC):
 
     @abc.abstractmethod
     def recall(self, name: str) -> Any:
-        """What `remember` was given under this name before the run was resumed, or None."""
+        """What `remember` was given before the run was resumed, or None.
+
+        Args:
+            name: The name under which it was remembered.
+        """
 
     @abc.abstractmethod
     def remember(self, name: str, data: Any) -> None:
-        """Write plain JSON data into the run's journal. Core does that itself for costly evaluations."""
+        """Write into the run's journal. Core does that itself for costly evaluations.
+
+        Args:
+            name: What `recall` finds it by.
+            data: Plain JSON data.
+        """
 
     @abc.abstractmethod
     def prove_bound(self, bound: float, *, gap: float = 0.0) -> None:
-        """State that no feasible candidate still unevaluated has a signed objective below `bound`.
+        """State a proved lower bound.
 
-        With `math.inf`, none is left at all. The answer is `optimal` within a relative `gap` of the bound.
+        Args:
+            bound: No feasible candidate still unevaluated has a signed objective below it. With `math.inf`,
+                none is left at all.
+            gap: The answer is `optimal` within this share of the bound.
         """
 
     @abc.abstractmethod
     def report(self, message: str) -> None:
-        """Say what the optimizer is doing, for the progress display."""
+        """Say what the optimizer is doing, for the progress display.
+
+        Args:
+            message: A few words.
+        """
 
     @abc.abstractmethod
-    def warn(self, message: str) -> None: ...
+    def warn(self, message: str) -> None:
+        """Add a warning to the result.
+
+        Args:
+            message: A whole sentence.
+        """
 
     @abc.abstractmethod
     def add_table(self, name: str, rows: Table) -> None:
-        """Put a table in the result. Rows that are appended to it later are there too."""
+        """Put a table in the result.
+
+        Args:
+            name: Its key in the result's `tables`.
+            rows: Its rows. Those that are appended later are there too.
+        """

@@ -14,11 +14,15 @@ from ramopt._interfaces.variables import Variable
 class SumProduct:
     """`factor` × exp(−Σ `loss`) × Π (Σ `sums[j]`) ** `powers[j]`, each Σ over a decision's options.
 
-    `loss` and each row of `sums` have a term for each option that was asked for. Leave out what is not
-    needed: a cost is one row of `sums`, and an availability is a `loss`. Without `powers`, there is at most
-    one row, of any sign. With them, no factor, power or term of `sums` is negative, and the metric must be
-    one that is only bounded. `is_complement` puts 1 − exp(−Σ `loss`) in the place of the exponential, and
-    takes no `sums`.
+    Leave out what is not needed: a cost is one row of `sums`, and an availability is a `loss`.
+
+    Attributes:
+        factor: The constant in front.
+        loss: A term for each option that was asked for.
+        sums: Rows of such terms. Without `powers` there is at most one row, of any sign.
+        powers: One for each row of `sums`. With them, no factor, power or term of `sums` is negative, and the
+            metric must be one that is only bounded.
+        is_complement: Puts 1 − exp(−Σ `loss`) in the place of the exponential, and takes no `sums`.
     """
 
     factor: float = 1.0
@@ -33,10 +37,14 @@ class Separation:
     """Metrics as totals of `SumProduct`s. An option is one value of one variable.
 
     Options are numbered through the variables in their order, and through each one's `values()`.
-    `products(metric, options, near)` takes the rising numbers of the options that are still open, and the
-    places among those of one decision. For a metric in `exact`, the products add up to it. For one in
-    `bounded`, they add up to no more than it for any decision of those options, and should be close to it
-    around `near`. `leading` names for a bounded metric the variable, if any, that must be settled first.
+
+    Attributes:
+        products: `products(metric, options, near)` takes the rising numbers of the options that are still
+            open, and the places among those of one decision.
+        exact: The metrics to which the products add up.
+        bounded: The metrics whose products add up to no more than them, for any decision of those options.
+            They should be close around `near`.
+        leading: For a bounded metric, the variable, if any, that must be settled first.
     """
 
     products: Callable[[str, NDArray[np.intp], NDArray[np.intp]], Sequence[SumProduct]]
@@ -47,5 +55,11 @@ class Separation:
 
 @runtime_checkable
 class Separates(Protocol):
+    """A model whose metrics are functions of sums, which `milp` can search with no solver."""
+
     def separate(self, variables: Mapping[str, Variable]) -> Separation | None:
-        """The metrics over the variables, which a study may have narrowed. Leave the work to `products`."""
+        """The metrics as such sums, or None. Leave the work to `products`.
+
+        Args:
+            variables: The model's variables, which a study may have narrowed.
+        """

@@ -21,12 +21,16 @@ _CHANCE_OF_ANOTHER_MOVE = 0.35
 class Space:
     """Candidates as points of the unit cube, with log scales straightened, and random moves among them.
 
-    Build it as `Space(search.problem.variables)`.
-    `columns` says which coordinates belong to each path: one for a number or an ordered choice, and
-    one for each item of a subset or of any other choice.
+    `columns` says which coordinates belong to each path: one for a number or an ordered choice, and one for
+    each item of a subset or of any other choice.
     """
 
     def __init__(self, variables: Mapping[str, Variable]) -> None:
+        """Build it as `Space(search.problem.variables)`.
+
+        Args:
+            variables: The problem's variables, by path.
+        """
         self._axes = {path: _axis(variable) for path, variable in variables.items()}
         self.columns: dict[str, slice] = {}
         self.width = 0
@@ -38,26 +42,38 @@ class Space:
         self._move_edges = weights.cumsum() / weights.sum()
 
     def encode(self, candidate: Candidate) -> Point:
+        """The candidate's point in the cube."""
         return np.array([x for path, axis in self._axes.items() for x in axis.encode(candidate[path])], float)
 
     def decode(self, point: Sequence[float] | Point) -> dict[str, Any]:
-        """The candidate nearest to any point."""
+        """The candidate nearest to any point.
+
+        Args:
+            point: A value for each coordinate.
+        """
         inside = np.clip(point, 0, 1).tolist()
         return {path: axis.decode(inside[self.columns[path]]) for path, axis in self._axes.items()}
 
     def sample(self, rng: np.random.Generator) -> dict[str, Any]:
+        """A random candidate."""
         return self.decode(rng.random(self.width))
 
     def spread(self, count: int, rng: np.random.Generator) -> list[Candidate]:
-        """Candidates that cover every coordinate evenly: a Latin hypercube."""
+        """Candidates that cover every coordinate evenly: a Latin hypercube.
+
+        Args:
+            count: How many candidates.
+        """
         strata = rng.permuted(np.tile(np.arange(count), (self.width, 1)), axis=1).T
         return [self.decode(point) for point in (strata + rng.random(strata.shape)) / count]
 
     def neighbour(self, candidate: Candidate, rng: np.random.Generator, reach: float = 0.5) -> dict[str, Any]:
         """A random move of one variable, or sometimes a few.
 
-        A number moves by up to about `reach` of its range, and often by far less. A subset gains an item,
-        loses one, or shifts one to another; of an item with copies, one copy.
+        A subset gains an item, loses one, or shifts one to another; of an item with copies, one copy.
+
+        Args:
+            reach: A number moves by up to about this share of its range, and often by far less.
         """
         moved = dict(candidate)
         for _ in range(rng.geometric(1 - _CHANCE_OF_ANOTHER_MOVE)):

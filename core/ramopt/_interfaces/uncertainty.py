@@ -13,7 +13,12 @@ from ramopt._settings.base import Settings
 
 @attrs.frozen(kw_only=True, eq=False)
 class Polytope:
-    """The deviations z with 0 ≤ z ≤ 1 and `matrix @ z ≤ limits`. Each is a share of its largest."""
+    """The deviations z with 0 ≤ z ≤ 1 and `matrix @ z ≤ limits`. Each is a share of its largest.
+
+    Attributes:
+        matrix: A row for each limit, and a column for each quantity.
+        limits: The most that each row may add up to.
+    """
 
     matrix: NDArray[np.float64]
     limits: NDArray[np.float64]
@@ -34,7 +39,11 @@ class UncertaintySet(Settings, abc.ABC):
         return ()
 
     def scenarios(self, nominal: Mapping[str, float]) -> Sequence[Mapping[str, float]]:
-        """Values of `paths` among which the worst case lies, given their values in the study."""
+        """Values of `paths` among which the worst case lies.
+
+        Args:
+            nominal: Each path's value in the study.
+        """
         return [nominal]
 
     def continuous_ranges(self, nominal: Mapping[str, float]) -> Mapping[str, tuple[float, float]] | None:
@@ -49,5 +58,9 @@ class UncertaintySet(Settings, abc.ABC):
         return None
 
     def polytope(self, dimension: int) -> Polytope:
-        """How far that many quantities may deviate together. Unless overridden, each on its own."""
+        """How far some quantities may deviate together. Unless overridden, each on its own.
+
+        Args:
+            dimension: How many quantities there are.
+        """
         return Polytope(matrix=np.zeros((0, dimension)), limits=np.zeros(0))

@@ -43,9 +43,14 @@ class Variable(Settings, abc.ABC):
 
     @abc.abstractmethod
     def admit(self, value: Any) -> Any:
-        """The value in its standard form. Raises InputError if it is not one of this variable's."""
+        """The value in its standard form. Raises InputError if it is not one of this variable's.
+
+        Args:
+            value: What a user or an optimizer gave.
+        """
 
     def default_value(self) -> Any:
+        """`default` in its standard form, or else the plainest of the values."""
         return self._plain_default() if self.default is None else self.admit(self.default)
 
     @abc.abstractmethod

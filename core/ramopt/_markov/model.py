@@ -47,11 +47,19 @@ class MarkovModel(StateSpaceModel, abc.ABC):
 
     @abc.abstractmethod
     def moves(self, state: Any, decision: Decision) -> Iterable[tuple[Hashable, float]]:
-        """Yield each next state and the rate to it. Repeats add up, and a rate of 0 leads nowhere."""
+        """Yield each next state and the rate to it. Repeats add up, and a rate of 0 leads nowhere.
+
+        Args:
+            state: The state that is left, as `initial_state` or an earlier move gave it.
+        """
 
     @abc.abstractmethod
     def rewards(self, state: Any, decision: Decision) -> Mapping[str, float]:
-        """Numbers by name, with the same names in every state. `up` is whether the system works."""
+        """Numbers by name, with the same names in every state. `up` is whether the system works.
+
+        Args:
+            state: Any state that can be reached.
+        """
 
     def metrics(self) -> dict[str, Metric]:
         """The names come from the rewards of the default decision's initial state; nothing is explored."""

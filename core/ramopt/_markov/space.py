@@ -23,12 +23,8 @@ _MOST_MOVES = 50_000_000
 class StateSpace:
     """A continuous-time Markov chain. Times and rates are in the study's time unit.
 
-    `generator` is a SciPy sparse matrix of the rates from each row's state to each column's, whose rows add
-    up to 0. `states` has a dict for each state. `initial` is a probability for each state, or the number of
-    the first one. `rewards` has a value for each state by name; `up` is 1 where the system works, and else 0.
-
-    A small probability is as accurate, relative to its size, as a large one: down to 1e-240 in the long
-    run, and to 1e-20 over time. A method that cannot be sure of six digits raises InputError.
+    A small probability is as accurate, relative to its size, as a large one: down to 1e-240 in the long run,
+    and to 1e-20 over time. A method that cannot be sure of six digits raises InputError.
     """
 
     def __init__(
@@ -39,6 +35,15 @@ class StateSpace:
         initial: ArrayLike,
         rewards: Mapping[str, ArrayLike] | None = None,
     ) -> None:
+        """From the generator; `from_transitions` takes lists instead.
+
+        Args:
+            generator: A SciPy sparse matrix of the rates from each row's state to each column's. Rows add up
+                to 0.
+            states: A dict for each state, which describes it.
+            initial: A probability for each state, or the number of the first one.
+            rewards: A value for each state, by name. `up` is 1 where the system works, and else 0.
+        """
         self._generator, self._moves = checks.read_generator(generator)
         size = self._moves.shape[0]
         checks.check_states(states, size)
@@ -57,7 +62,13 @@ class StateSpace:
         initial: ArrayLike,
         rewards: Mapping[str, ArrayLike] | None = None,
     ) -> "StateSpace":
-        """From each transition's states, by number, and rate. Repeats add up; a self-loop has no effect."""
+        """From a list of transitions. Repeats add up, and a self-loop has no effect.
+
+        Args:
+            sources: The number of the state that each transition leaves.
+            targets: The number of the state that it enters.
+            rates: Its rate.
+        """
         from scipy import sparse
 
         size = len(states)
@@ -77,6 +88,9 @@ class StateSpace:
         """Independent parts as one chain, in which the last part's state changes fastest down the table.
 
         Columns and rewards are named `<part>.<name>`. If each part has `up`, the whole is up when all are.
+
+        Args:
+            parts: Each part's chain, by its name.
         """
         from scipy import sparse
 
@@ -95,7 +109,11 @@ class StateSpace:
         return cls(generator=generator, states=states, initial=initial, rewards=rewards)
 
     def with_rewards(self, rewards: Mapping[str, ArrayLike]) -> "StateSpace":
-        """The same chain with these rewards in place of its own."""
+        """The same chain with these rewards in place of its own.
+
+        Args:
+            rewards: A value for each state, by name.
+        """
         return StateSpace(generator=self.generator, states=self.states, initial=self.initial, rewards=rewards)
 
     @property
@@ -123,7 +141,11 @@ class StateSpace:
         return self._long_run.copy()
 
     def transient(self, times: ArrayLike) -> Array:
-        """Each state's probability at one time, or a row of them for each of several times."""
+        """Each state's probability at one time, or a row of them for each of several times.
+
+        Args:
+            times: One time or several, from the start.
+        """
         due = checks.read_times("times", times)
         chain = self._chain(float(due.max(initial=0)))
         rows = chain.distributions(self.initial, due.ravel(), watched=self._each_state())
@@ -131,7 +153,11 @@ class StateSpace:
         return rows.reshape(*due.shape, len(self))
 
     def time_in_states(self, horizon: float) -> Array:
-        """The expected time in each state between 0 and the horizon."""
+        """The expected time in each state between 0 and the horizon.
+
+        Args:
+            horizon: The end of the period.
+        """
         if (end := checks.read_times("horizon", horizon)).ndim:
             checks.fail("horizon", "give one number.")
         chain = self._chain(float(end))
@@ -140,7 +166,11 @@ class StateSpace:
         return spent
 
     def mean_first_passage(self, target: ArrayLike) -> float:
-        """The expected time until a state is reached where `target` is true; inf if that may never happen."""
+        """The expected time until a target state is reached; inf if that may never happen.
+
+        Args:
+            target: For each state, whether it is one.
+        """
         is_target = checks.read_mask("target", target, len(self))
         return _classes.mean_first_passage(self._moves, self.initial, is_target)
 
@@ -166,6 +196,8 @@ class StateSpace:
 
 @runtime_checkable
 class HasStateSpace(Protocol):
+    """A model that can give its Markov chain."""
+
     def state_space(self, decision: Decision) -> StateSpace:
         """The model's Markov chain under a decision. Raise InputError if it has none, or it is too large."""
 

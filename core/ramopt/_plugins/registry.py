@@ -130,6 +130,10 @@ def installed() -> Registry:
 
 
 def find_law(name: str) -> type[Law]:
-    """The class of the law that is installed under this name."""
+    """The class of an installed law.
+
+    Args:
+        name: Its name in a study, such as "weibull".
+    """
     kind: type[Law] = installed().find("law", name)
     return kind

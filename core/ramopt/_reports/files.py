@@ -82,7 +82,11 @@ def file_stem(name: str) -> str:
 
 
 def to_csv(rows: Sequence[Mapping[str, Any]]) -> str:
-    """A table as CSV text in which no cell can act as a formula."""
+    """A table as CSV text in which no cell can act as a formula.
+
+    Args:
+        rows: A dict for each row, by column.
+    """
     columns = list(dict.fromkeys(column for row in rows for column in row))
     text = io.StringIO()
     writer = csv.writer(text)

@@ -16,7 +16,15 @@ def to_html(
     warnings: Sequence[str] = (),
     time_unit: str = "h",
 ) -> str:
-    """Tables by their titles, and figures, as one page in the style of a study's report."""
+    """One page in the style of a study's report.
+
+    Args:
+        title: The page's heading.
+        tables: Rows, by each table's title.
+        figures: Pictures to draw.
+        notes: Sentences to put at the top.
+        warnings: Sentences to show as warnings.
+    """
     from ramopt._reports.drawing import svg
     from ramopt._reports.html import templates
 

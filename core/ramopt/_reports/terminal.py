@@ -36,7 +36,12 @@ def console() -> Console:
 
 
 def print_table(title: str, rows: Sequence[Mapping[str, Any]]) -> None:
-    """Print rows as ramopt prints its own, with users' text kept as text."""
+    """Print rows as ramopt prints its own, with users' text kept as text.
+
+    Args:
+        title: The table's heading.
+        rows: A dict for each row, by column.
+    """
     out = console()
     out.print(Text(f"\n{show(title)}", style="bold"))
     out.print(draw(grid_of(title, rows)))

@@ -94,6 +94,9 @@ class Expression:
 
     It is never run as Python. A dotted name is one name, and backticks quote any other. True is 1 and
     false is 0. Numbers that agree to twelve digits compare as equal.
+
+    Attributes:
+        text: The formula.
     """
 
     text: str
@@ -110,7 +113,12 @@ class Expression:
         return tuple(dict.fromkeys(step for step in steps_of(self.text) if isinstance(step, str)))
 
     def unknown_names(self, known: Collection[str], at: str) -> Iterator[Finding]:
-        """A finding for each name that is not among the known ones, or that lacks its backticks."""
+        """A finding for each name that is not among the known ones, or that lacks its backticks.
+
+        Args:
+            known: The names that it may read.
+            at: The path that the findings get.
+        """
         unknown = [name for name in self.names if name not in known]
         if (unknown or not self.names) and (bare := self._lacking_backticks(known)):
             yield Finding(at, f'in {quote(self.text)}, "{bare}" is not read as a name. Write `{bare}`.')
@@ -124,7 +132,11 @@ class Expression:
         return next((n for n in odd if re.search(rf"(?<![\w.`]){re.escape(n)}(?![\w.`])", self.text)), None)
 
     def evaluate(self, values: Mapping[str, Any]) -> Any:
-        """Its value, elementwise for arrays. As in numpy, an impossible operation gives inf or nan."""
+        """Its value, elementwise for arrays. As in numpy, an impossible operation gives inf or nan.
+
+        Args:
+            values: A number or an array for each of its `names`.
+        """
         stack: list[Any] = []
         with np.errstate(all="ignore"):
             for step in steps_of(self.text):

@@ -20,12 +20,17 @@ def field(
     fills_down_within: Sequence[str] | None = None,
     dates: bool = False,
 ) -> Any:
-    """Declare a setting. `key` is its name in a study file, where that cannot be the attribute's name.
+    """Declare a setting.
 
-    Users may write one of its `aliases` instead, or give a duration as the rate named by `reciprocal`.
-    In a table file, an empty cell repeats the one above among the rows that agree in the keys
-    `fills_down_within`, and such a number changes for all those rows when a path changes it for one.
-    With `dates`, a column may hold dates. All of a table's dates count from the earliest of them.
+    Args:
+        description: What it means, for the help, the schema and messages.
+        default: Its value where a study gives none. Without one, it is required.
+        key: Its name in a study file, where that cannot be the attribute's name.
+        aliases: Other keys that users may write.
+        reciprocal: The key under which users may give a duration as a rate.
+        fills_down_within: In a table file, an empty cell repeats the one above among the rows that agree in
+            these keys. Such a number changes for all those rows when a path changes it for one.
+        dates: Whether a column may hold dates. All of a table's dates count from the earliest of them.
     """
     if isinstance(default, dict):
         default = attrs.Factory(default.copy)
@@ -43,6 +48,12 @@ class Bounds:
     """Limits on a number, as in `Annotated[float, Bounds(above=0)]`.
 
     Infinity passes only with `at_most=math.inf`. Of several Bounds on one type, the last counts.
+
+    Attributes:
+        above: The number must be greater than this.
+        at_least: The least that it may be.
+        below: It must be less than this.
+        at_most: The most that it may be.
     """
 
     above: float | None = None
@@ -60,6 +71,11 @@ class Bounds:
         )
 
     def describe(self, noun: str) -> str:
+        """The limits in words, as in "a number of at least 0".
+
+        Args:
+            noun: What the number is called.
+        """
         limits = {"above": self.above, "of at least": self.at_least, "below": self.below}
         limits["at most"] = None if self.at_most == math.inf else self.at_most
         words = [f"{word} {limit:.12g}" for word, limit in limits.items() if limit is not None]

@@ -28,6 +28,10 @@ def read_header(source: str | os.PathLike[str] | Mapping[str, Any] | DataFrame, 
 
     A unit of time has its short name, so a command can answer in the table's own unit. The dict also has
     `headers`, by key, and `cells`: the filled cells among the first rows under each header, used or not.
+
+    Args:
+        source: A CSV or xlsx file, a DataFrame, or `{"file": ..., "columns": ...}`.
+        row: The Settings class of one row.
     """
     request = request_of(source)
     if is_frame(request.file):

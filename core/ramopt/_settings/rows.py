@@ -59,14 +59,17 @@ def read_table(
     time_unit: str = "h",
     check: Callable[[Sequence[Row]], Iterable[Finding]] | None = None,
 ) -> TableRows[Row]:
-    """A CSV or xlsx file, a DataFrame, `{"file": ..., "columns": ...}` or a list of dicts, as Settings rows.
-
-    Doubts become Python warnings. `check` may yield findings at paths such as "3.time", which are then
-    named by file, row and column. A Settings class with `rows_may_repeat = True` allows identical rows.
+    """A table as checked rows. Doubts become Python warnings.
 
     The tuple that comes back has `headers` and `units`, as the file gives them by key; `start`, the date that
     is time 0; `time_of(date)`, which places another date on that axis; and `locate(finding)`, which names the
     file, row and column of a later finding.
+
+    Args:
+        source: A CSV or xlsx file, a DataFrame, `{"file": ..., "columns": ...}` or a list of dicts.
+        row: The Settings class of one row. With `rows_may_repeat = True` it allows identical rows.
+        check: Takes the rows, and may yield findings at paths such as "3.time". They are then named by file,
+            row and column.
     """
     reading = Reading(time_unit=read_time_unit(time_unit))
     try:
@@ -113,6 +116,10 @@ def _read(source: Any, record: Record, reading: Reading) -> TableRows[Any]:
 
 
 def read_duration(value: float | str, *, time_unit: str = "h") -> float:
-    """A positive duration such as "1000 h" in the time unit. A bare number is in that unit already."""
+    """A positive duration in the time unit.
+
+    Args:
+        value: Text such as "1000 h", or a number that is in that unit already.
+    """
     written = f"{value} {time_unit}" if str(value).strip()[-1:].isdigit() else value
     return float(shape_of(Duration).read(written, "", Reading(time_unit=read_time_unit(time_unit))))

@@ -24,8 +24,9 @@ _FLAGS: dict[str, tuple[Any, Any, str]] = {
 def table_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command the flags --column, --where, --encoding, --dates and --skip-damaged.
 
-    Its first parameter is declared as the table's path, and receives a source for `read_table`: a dict with
-    that path as "file", and with "columns" and "where" always there.
+    Args:
+        command: Its first parameter is declared as the table's path, and receives a source for `read_table`:
+            a dict with that path as "file", and with "columns" and "where" always there.
     """
     import typer
 

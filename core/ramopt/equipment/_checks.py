@@ -9,7 +9,12 @@ from ramopt.equipment._rows import FailureMode
 
 
 def contradictions(equipment: Sequence[FailureMode], resources: Sequence[str] = ()) -> Iterator[Finding]:
-    """For a model's `validate`."""
+    """What is wrong between the rows, for a model's `validate`.
+
+    Args:
+        equipment: The sheet's rows.
+        resources: The names of its further columns.
+    """
     if not equipment:
         yield Finding("equipment", "there are no rows. List at least one unit.")
     yield from _names_spelt_twice(equipment, lambda name: " ".join(name.split()))
@@ -31,7 +36,11 @@ def contradictions(equipment: Sequence[FailureMode], resources: Sequence[str] = 
 
 
 def likely_slips(equipment: Sequence[FailureMode]) -> Iterator[Finding]:
-    """For a model's `input_warnings`."""
+    """What looks like a mistake in the rows, for a model's `input_warnings`.
+
+    Args:
+        equipment: The sheet's rows.
+    """
     # P-101 is likely to be P101, but 1.1 is not 11.
     yield from _names_spelt_twice(equipment, lambda name: re.sub(r"(?<!\d)[\s._-]|[\s._-](?!\d)", "", name))
     for index, row in enumerate(equipment):

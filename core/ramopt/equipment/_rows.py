@@ -51,7 +51,11 @@ class FailureMode(Settings):
     )
 
     def amount(self, resource: str) -> float:
-        """What one unit takes of one of the model's `resources`."""
+        """What one unit takes of one of the model's `resources`.
+
+        Args:
+            resource: The name of that column.
+        """
         return self.cost if resource == "cost" else further_numbers(self)[resource]
 
     def validate(self) -> Iterator[Finding]:

@@ -27,11 +27,19 @@ class Law(Settings, abc.ABC):
 
     @abc.abstractmethod
     def hazards(self, values: Any) -> tuple[Any, Any]:
-        """The hazard at each value, and the cumulative hazard: −log of the chance of exceeding it."""
+        """The hazard at each value, and the cumulative hazard: −log of the chance of exceeding it.
+
+        Args:
+            values: Times or values, as a number or an array.
+        """
 
     @classmethod
     def of_arrays(cls, **parameters: ArrayLike) -> Self:
-        """Many laws at once, with each parameter by its attribute's name. Nothing is checked."""
+        """Many laws at once. Nothing is checked.
+
+        Args:
+            parameters: An array for each parameter, by its attribute's name.
+        """
         law = object.__new__(cls)
         for attribute in attrs.fields(cls):
             object.__setattr__(law, attribute.name, parameters.get(attribute.name, attribute.default))
@@ -46,7 +54,11 @@ class Law(Settings, abc.ABC):
         return None
 
     def survival(self, values: ArrayLike) -> Any:
-        """The chance of exceeding each value."""
+        """The chance of exceeding each value.
+
+        Args:
+            values: Times or values, as a number or an array.
+        """
         return np.exp(-self._hazards(values)[1])
 
     def probability(self, values: ArrayLike) -> Any:
@@ -54,11 +66,16 @@ class Law(Settings, abc.ABC):
         return -np.expm1(-self._hazards(values)[1])
 
     def density(self, values: ArrayLike) -> Any:
+        """The probability density at each value."""
         hazard, cumulative = self._hazards(values)
         return np.where(np.isfinite(cumulative), hazard, 0) * np.exp(-cumulative)
 
     def value_at_hazard(self, cumulative: Any) -> Any:
-        """The value at which the cumulative hazard reaches each of these."""
+        """The inverse of the cumulative hazard.
+
+        Args:
+            cumulative: The cumulative hazards to reach.
+        """
         low, width = np.asarray(-_LARGEST_LOG), 2 * _LARGEST_LOG
         for _ in range(_HALVINGS):
             width /= 2
@@ -66,10 +83,20 @@ class Law(Settings, abc.ABC):
         return np.exp(low)
 
     def quantile(self, probabilities: ArrayLike) -> Any:
+        """The inverse of `probability`.
+
+        Args:
+            probabilities: The chances of being at most the values that are sought.
+        """
         with np.errstate(divide="ignore"):
             return self.value_at_hazard(-np.log1p(-np.asarray(probabilities, float)))
 
     def sample(self, rng: np.random.Generator, size: int) -> Any:
+        """An array of independent draws.
+
+        Args:
+            size: How many to draw.
+        """
         return self.value_at_hazard(rng.standard_exponential(size))
 
     def expectation(self) -> float:

@@ -14,7 +14,14 @@ _STATES_AT_ONCE = 4_000_000
 
 @attrs.frozen(eq=False)
 class DownSpells:
-    """For `runs` histories: the `run` of each spell, and when it `began` and `ended`. None touch."""
+    """When a system is down in each of some histories. No two spells touch.
+
+    Attributes:
+        runs: How many histories there are.
+        run: The number of each spell's history.
+        began: When each spell began.
+        ended: When it ended.
+    """
 
     runs: int
     run: NDArray[np.intp]
@@ -23,7 +30,11 @@ class DownSpells:
 
     @classmethod
     def from_pieces(cls, runs: int, pieces: Iterable[tuple[Any, Any, Any]]) -> "DownSpells":
-        """Join arrays of run, beginning and end, which may touch or overlap, into whole spells."""
+        """Join pieces, which may touch or overlap, into whole spells.
+
+        Args:
+            pieces: Arrays of run, beginning and end.
+        """
         arrays = [np.array(np.broadcast_arrays(*piece), float).reshape(3, -1) for piece in pieces]
         run, began, ended = np.concatenate([np.empty((3, 0)), *arrays], axis=1)
         kept = ended > began
@@ -32,9 +43,12 @@ class DownSpells:
 
     @classmethod
     def combine(cls, parts: Sequence["DownSpells"], is_down: Callable[[list[Any]], Any]) -> "DownSpells":
-        """The spells of a whole. `is_down` gets an array for each part, true where that part is down.
+        """The spells of a whole, which must be up while all its parts are.
 
-        It may get them a stretch at a time. The whole must be up while all its parts are.
+        Args:
+            parts: Each part's spells, over the same runs.
+            is_down: Gets an array for each part, true where that part is down, and gives the whole's. It may
+                get them a stretch at a time.
         """
         run = np.concatenate([np.tile(part.run, 2) for part in parts])
         times = np.concatenate([edge for part in parts for edge in (part.began, part.ended)])
@@ -52,16 +66,30 @@ class DownSpells:
         return cls(parts[0].runs, run[edges == 1], times[edges == 1], times[edges == -1])
 
     def count(self, weights: Any) -> Array:
-        """Each run's sum of a value per spell."""
+        """Each run's sum of a value per spell.
+
+        Args:
+            weights: A value for each spell.
+        """
         return np.bincount(self.run, np.asarray(weights, float), self.runs).astype(float)
 
     def metrics(self, start: float, end: float) -> dict[str, Array]:
-        """Each run's `availability`, `unavailability` and `downtime` between two times."""
+        """Each run's `availability`, `unavailability` and `downtime` between two times.
+
+        Args:
+            start: The beginning of the period.
+            end: Its end.
+        """
         downtime = self.count(np.clip(self.ended, start, end) - np.clip(self.began, start, end))
         share = downtime / (end - start)
         return {"availability": 1 - share, "unavailability": share, "downtime": downtime}
 
     def up_just_before(self, time: float) -> Array:
+        """For each run, 1 if the system is up just before a time, and else 0.
+
+        Args:
+            time: That time.
+        """
         return 1 - self.count((self.began < time) & (time <= self.ended))
 
 

@@ -21,6 +21,9 @@ def stationary_distribution(rates: Any) -> Array:
     No solver subtracts, so the smallest probability is as accurate as the largest; one below 1e-240 may be
     given as 0. A dense or small matrix is solved directly. A large SciPy sparse matrix is solved by iteration
     until two different starts agree to 11 digits, or else directly. Raises InputError if neither succeeds.
+
+    Args:
+        rates: A dense or SciPy sparse matrix of the rates from each row's state to each column's.
     """
     is_sparse = hasattr(rates, "toarray")
     is_small = not is_sparse or rates.shape[0] <= _LARGEST_DENSE

@@ -37,6 +37,15 @@ class MarkovChain:
     def __init__(
         self, size: int, sources: ArrayLike, targets: ArrayLike, rates: ArrayLike, horizon: float
     ) -> None:
+        """States are numbered from 0.
+
+        Args:
+            size: How many states there are.
+            sources: The state that each transition leaves.
+            targets: The state that it enters.
+            rates: Its rate.
+            horizon: The longest time for which the chain will be followed.
+        """
         sources, targets, rates = np.asarray(sources, int), np.asarray(targets, int), np.asarray(rates, float)
         exit_rates = np.bincount(sources, rates, size).astype(float)
         fastest = max(float(exit_rates.max()), 1 / horizon)
@@ -67,7 +76,13 @@ class MarkovChain:
         return self._method.error if isinstance(self._method, Watched) else _USUAL_ERROR
 
     def advance(self, start: Array, duration: float, *, watched: Array | None = None) -> tuple[Array, Array]:
-        """The distribution after a duration, and the expected time spent in each state."""
+        """The distribution after a duration, and the expected time spent in each state.
+
+        Args:
+            start: Each state's probability at first.
+            duration: How long to follow the chain.
+            watched: Rows of weights, whose sums keep their digits in a large stiff chain.
+        """
         if isinstance(self._method, Watched):
             return self._method.advance(
                 start, duration, np.ones((1, len(start))) if watched is None else watched
@@ -75,13 +90,19 @@ class MarkovChain:
         return self._method.advance(start, duration)
 
     def distributions(self, start: Array, times: ArrayLike, *, watched: Array | None = None) -> Array:
-        """A row for each time, with each state's probability."""
+        """A row for each time, with each state's probability.
+
+        Args:
+            times: The times, from the start.
+        """
         return self._sample(start, times, True, np.ones((1, len(start))) if watched is None else watched)
 
     def expectations(self, values: Array, times: ArrayLike, *, watched: Array | None = None) -> Array:
         """A row for each time, with the expected value of the state then, from each starting state.
 
-        Here the rows of `watched` are starting distributions. By default the first state is watched.
+        Args:
+            values: A value for each state.
+            watched: Rows of starting distributions, whose values keep their digits. Default: the first state.
         """
         return self._sample(values, times, False, np.eye(1, len(values)) if watched is None else watched)
 

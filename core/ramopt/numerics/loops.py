@@ -23,17 +23,28 @@ def step(function: _Function) -> _Function:
     """A decorator for a function that only compiled code calls.
 
     Numba optimises it anew inside each caller, so give a large one few callers.
+
+    Args:
+        function: The function to compile.
     """
     return cast(_Function, register_jitable(**_OPTIONS)(function))
 
 
 def entry(function: _Function) -> _Function:
-    """A decorator for the function that Python calls. Its cache holds all the steps too."""
+    """A decorator for the function that Python calls. Its cache holds all the steps too.
+
+    Args:
+        function: The function to compile.
+    """
     return compiled(function, nogil=True, **_OPTIONS)
 
 
 def sources_digest(files: Iterable[Path]) -> int:
-    """A number for the entry to close over, as its cache notices no change in the files of its steps."""
+    """A number for the entry to close over, as its cache notices no change in the files of its steps.
+
+    Args:
+        files: The source files of the steps.
+    """
     here = Path(__file__)
     sources = b"".join(file.read_bytes() for file in [*sorted(files), here, here.with_name("_references.py")])
     return int.from_bytes(hashlib.blake2b(sources, digest_size=7).digest())

@@ -14,6 +14,12 @@ from ramopt._settings.writing import to_plain
 
 
 class ComponentContract:
+    """What the contracts of all components share.
+
+    Attributes:
+        component: The object that is tested.
+    """
+
     component: ClassVar[Any]
 
     def test_it_survives_pickling(self) -> None:

@@ -9,7 +9,11 @@ from ramopt.testing._component import ComponentContract, require, require_same, 
 
 
 class CostContract(ComponentContract):
-    """Set `component` to a cost. What it needs is made up, from 0 to 1, unless it is in `values`."""
+    """Set `component` to a cost.
+
+    Attributes:
+        values: Values for what it needs, by name. The rest are made up, from 0 to 1.
+    """
 
     values: ClassVar[Mapping[str, float]] = {}
 

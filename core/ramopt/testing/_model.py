@@ -43,7 +43,8 @@ _PROTOCOLS = {
 class ModelContract(ComponentContract):
     """Set `component` to a small model. The tests of a protocol are there only if the model offers it.
 
-    The default decision and a few random ones are tried, and any that you list in `decisions`.
+    Attributes:
+        decisions: Decisions to try, besides the default one and a few random ones.
     """
 
     decisions: ClassVar[Sequence[Decision]] = ()

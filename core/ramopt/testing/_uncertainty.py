@@ -9,7 +9,11 @@ from ramopt.testing._component import ComponentContract, require, unchanged
 
 
 class UncertaintyContract(ComponentContract):
-    """Set `component` to a set. Each of its paths has the value 1, unless you give another in `nominal`."""
+    """Set `component` to a set.
+
+    Attributes:
+        nominal: The value of each of its paths. Default: 1.
+    """
 
     nominal: ClassVar[Mapping[str, float]] = {}
 

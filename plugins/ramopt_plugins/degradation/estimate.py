@@ -162,7 +162,12 @@ class _Odds:
 
 
 def estimate_accuracy(estimated: Sequence[float], rolled: Sequence[float]) -> dict[str, float]:
-    """The paper's equation 21: the error overall, how often the estimate is too low, and by how much."""
+    """The paper's equation 21: the error overall, how often the estimate is too low, and by how much.
+
+    Args:
+        estimated: The estimated failure probability of each case.
+        rolled: Those that a rolling horizon gave, which count as true.
+    """
     errors = [true - guess for guess, true in zip(estimated, rolled, strict=True)]
     too_low = [error for error in errors if error > 0]
     return {

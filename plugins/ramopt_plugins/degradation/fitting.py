@@ -29,9 +29,13 @@ class _DataFrame(Protocol):
 
 @attrs.frozen(kw_only=True)
 class WearFit:
-    """`rows` has both laws' parameters for each group, per unit of time. `law` has the lower AIC.
+    """What `fit_wear` gives. Under sensor noise, gamma wear has the Wiener fit's mean and variance.
 
-    Under sensor noise gamma wear has no AIC. It then has the Wiener fit's mean and variance.
+    Attributes:
+        law: "wiener" or "gamma", whichever has the lower AIC.
+        aic: Each law's AIC. Under sensor noise gamma wear has none.
+        rows: Both laws' parameters for each group, per unit of time.
+        warnings: Reasons to doubt the fit.
     """
 
     law: str
@@ -40,7 +44,12 @@ class WearFit:
     warnings: Sequence[str] = ()
 
     def operations(self, duration: float | Sequence[Any], law: str | None = None) -> list[dict[str, Any]]:
-        """Rows for a model's `operations`: for batches of one duration, or for these operations refitted."""
+        """Rows for a model's `operations`.
+
+        Args:
+            duration: The duration of every batch, or a model's operations, which are then refitted.
+            law: "wiener" or "gamma". Default: the better one.
+        """
         if isinstance(duration, int | float):
             wanted = [
                 (row["task"], unit, row["mode"], duration) for row in self.rows for unit in row["units"]
@@ -74,11 +83,13 @@ def fit_wear(
     by_unit: bool = False,
     noise: Noise = "auto",
 ) -> WearFit:
-    """Fit each task and mode in a sensor log. Units are pooled unless `by_unit`.
+    """Fit each task and mode in a sensor log.
 
-    `log` is a file, a DataFrame, `{"file": ..., "columns": ...}` or a list of rows.
-    `noise` is the error of a reading: "auto" fits it where the log calls for it, "on" always and "off" never.
-    A number is its known standard deviation.
+    Args:
+        log: A file, a DataFrame, `{"file": ..., "columns": ...}` or a list of rows.
+        by_unit: Whether to fit each unit alone, rather than pool them.
+        noise: The error of a reading: "auto" fits it where the log calls for it, "on" always and "off" never.
+            A number is its known standard deviation.
     """
     noise = read_noise(noise)
     readings = ramopt.read_table(log, Reading, time_unit=time_unit, check=clashes)

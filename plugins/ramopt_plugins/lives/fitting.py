@@ -28,11 +28,15 @@ def fit_life(
     time_unit: str | None = None,
     log: LogOptions | Mapping[str, Any] | None = None,
 ) -> LifeFit:
-    """Fit laws to a file, a DataFrame or `{"file": ..., "columns": ...}`, by maximum likelihood.
+    """Fit laws to lives or to a work-order log, by maximum likelihood. Doubts become Python warnings.
 
-    `law` names the laws to try, and `level` is that of the intervals. `time_unit` is the unit of bare times
-    and of the results; by default it is the one that the header states, or else hours. `log` says that the
-    table is a work-order log, and how to read it. Doubts become Python warnings.
+    Args:
+        source: A file, a DataFrame, `{"file": ..., "columns": ...}` or a list of rows.
+        law: The name of a law, or of several to try. Default: the usual ones.
+        level: The confidence of the intervals.
+        time_unit: The unit of bare times and of the results. Default: the header's, or else hours.
+        log: Says that the table is a work-order log, and how to read it, as in `{"failure": "breakdown",
+            "new": True}`.
     """
     if not 0.5 <= level < 1:
         raise InputError(f"level: {level:g} is not from 0.5 to below 1. Write 90 % as 0.9.")

@@ -22,8 +22,16 @@ Rows = Sequence[Mapping[str, Any]]
 
 @attrs.frozen(kw_only=True, eq=False)
 class LifeFit:
-    """`fits` has each group's laws, the lowest AIC first, and `bounds` the groups that have too few failures.
-    A log also gives `logs`, with each group's trend test, and `repairs`, with the laws of its repair times.
+    """What `fit_life` gives.
+
+    Attributes:
+        time_unit: The unit of its times.
+        level: The confidence of its intervals and bounds.
+        fits: Each group's laws, the lowest AIC first.
+        bounds: A least mean life for each group that has too few failures.
+        logs: For a log, each group's failure rate and trend test.
+        repairs: For a log, the laws of each group's repair times.
+        warnings: Reasons to doubt the fit.
     """
 
     time_unit: str
@@ -47,7 +55,14 @@ class LifeFit:
         cost: float | Mapping[str, float] | None = None,
         mttr: float | str | Mapping[str, float | str] | None = None,
     ) -> list[dict[str, Any]]:
-        """Rows for a model's `equipment` or `components`. Without `model`, all three models read them."""
+        """Rows for a model's `equipment` or `components`.
+
+        Args:
+            model: The name of the model that will read them. Default: rows that all three such models read.
+            candidates: How many identical units to list, for all groups or by group.
+            cost: A unit's price, likewise.
+            mttr: The mean repair time where no log gives it, likewise.
+        """
         if self._is_unit_assumed:
             message = "The header states no unit of time, so the table says hours. If not, give --time-unit."
             warnings.warn(message, stacklevel=2)
@@ -56,7 +71,11 @@ class LifeFit:
     def scenarios(
         self, model: str | None = None, *, candidates: int | Mapping[str, int] = 1, count: int = 40
     ) -> list[dict[str, float]]:
-        """Rows for the set `scenarios`, whose paths fit `equipment` with the same arguments."""
+        """Rows for the set `scenarios`, whose paths fit `equipment` with the same arguments.
+
+        Args:
+            count: How many scenarios to give.
+        """
         columns_for(model)
         return scenario_rows(self._places(candidates), model, count, self.time_unit)
 
@@ -66,7 +85,11 @@ class LifeFit:
         return {name: _plain(getattr(self, name)) for name in names}
 
     def to_html(self, title: str = "Fitted lives") -> str:
-        """The report, with probability plots."""
+        """The report, with probability plots.
+
+        Args:
+            title: The page's heading.
+        """
         plotted = [(group.label, group) for group in self._lives]
         plotted += [(f"{group.label}, repair times", group) for group in self._repairs]
         figures = [probability_plot(name, group.sample, group.estimates) for name, group in plotted]

@@ -29,6 +29,11 @@ class Polisher:
     """
 
     def __init__(self, search: Search) -> None:
+        """Build it once for a run.
+
+        Args:
+            search: The run whose candidates it improves, and which counts its evaluations.
+        """
         variables = {path: each for path, each in search.problem.variables.items() if can_sample(each)}
         reals = {path: v for path, v in variables.items() if isinstance(v, Real) and v.low < v.high}
         self._search = search
@@ -36,7 +41,12 @@ class Polisher:
         self._hopper = Hopper(self._lattice, self._reals)
 
     def improve(self, start: Evaluation, evaluations: float = math.inf) -> Evaluation:
-        """The best that it finds from `start`, which may be infeasible, within that many evaluations."""
+        """The best that it finds near a start.
+
+        Args:
+            start: Where it begins, which may be infeasible.
+            evaluations: The most that it may use.
+        """
         trials = Trials(self._search, start, evaluations)
         with contextlib.suppress(SpentError):
             is_far = start.violation > _FAR and not self._reals.width  # a trade takes one step at a time

@@ -20,10 +20,9 @@ from ramopt.numerics._logic.circuit import FALSE, TRUE, Circuit, Gate
 class Logic:
     """An expression over events, as gates that mean just what `Expression.evaluate` does.
 
-    A name is the event of that name, unless `names` gives it another event, a gate, a number, an earlier
-    `Logic`, or a list of events and gates, which stands for how many of them are true. And, or, not, min,
-    max, products of conditions and comparisons of sums may have any size. Other arithmetic is followed
-    value by value, up to 200,000 of them, or by a truth table of up to 24 names; more raises `InputError`.
+    And, or, not, min, max, products of conditions and comparisons of sums may have any size. Other arithmetic
+    is followed value by value, up to 200,000 of them, or by a truth table of up to 24 names; more raises
+    `InputError`.
     """
 
     def __init__(
@@ -31,6 +30,13 @@ class Logic:
         expression: Expression,
         names: Mapping[str, "Logic | Gate | str | float | Sequence[Gate | str]"] | None = None,
     ) -> None:
+        """A name is the event of that name, unless `names` says otherwise.
+
+        Args:
+            expression: The formula.
+            names: For a name, another event, a gate, a number, an earlier `Logic`, or a list of events and
+                gates, which stands for how many of them are true.
+        """
         named = {name: self._term_of((names or {}).get(name, name)) for name in expression.names}
         stack: list[Term] = []
         for step in steps_of(expression.text):

@@ -19,10 +19,13 @@ def _as_tuple(inputs: Iterable["Gate | str"]) -> Sequence["Gate | str"]:
 
 @attrs.frozen(eq=False, repr=False)
 class Gate:
-    """True if at least `need` of its inputs are true. An input is a gate, or the name of an event.
+    """True if at least `need` of its inputs are true.
 
-    So a `need` of 1 is OR, and one of all the inputs is AND. With `weights`, which are whole numbers of any
-    sign and size, those of the true inputs must add up to `need`. `negated` turns the outcome round.
+    Attributes:
+        need: 1 is OR, and the number of the inputs is AND.
+        inputs: Gates, or the names of events.
+        weights: Whole numbers of any sign and size. Those of the true inputs must then add up to `need`.
+        negated: Turns the outcome round.
     """
 
     need: int

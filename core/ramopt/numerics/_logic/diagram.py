@@ -27,24 +27,36 @@ _SLOPES_WITHIN, _SLOPES_WITHIN_IF_LARGE = 1e-13, 1e-8
 class DecisionDiagram:
     """The exact chance that a gate is true, over independent events. Build it once and evaluate it often.
 
-    Chances come by the events' names, as numbers or as arrays that broadcast together. `false` may give
-    those of not happening too, which keeps the digits of chances near 1. Logic that is too large raises
-    `InputError`. `events` has the names that the gates read.
+    `events` has the names that the gates read.
     """
 
     def __init__(self, top: Gate | str) -> None:
+        """Logic that is too large raises `InputError`.
+
+        Args:
+            top: The gate, or the name of one event.
+        """
         circuit = Circuit(top)
         self.events = circuit.events
         self._diagram = build(circuit)
 
     def chances(self, true: Chances, false: Chances | None = None) -> tuple[Array, Array]:
-        """That the top is true, and that it is false. Nothing is subtracted, so both keep their digits."""
+        """That the top is true, and that it is false. Nothing is subtracted, so both keep their digits.
+
+        Args:
+            true: Each event's chance by its name, as numbers or as arrays that broadcast together.
+            false: The chances of not happening, which keep the digits of those near 1.
+        """
         shape, given = self._given(true, false)
         found = self._of_top(given)
         return found[:, 0].reshape(shape), found[:, 1].reshape(shape)
 
     def error(self, true: Chances, errors: Chances, false: Chances | None = None) -> Array:
-        """How far off either chance may be, if each event's is off by at most its error."""
+        """How far off either chance may be, if each event's is off by at most its error.
+
+        Args:
+            errors: Each event's absolute error, by its name.
+        """
         shape = np.broadcast_shapes(
             *(np.shape(each[name]) for each in (true, errors) for name in self.events)
         )
@@ -61,7 +73,12 @@ class DecisionDiagram:
     def importance(
         self, true: Mapping[str, float], false: Mapping[str, float] | None = None
     ) -> dict[str, tuple[float, float, float]]:
-        """By event: the top's chance with it, that without it, and their difference, Birnbaum's measure."""
+        """By event: the top's chance with it, that without it, and their difference, Birnbaum's measure.
+
+        Args:
+            true: Each event's chance, by its name.
+            false: The chances of not happening, which keep the digits of those near 1.
+        """
         (given,) = self._given(true, false)[1]
         top = self._of_top(given[None])[0, 0]
         slopes = self._slopes(given)
