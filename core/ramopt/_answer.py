@@ -45,6 +45,9 @@ class Answer:
     intervals: dict[str, list[float]] | None = None
     tables: dict[str, list[dict[str, Any]]] = attrs.Factory(dict)
     figures: list[dict[str, Any]] = attrs.Factory(list)
+    drawings: list[dict[str, Any]] = attrs.Factory(list)
+    labels: dict[str, dict[str, Any]] = attrs.Factory(dict)
+    workings: list[str] = attrs.Factory(list)
     evaluations: int = 0
     seconds: float = 0.0
     seed: int = 0

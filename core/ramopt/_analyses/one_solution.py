@@ -8,6 +8,7 @@ from typing import Any
 import attrs
 
 from ramopt._analyses.blank import blank
+from ramopt._analyses.drawings import Design, drawings_of
 from ramopt._analyses.noisy_risk import NoisyRisk
 from ramopt._analyses.remarks import remarks_on
 from ramopt._analyses.under_risk import additive_metrics, risk_report
@@ -30,6 +31,7 @@ def describe(
     verdict: Verdict,
     *,
     baseline: Mapping[str, float] | None = None,
+    today: Design | None = None,
     with_tables: bool = True,
     with_extras: bool = True,
 ) -> Answer:
@@ -50,6 +52,7 @@ def describe(
         remarks = remarks_on(meter, decision, evaluation.metrics)
         remarks = [*_of_linked_values(meter, linked), *remarks]
         warnings = [*remarks, *troubles, *lacking, *_missed_limits(judge, evaluation.metrics)]
+    drawings, undrawn = drawings_of((meter, decision), today) if with_tables else ([], [])
     spread = Jackknife(judge, verdict) if meter.configuration.is_noisy else None
     if spread and verdict.outcomes:
         noise = NoisyRisk.of(spread)
@@ -64,11 +67,13 @@ def describe(
         worst_case=to_plain(evaluation.worst_case),
         tables={name: to_plain(rows) for name, rows in tables.items() if rows},
         figures=figures,
+        drawings=drawings,
         intervals=spread.intervals if spread else None,
         evaluations=1,
         warnings=[
             *empty.warnings,
             *warnings,
+            *undrawn,
             *verdict.warnings,
             *(spread.warnings() if spread else ()),
         ],

@@ -25,8 +25,9 @@ def run(study: Definition, means: Means) -> Answer:
     judge, record = searched.judge, searched.record
     baseline = _baseline(study, searched)
     todays_costs = baseline and additive_metrics(searched.today)
+    today = judge.as_judged(searched.today.evaluation) if baseline else None
     answer = (
-        describe(study, judge, searched.best, baseline=todays_costs or None)
+        describe(study, judge, searched.best, baseline=todays_costs or None, today=today)
         if searched.best
         else blank(study)
     )
@@ -39,6 +40,7 @@ def run(study: Definition, means: Means) -> Answer:
         {"solution": to_plain(found.solution), "metrics": _with_worst_objectives(judge, found)}
         for found in sorted(record.front, key=lambda found: found.objectives)
     ]
+    of_the_search = to_plain(_tables(searched))
     return attrs.evolve(
         answer,
         status=record.status(),
@@ -48,7 +50,8 @@ def run(study: Definition, means: Means) -> Answer:
         front=None if is_single else front,
         baseline=baseline,
         baseline_solution=baseline and to_plain(_todays_values(judge, answer.solution or study.variables)),
-        tables={**answer.tables, **to_plain(_tables(searched))},
+        tables={**answer.tables, **of_the_search},
+        workings=[name for name in of_the_search if name != "runner_up"],
         evaluations=record.evaluations,
         interrupted=searched.interrupted,
         warnings=list(dict.fromkeys([*answer.warnings, *_warnings(searched, answer, bool(baseline))])),

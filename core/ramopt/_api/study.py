@@ -11,6 +11,7 @@ import attrs
 from ramopt._analyses.compare import compare
 from ramopt._analyses.entrants import Named
 from ramopt._analyses.evaluate import evaluate
+from ramopt._analyses.labels import labels_of
 from ramopt._analyses.run import run
 from ramopt._analyses.sensitivity import sensitivity
 from ramopt._analyses.simulate import simulate
@@ -209,12 +210,12 @@ class Study(Sections):
         return self._definition.to_dict()
 
     def _result(self, means: Means, analysis: Callable[[Definition, Means], Answer]) -> Result:
-        started, configuration = time.monotonic(), self._definition.configuration
+        started = time.monotonic()
         with means.workers.working():
             answer = analysis(self._definition, means)
         warnings = [*answer.warnings, *means.workers.warnings]
         answer = attrs.evolve(answer, seconds=time.monotonic() - started, warnings=warnings)
-        answer = illustrated(answer, configuration.metrics, configuration.dimension_at)
+        answer = illustrated(attrs.evolve(answer, labels=labels_of(self._definition, answer)))
         return Result(**attrs.asdict(answer, recurse=False))
 
 

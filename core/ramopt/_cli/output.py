@@ -106,12 +106,12 @@ def showing_progress() -> Iterator[Callable[[Progress], None]]:
         yield update
 
 
-def deliver(result: Result, as_json: bool, out: Path | None, overwrite: bool) -> None:
+def deliver(result: Result, as_json: bool, out: Path | None, overwrite: bool, workings: bool = False) -> None:
     """Print before saving, so that a folder that fails does not cost the answer."""
     if as_json:
         print(result.to_json())
     else:
-        print_result(result, console())
+        print_result(result, console(), workings)
     for warning in result.warnings:
         complain(f"Warning: {warning}")
     if out is not None:

@@ -1,8 +1,9 @@
 """A plant or a diagram as data. Plugins say what is joined to what, and core lays it out."""
 
+import inspect
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, Protocol, runtime_checkable
+from typing import Literal, Protocol, TypeGuard, runtime_checkable
 
 import attrs
 
@@ -72,3 +73,12 @@ class HasDrawings(Protocol):
 
     def drawings(self, decision: Decision) -> Iterable[Drawing]:
         """The plant under this decision."""
+
+
+def has_drawings(model: object) -> TypeGuard[HasDrawings]:
+    """A model that is older than the protocol may mean something else by the name."""
+    try:
+        inspect.signature(getattr(model, "drawings", None)).bind({})  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        return False
+    return True

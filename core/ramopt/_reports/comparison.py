@@ -8,6 +8,8 @@ import attrs
 from ramopt._answer import Answer
 from ramopt._interfaces.figures import Axis, Figure, Series
 from ramopt._reports.columns import objectives
+from ramopt._reports.digits import rounded, where_number
+from ramopt._reports.words import Words
 from ramopt._text import counted, show
 
 _QUARTILES = ("lower_quartile", "median", "upper_quartile")
@@ -28,9 +30,9 @@ def comparison_headline(result: Answer) -> str:
     if first["median"] is None or not any(row["feasible"] for row in rows):
         return f"{opening} None met the goal in more than half of its runs."
     leaders = [row["optimizer"] for row in rows if show(row["median"]) == show(first["median"])]
-    return (
-        f"{opening} The best median {first['score']} is {show(first['median'])}, from {', '.join(leaders)}."
-    )
+    words = Words(result)
+    best = words.amount(first["score"], where_number(first["median"], rounded))
+    return f"{opening} The best median {words.mid_sentence(first['score'])} is {best}, from {', '.join(leaders)}."
 
 
 def comparison_certainty() -> str:
@@ -48,7 +50,7 @@ def comparison_rows(result: Answer) -> dict[str, list[dict[str, Any]]]:
     shown = [
         {
             "optimizer": row["optimizer"],
-            **{key.replace("_", " "): row[key] for key in figures},
+            **{key.replace("_", " "): where_number(row[key], rounded) for key in figures},
             **{key: f"{row[key]} of {row['runs']}" for key in ("feasible", "proved")},
             "evaluations": row["evaluations"] and round(row["evaluations"]),
             "seconds": row["seconds"] and float(f"{row['seconds']:.3g}"),
@@ -56,7 +58,10 @@ def comparison_rows(result: Answer) -> dict[str, list[dict[str, Any]]]:
         for row in rows
     ]
     box = result.tables.get("hypervolume")
-    return {"Comparison": shown} | ({"The hypervolume is a share of this box": box} if box else {})
+    unit = Words(result).unit(rows[0]["score"]) if rows else ""
+    return {f"Comparison ({unit})" if unit else "Comparison": shown} | (
+        {"The hypervolume is a share of this box": box} if box else {}
+    )
 
 
 def comparison_figures(result: Answer, axis: Callable[[str], Axis]) -> Iterator[Figure]:

@@ -3,7 +3,7 @@
 import io
 import itertools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import matplotlib
@@ -33,7 +33,7 @@ _FEW_POINTS = 30
 _FEW_DECADES = 100  # a logarithmic axis that spans less might have a single power of ten
 
 
-def svg(figure: Figure, time_unit: str) -> str:
+def svg(figure: Figure, units: Callable[[str], str]) -> str:
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a glyph that this font lacks is the browser's to find
         rows = (
@@ -48,7 +48,7 @@ def svg(figure: Figure, time_unit: str) -> str:
         canvas = Canvas(figsize=(_WIDTH, height), layout="constrained")
         axes = canvas.add_subplot()
         legend = [*(_bars(axes, figure, rows) if rows else _lines(axes, figure)), *_marks(axes, figure)]
-        _label(axes, figure, time_unit)
+        _label(axes, figure, units)
         if named := [(handle, _short(name)) for name, handle in legend if name]:
             canvas.legend(
                 *zip(*named, strict=True), loc="outside lower center", ncols=2, frameon=False, fontsize=9.5
@@ -99,9 +99,9 @@ def _marks(axes: Any, figure: Figure) -> Iterator[tuple[str, Any]]:
             yield from ((name, line) for line in lines[:1])
 
 
-def _label(axes: Any, figure: Figure, time_unit: str) -> None:
+def _label(axes: Any, figure: Figure, units: Callable[[str], str]) -> None:
     def text(axis: Axis) -> str:
-        unit = show(axis.unit).replace("{time}", time_unit)
+        unit = show(units(axis.unit))
         return _short(axis.label, 40) + (f" ({unit})" if unit else "")
 
     axes.set_xlabel(text(figure.x), loc="right" if figure.kind == "bars" else "center")

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import attrs
@@ -10,45 +10,43 @@ import attrs
 from ramopt._answer import Answer
 from ramopt._interfaces.figures import Axis, Figure, Series
 from ramopt._interfaces.goal import as_float
-from ramopt._interfaces.metrics import Metric
 from ramopt._reports import risk
 from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
 from ramopt._reports.comparison import comparison_figures, is_comparison
+from ramopt._reports.sketches.summary import summarised
+from ramopt._reports.words import Words
 from ramopt._settings.writing import to_plain
-from ramopt._text import show
-from ramopt._units import Dimension
 
-DimensionAt = Callable[[str], Dimension | None]
-
-_UNITS = {
-    "probability": "probability",
-    "count": "count",
-    "duration": "{time}",
-    "money": "money",
-    "number": "",
-}
-_UNITS_OF_INPUTS: dict[Dimension | None, str] = {Dimension.DURATION: "{time}", Dimension.RATE: "1 / {time}"}
 _MOST_SERIES = 9
 _MOST_BARS = 15
 
 
-def illustrated(result: Answer, metrics: Mapping[str, Metric], dimension_at: DimensionAt) -> Answer:
+def illustrated(result: Answer) -> Answer:
     """With the pictures that do not depend on the model put before the model's own."""
-    general = to_plain(list(_general_figures(result, metrics, dimension_at)))
-    return attrs.evolve(result, figures=[*general, *([] if result.front else result.figures)])
+    general = to_plain(list(_general_figures(result)))
+    if result.front:
+        return attrs.evolve(result, figures=general, drawings=[])
+    drawings = [
+        {
+            "chosen": to_plain(summarised(pair["chosen"], pair["today"])),
+            "today": pair["today"] and to_plain(summarised(pair["today"], pair["chosen"])),
+        }
+        for pair in result.drawings
+    ]
+    return attrs.evolve(result, figures=[*general, *result.figures], drawings=drawings)
 
 
-def _general_figures(
-    result: Answer, metrics: Mapping[str, Metric], dimension_at: DimensionAt
-) -> Iterator[Figure]:
+def _general_figures(result: Answer) -> Iterator[Figure]:
+    """They name metrics and paths, which become labels when they are drawn."""
+
     def axis(name: str) -> Axis:
         label = risk.labelled(result, name) if name in dict(objectives(result)) else name
-        return Axis(label=label, unit=_UNITS[metrics.get(name, Metric()).kind])
+        return Axis(label=label, unit=Words(result).unfilled_unit(name))
 
     if is_comparison(result):
         yield from comparison_figures(result, axis)
     if "sweep" in result.tables:
-        yield from _sweep(result, axis, dimension_at)
+        yield from _sweep(result, axis)
     if rows := result.tables.get("sensitivity", [])[:_MOST_BARS]:
         name = rows[0]["metric"]
         yield (
@@ -56,7 +54,7 @@ def _general_figures(
         )
     yield from risk.distributions(result, axis)
     if len(parts := result.tables.get("costs", [])[:-1]) > 1 and not result.front:
-        yield _costs(parts, today_label(result))
+        yield _costs(parts, today_label(result), axis("total_cost").unit)
     if result.front:
         first, *others = (name for name, _ in objectives(result))
         for other in others:
@@ -81,7 +79,7 @@ def _general_figures(
         yield Figure(
             title="Convergence",
             kind="step",
-            x=Axis(label="evaluations", unit="count", log=result.evaluations > 100),
+            x=Axis(label="evaluations", log=result.evaluations > 100),
             y=axis(name),
             series=[best],
         )
@@ -91,18 +89,18 @@ def _column(front: list[dict[str, Any]], metric: str) -> list[float]:
     return [as_float(point["metrics"][metric]) for point in front]
 
 
-def _costs(parts: list[dict[str, Any]], today: str) -> Figure:
+def _costs(parts: list[dict[str, Any]], today: str, unit: str) -> Figure:
     parts = sorted(parts, key=lambda row: -abs(row["cost"]))[:_MOST_BARS]
     columns = {"cost": "chosen", "today": today} if parts[0].get("today") is not None else {"cost": ""}
     series = [
         Series(name=name, x=[row[key] or 0 for row in parts], y=[row["part"] for row in parts])
         for key, name in columns.items()
     ]
-    return Figure(title="Cost by part", kind="bars", x=Axis(label="cost", unit="money"), series=series)
+    return Figure(title="Cost by part", kind="bars", x=Axis(label="cost", unit=unit), series=series)
 
 
 def _tornado(rows: list[dict[str, Any]], base: float, axis: Axis) -> Figure:
-    names = [row["input"].partition(".")[2] for row in rows]
+    names = [row["input"] for row in rows]
     series = [
         Series(
             name=f"input {side}",
@@ -117,18 +115,21 @@ def _tornado(rows: list[dict[str, Any]], base: float, axis: Axis) -> Figure:
     )
 
 
-def _sweep(result: Answer, axis: Any, dimension_at: DimensionAt) -> Iterator[Figure]:
+def _sweep(result: Answer, axis: Callable[[str], Axis]) -> Iterator[Figure]:
     """The first varied number runs along the axis, and the other values tell the lines apart."""
     rows, paths = (
         [row for row in result.tables["sweep"] if row["status"] != "failed"],
         varied_paths(result),
     )
+    words = Words(result)
     along = next((path for path in paths if all(isinstance(row[path], int | float) for row in rows)), None)
     others = [path for path in paths if along is None or any(row[path] != row[along] for row in rows)]
     for metric in watched_metrics(result):
         lines = defaultdict(list)
         for row in (row for row in rows if _is_finite(row.get(metric))):
-            lines[", ".join(f"{path.rpartition('.')[2]} {show(row[path])}" for path in others)].append(row)
+            lines[
+                ", ".join(f"{words.label(path)} {words.amount(path, row[path])}" for path in others)
+            ].append(row)
         title = f"Sweep: {metric}" + (
             f" ({_MOST_SERIES} of {len(lines)} lines)" if along and len(lines) > _MOST_SERIES else ""
         )
@@ -146,7 +147,7 @@ def _sweep(result: Answer, axis: Any, dimension_at: DimensionAt) -> Iterator[Fig
         ]
         yield Figure(
             title=title,
-            x=Axis(label=along, unit=_UNITS_OF_INPUTS.get(dimension_at(along), "")),
+            x=axis(along),
             y=axis(metric),
             series=series,
         )

@@ -11,56 +11,58 @@ import markupsafe
 
 from ramopt._answer import Answer
 from ramopt._errors import join_path
-from ramopt._interfaces.figures import Figure
-from ramopt._reports.grids import Grid, details, grid_of, summary
+from ramopt._reports import details, pictures, summary
+from ramopt._reports.grids import Grid, grid_of
 from ramopt._reports.sentences import certainty, headline
-from ramopt._settings.containers import ListOf
-from ramopt._settings.reading import Reading
-from ramopt._settings.shapes import Record
+from ramopt._reports.words import ERROR_ESTIMATES, Words
 from ramopt._text import counted, show
 
 _ROWS_IN_A_NOTEBOOK = 30
 _ROWS_OF_A_FRONT = 25
 _MOST_ROWS = 400
 _LONG_TEXT = 20
-_LEADING = ("Comparison", "Design", "Cost by part", "Mean cost by part", "Worst case")
-_ERROR_ESTIMATES = ("_error", "truncated_probability")
 
 
 def report_html(result: Answer) -> str:
-    from ramopt._reports.drawing import svg
-
-    time_unit = str(result.study.get("time_unit", "h"))
-    grids = [grid.thinned(_ROWS_OF_A_FRONT) for grid in (*summary(result), *details(result, _MOST_ROWS))]
-    leading = [grid for grid in grids if grid.title in _LEADING]
-    figures = ListOf(Record(Figure)).read(result.figures, "figures", Reading())
-    evaluations = counted(result.evaluations, "evaluation")
+    words, evaluations = Words(result), counted(result.evaluations, "evaluation")
+    estimates = [
+        name for name in result.metrics if name.endswith(ERROR_ESTIMATES) and words.is_internal(name)
+    ]
     return _render(
         "report.html",
         result,
         status=result.status,
-        time_unit=time_unit,
+        own_answer=details.own_answer(result, _MOST_ROWS),
+        leading=summary.leading(result, _ROWS_OF_A_FRONT),
+        drawings=list(pictures.drawings(result)),
+        metrics=summary.metrics(result),
+        error_estimates=[(words.heading(name), f"{result.metrics[name]:.2g}") for name in estimates],
+        figures=pictures.figures(result),
+        details=details.details(result, _MOST_ROWS),
+        inputs=_inputs(result.study),
+        names=_names(result),
         effort=f"It took {result.seconds:.1f} s and {evaluations}, with seed {result.seed}.",
-        error_estimates=[
-            (name, value) for name, value in result.metrics.items() if name.endswith(_ERROR_ESTIMATES)
-        ],
-        leading=leading,
-        figures=[
-            (figure.title, svg(figure, time_unit))
-            for figure in figures
-            if any(each.x for each in figure.series)
-        ],
-        details=[grid for grid in grids if grid not in leading],
-        inputs=[
-            *_inputs(result.study),
-            Grid("Versions", ["package", "version"], list(result.versions.items())),
-        ],
+        workings=details.workings(result, _MOST_ROWS),
+        versions=Grid("Versions", ["package", "version"], list(result.versions.items())),
     )
 
 
 def notebook_html(result: Answer) -> str:
-    grids = [*summary(result), *details(result, _ROWS_IN_A_NOTEBOOK)]
-    return _render("notebook.html", result, grids=[grid.thinned(_ROWS_IN_A_NOTEBOOK) for grid in grids])
+    grids = [
+        *details.own_answer(result, _ROWS_IN_A_NOTEBOOK),
+        *summary.leading(result, _ROWS_IN_A_NOTEBOOK),
+        *summary.metrics(result),
+        *details.details(result, _ROWS_IN_A_NOTEBOOK),
+    ]
+    return _render("notebook.html", result, grids=grids)
+
+
+def _names(result: Answer) -> Grid:
+    """What each label is called in a study file, in JSON and in CSV."""
+    names = list(result.labels or {**result.solution, **result.metrics})
+    cut = f" (the first {_MOST_ROWS} of {len(names)})" if len(names) > _MOST_ROWS else ""
+    rows = [[Words(result).label(name), name] for name in names[:_MOST_ROWS]]
+    return Grid(f"Names in the study and its files{cut}", ["label", "name"], rows)
 
 
 def _inputs(study: Mapping[str, Any]) -> list[Grid]:
@@ -81,7 +83,7 @@ def _inputs(study: Mapping[str, Any]) -> list[Grid]:
         elif value != []:
             values.append((path, show(value[:_MOST_ROWS] if isinstance(value, list) else value)))
 
-    visit({key: value for key, value in study.items() if key != "title"}, "")
+    visit({key: value for key, value in study.items() if key not in ("title", "labels")}, "")
     return [Grid("Values", ["path", "value"], values), *tables]
 
 

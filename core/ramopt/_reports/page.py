@@ -5,6 +5,7 @@ from typing import Any
 
 from ramopt._interfaces.figures import Figure
 from ramopt._reports.grids import grid_of
+from ramopt._reports.words import filling
 
 
 def to_html(
@@ -27,6 +28,7 @@ def to_html(
     """
     from ramopt._reports.drawing import svg
     from ramopt._reports.html import templates
+    from ramopt._reports.pictures import Picture
 
     drawn = [figure for figure in figures if any(series.x for series in figure.series)]
     page = templates().get_template("page.html")
@@ -35,5 +37,5 @@ def to_html(
         notes=notes,
         warnings=warnings,
         grids=[grid_of(name, rows) for name, rows in tables.items() if rows],
-        figures=[(figure.title, svg(figure, time_unit)) for figure in drawn],
+        figures=[Picture(figure.title, svg(figure, filling(time_unit))) for figure in drawn],
     )

@@ -9,6 +9,7 @@ import numpy as np
 from ramopt._answer import Answer
 from ramopt._interfaces.figures import Axis, Figure, Series
 from ramopt._reports.columns import objectives
+from ramopt._reports.words import Named, Words
 from ramopt._text import counted, percent
 
 _MOST_STEPS = 400
@@ -31,6 +32,11 @@ def measure_name(result: Answer) -> str:
 
 def labelled(result: Answer, objective: str) -> str:
     return f"{objective} ({measure_name(result)})" if terms(result) else objective
+
+
+def goal_heading(result: Answer, name: str) -> Named:
+    """A label with its unit, and with its measure if it is an objective."""
+    return Words(result).heading(name, measure_name(result) if name in dict(objectives(result)) else "")
 
 
 def extent(result: Answer) -> str:
@@ -70,7 +76,7 @@ def _distribution(result: Answer, name: str, axis: Axis) -> Iterator[Figure]:
 
 
 def sobol_bars(rows: list[dict[str, Any]]) -> Figure:
-    names = [row["input"].partition(".")[2] for row in rows]
+    names = [row["input"] for row in rows]
     series = [
         Series(name=key.replace("_", " "), x=[row[key] for row in rows], y=names)
         for key in ("first_order", "total")

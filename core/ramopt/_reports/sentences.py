@@ -1,16 +1,24 @@
 """An answer in words."""
 
 import math
+from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from ramopt._answer import Answer
+from ramopt._reports.accuracy import Accuracy
 from ramopt._reports.columns import objectives, today_label
 from ramopt._reports.comparison import comparison_certainty, comparison_headline, is_comparison
-from ramopt._reports.risk import extent, labelled
-from ramopt._text import counted, show
+from ramopt._reports.digits import rounded
+from ramopt._reports.downtime import hours_down
+from ramopt._reports.risk import extent, measure_name, terms
+from ramopt._reports.words import Words
+from ramopt._text import counted
+
+_LEAST_GAP = 1e-6  # a narrower one is beyond the digits that are shown
 
 
 def headline(result: Answer) -> str:
     """The answer in a sentence or two."""
+    words = Words(result)
     if is_comparison(result):
         return comparison_headline(result)
     if result.status in ("infeasible", "unknown"):
@@ -21,22 +29,14 @@ def headline(result: Answer) -> str:
         failed = sum(row["status"] == "failed" for row in rows)
         return f"The sweep has {len(rows)} points{f', of which {failed} failed' if failed else ''}."
     if rows := result.tables.get("sensitivity"):
-        moves = (
-            f"{rows[0]['input']} moves {rows[0]['metric']} most"
-            if rows[0].get("swing", rows[0].get("total"))
-            else f"none moves {rows[0]['metric']}"
-        )
-        return f"Of {counted(len(rows), 'input')}, {moves}."
+        opening, metric = f"Of {counted(len(rows), 'input')}", words.mid_sentence(rows[0]["metric"])
+        if not rows[0].get("swing", rows[0].get("total")):
+            return f"{opening}, none moves the {metric}."
+        return f"{opening}, “{words.label(rows[0]['input'])}” moves the {metric} most."
     if result.front is not None:
-        names = " against ".join(labelled(result, name) for name, _ in objectives(result))
+        names = " against ".join(_objective_in_words(result, name) for name, _ in objectives(result))
         return f"{len(result.front)} designs trade {names}; none beats another on all of them."
-    if result.objective is None:
-        return "The design was evaluated."
-    name = labelled(result, objectives(result)[0][0])
-    value = f"{'worst-case ' if result.worst_case else ''}{name} {show(result.objective)}"
-    if result.status == "evaluated":
-        return f"This design has {value}."
-    return f"The best design{'' if result.status == 'optimal' else ' found'} has {value}{_gain(result)}."
+    return " ".join(filter(None, (_of_one_design(result), _downtime(result))))
 
 
 def certainty(result: Answer) -> str:
@@ -46,11 +46,12 @@ def certainty(result: Answer) -> str:
     if "sweep" in result.tables:
         return f"Each point has its own status{extent(result)}."
     if result.status == "optimal":
-        proof = f"within {100 * result.gap:.2g} %" if result.gap else "with no gap"
+        proof = f"within {_per_cent(max(result.gap, _LEAST_GAP))}" if result.gap else "with no gap"
         return f"Status: optimal, proved {proof}{extent(result)}."
-    if result.status == "feasible" and result.gap is not None:
-        per_cent = float(f"{100 * result.gap:.2g}")  # two digits, and 100 rather than 1e+02
-        proof = f"none can beat {show(result.bound)}, a gap of {per_cent:g} %"
+    if result.status == "feasible" and result.gap is not None and result.bound is not None:
+        name, is_minimised = objectives(result)[0]
+        bound = rounded(result.bound, how=ROUND_FLOOR if is_minimised else ROUND_CEILING)
+        proof = f"none can beat {Words(result).amount(name, bound)}, a gap of {_per_cent(result.gap)}"
         return f"Status: feasible. A better design may exist, but {proof}{extent(result)}."
     judged = f" It is judged{extent(result)}." if extent(result) else ""
     return {
@@ -60,15 +61,61 @@ def certainty(result: Answer) -> str:
     }.get(result.status, f"Status: evaluated. Nothing was searched.{judged}")
 
 
-def _gain(result: Answer) -> str:
-    name, _ = objectives(result)[0]
-    if not result.baseline or result.objective is None or name not in result.baseline:
+def _per_cent(share: float) -> str:
+    return f"{rounded(100.0 * share, digits=2)} %"
+
+
+def _objective_in_words(result: Answer, name: str) -> str:
+    words = Words(result).mid_sentence(name)
+    return f"{words} ({measure_name(result)})" if terms(result) else words
+
+
+def _of_one_design(result: Answer) -> str:
+    words, case = Words(result), "worst-case " if result.worst_case else ""
+    if result.objective is not None:
+        name, value = objectives(result)[0][0], result.objective
+        what = _objective_in_words(result, name)
+    elif told := [name for name in ("total_cost", *result.metrics) if name in result.metrics]:
+        name, value = told[0], result.metrics[told[0]]
+        is_mean = terms(result) and name not in dict(objectives(result))
+        what = f"mean {words.mid_sentence(name)}" if is_mean else _objective_in_words(result, name)
+    else:
+        return "The design was evaluated."
+    amount = words.amount(name, Accuracy(result).show(name, value))
+    if result.status == "evaluated":
+        return f"The {case}{what} of this design is {amount}."
+    found = "" if result.status == "optimal" else " found"
+    return f"The {case}{what} of the best design{found} is {amount}{_gain(result, name, value)}."
+
+
+def _whose(result: Answer) -> str:
+    return "today's" if today_label(result) == "today" else "the default design's"
+
+
+def _gain(result: Answer, name: str, value: float) -> str:
+    if not result.baseline or name not in result.baseline:
         return ""
-    before = result.baseline[name]
-    whose = "today's" if today_label(result) == "today" else "the default design's"
-    if show(before) == show(result.objective):
-        return f", the same as {whose}"
-    if not math.isfinite(change := result.objective - before):
-        return f", against {whose} {show(before)}"
-    share = f" ({100 * abs(change / before):.3g} %)" if before else ""
-    return f", against {whose} {show(before)}: {show(abs(change))}{share} {'more' if change > 0 else 'less'}"
+    words, accuracy, before = Words(result), Accuracy(result), result.baseline[name]
+    shown = accuracy.show(name, before, result.baseline)
+    if shown == accuracy.show(name, value):
+        return f", the same as {_whose(result)}"
+    against = f", against {_whose(result)} {words.amount(name, shown)}"
+    if not math.isfinite(change := value - before):
+        return against
+    error = max(accuracy.error(name, value), accuracy.error(name, before, result.baseline))
+    share = f" ({rounded(100.0 * abs(change / before), 100 * error / abs(before), 3)} %)" if before else ""
+    difference = words.amount(name, rounded(abs(change), error))
+    return f"{against}: {difference}{share} {'more' if change > 0 else 'less'}"
+
+
+def _downtime(result: Answer) -> str:
+    accuracy = Accuracy(result)
+    if (hours := hours_down("availability", result.metrics, accuracy)) is None:
+        return ""
+    before = hours_down("availability", result.baseline or {}, accuracy)
+    against = f", against {_whose(result)} {before}" if before not in (None, hours) else ""
+    case = "In that case it" if result.worst_case else "It"
+    if terms(result):
+        is_objective = "availability" in dict(objectives(result))
+        case = "By that measure it" if is_objective else "On average it"
+    return f"{case} is down for {hours} hour{'' if hours == '1' else 's'} a year{against}."

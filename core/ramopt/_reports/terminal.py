@@ -11,17 +11,20 @@ from rich.table import Table
 from rich.text import Text
 
 from ramopt._answer import Answer
-from ramopt._reports.grids import Grid, details, grid_of, summary
+from ramopt._reports import details, summary
+from ramopt._reports.grids import Grid, grid_of
 from ramopt._reports.sentences import certainty, headline
+from ramopt._reports.words import Named
 from ramopt._text import show
 
 _WIDTH_OF_A_PIPE = 160
 _MOST_ROWS = 60
-_SAMPLED_ROWS = 12
+_MOST_WORKINGS = 1000
+_ROWS_OF_A_FRONT = 12
 
 
-def print_result(result: Answer, console: Console) -> None:
-    for block in _blocks(result):
+def print_result(result: Answer, console: Console, with_workings: bool = False) -> None:
+    for block in _blocks(result, with_workings):
         console.print(block, soft_wrap=isinstance(block, Text))
 
 
@@ -51,15 +54,25 @@ def draw(grid: Grid) -> Table:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for header, is_numeric in zip(grid.headers, grid.numeric_columns(), strict=True):
         table.add_column(Text(show(header)), justify="right" if is_numeric else "left", overflow="fold")
+    # The identifiers are what --set, a goal and a formula take.
+    has_names = any(row and isinstance(row[0], Named) for row in grid.rows)
+    if has_names:
+        table.add_column("name", style="dim", overflow="fold")
     for row in grid.rows:
-        table.add_row(*(Text(show(value)) for value in row))
+        name = [getattr(row[0], "identifier", "")] if has_names else []
+        table.add_row(*(Text(show(value)) for value in (*row, *name)))
     return table
 
 
-def _blocks(result: Answer) -> Iterator[RenderableType]:
+def _blocks(result: Answer, with_workings: bool) -> Iterator[RenderableType]:
     yield Text(show(result.study.get("title")), style="bold")
-    yield Text(f"\n{show(headline(result))}\n{certainty(result)}")
-    for grid in (*summary(result), *details(result, _MOST_ROWS)):
-        grid = grid.thinned(_SAMPLED_ROWS)
+    yield Text(f"\n{show(headline(result))}\n{show(certainty(result))}")
+    for grid in (
+        *summary.leading(result, _ROWS_OF_A_FRONT),
+        *details.own_answer(result, _MOST_ROWS),
+        *summary.metrics(result),
+        *details.details(result, _MOST_ROWS),
+        *(details.workings(result, _MOST_WORKINGS) if with_workings else ()),
+    ):
         yield Text(f"\n{show(grid.title)}", style="bold")
         yield draw(grid)

@@ -23,11 +23,17 @@ from ramopt._study.definition import Definition
 from ramopt._study.documents import FORMAT
 from ramopt._study.sections import Sections
 
+_ONLY_SHOWN = ("currency", "labels")
+
 
 def open_journal(
     study: Definition, action: str, path: str | os.PathLike[str] | None, resume: bool
 ) -> Journal:
-    return Journal.open(path, lambda: _subject(action, study.as_written()), resume)
+    def subject() -> Subject:
+        sections = {key: each for key, each in study.as_written().items() if key not in _ONLY_SHOWN}
+        return _subject(action, sections)
+
+    return Journal.open(path, subject, resume)
 
 
 def _subject(action: str, sections: Mapping[str, Any]) -> Subject:

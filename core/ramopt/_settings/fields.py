@@ -19,6 +19,7 @@ def field(
     reciprocal: str | None = None,
     fills_down_within: Sequence[str] | None = None,
     dates: bool = False,
+    unit: str = "",
 ) -> Any:
     """Declare a setting.
 
@@ -31,6 +32,7 @@ def field(
         fills_down_within: In a table file, an empty cell repeats the one above among the rows that agree in
             these keys. Such a number changes for all those rows when a path changes it for one.
         dates: Whether a column may hold dates. All of a table's dates count from the earliest of them.
+        unit: What a report shows beside it, such as "MPa" or "{currency}". Durations and rates have theirs.
     """
     if isinstance(default, dict):
         default = attrs.Factory(default.copy)
@@ -40,7 +42,8 @@ def field(
         spellings=tuple(aliases),
         reciprocals=(reciprocal,) if reciprocal else (),
     )
-    return attrs.field(default=default, metadata={"description": description, "key": key, "column": column})
+    metadata = {"description": description, "key": key, "column": column, "unit": unit}
+    return attrs.field(default=default, metadata=metadata)
 
 
 @attrs.frozen(kw_only=True)

@@ -14,13 +14,21 @@ from ramopt._settings.shared_numbers import repeats, spread_changes
 
 def find(root: Any, path: str) -> tuple[Shape, Any]:
     """The declared shape and the value at a path below an attrs object."""
+    if not path:
+        return Record.of(root), root
+    *_, (container, key, value) = walk(root, path)
+    return container.member_shape(key), value
+
+
+def walk(root: Any, path: str) -> Iterator[tuple[Container, str, Any]]:
+    """Each container on the way down, with the key and the value of its member."""
     shape: Shape = Record.of(root)
     value, at, rest = root, "", path
     while rest:
         container = _container(shape, value, at, rest)
         key, value, rest = _step(container, value, at, rest)
+        yield container, key, value
         shape, at = container.member_shape(key), join_path(at, key)
-    return shape, value
 
 
 def replace(root: Any, values: Mapping[str, Any], reading: Reading) -> Any:

@@ -44,7 +44,9 @@ def changed_choices(before: Mapping[str, Variable], after: Mapping[str, Variable
 
     def choices(variable: Variable | None) -> dict[str, Any]:
         fields = attrs.asdict(variable, recurse=False) if variable else {}
-        return {key: value for key, value in fields.items() if not key.startswith("default")}
+        return {
+            key: value for key, value in fields.items() if not key.startswith(("default", "label", "unit"))
+        }
 
     for name in {**before, **after}:
         if choices(before.get(name)) != choices(after.get(name)):

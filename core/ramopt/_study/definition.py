@@ -18,6 +18,7 @@ from ramopt._settings.writing import to_plain
 from ramopt._study.configuration import DECISION, Configuration
 from ramopt._study.decisions import admit_decision, as_written
 from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document, study_file
+from ramopt._study.labels import as_written_label
 from ramopt._study.missing_optimizer import MissingOptimizer
 from ramopt._study.offers import Offers, offers_of
 from ramopt._study.sections import Sections, read_sections
@@ -129,6 +130,7 @@ class Definition:
             "decision": dict(self.sections.decision),
             "variables": variables,
             "links": dict(self.sections.links),
+            "labels": {name: as_written_label(each) for name, each in self.sections.labels.items()},
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -136,7 +138,7 @@ class Definition:
         reading = Reading(time_unit=self.sections.time_unit, find_component=registry.find)
         keep = functools.partial(storable, name_of=registry.name_of, reading=reading)
         plain = to_plain(self.as_written(), registry.name_of, keep)
-        plain["links"] = plain["links"] or None
+        plain |= {key: plain[key] or None for key in ("links", "currency", "labels")}
         return {"format": FORMAT} | {key: section for key, section in plain.items() if section is not None}
 
 

@@ -20,7 +20,8 @@ from ramopt._units import find_time_unit
 FORMAT = 1
 _DEEPEST_EXTENDS = 20
 _DEEPEST_TABLES = 50
-_KEYED_BY_PATH = ("decision", "variables", "links")
+_KEYED_BY_PATH = ("decision", "variables", "links", "labels")
+_LABEL_KEYS = ("label", "unit")
 _TOML_SLIPS = {
     "[\u2018\u2019\u201c\u201d]": 'Use straight quotes: ".',
     r"\\": "Write / for \\ in a file's name.",
@@ -112,7 +113,12 @@ class Document:
                 table[owner] = {}
             self._put(table[owner], key, value, f"{section}.{name}", origin)
             return
+        if section == "labels" and key in _LABEL_KEYS and owner not in ("", "decision"):
+            earlier = table.get(owner, {})
+            name, value = owner, ({"label": earlier} if _is_leaf(earlier) else earlier) | {key: value}
         for flat, item in flatten_paths({section: {name: value}})[section].items():
+            if section == "labels" and flat not in table:
+                self.added.add(f"{section}.{flat}")
             self._put(table, flat, item, f"{section}.{flat}", origin)
 
 
@@ -156,11 +162,17 @@ def _flatten(table: Mapping[str, Any], at: str, section: str) -> dict[str, Any]:
         is_range = section == "variables" and not _is_leaf(value) and all(map(_is_leaf, value.values()))
         path = join_path(at, key)
         is_rows = section == "decision" and is_plainly_a_request(value)
-        found = {path: value} if _is_leaf(value) or is_range or is_rows else _flatten(value, path, section)
+        is_label = section == "labels" and path != "decision" and _is_label(value)
+        is_whole = _is_leaf(value) or is_range or is_rows or is_label
+        found = {path: value} if is_whole else _flatten(value, path, section)
         if twice := found.keys() & flat.keys():
             raise InputError(Finding(f"{section}.{min(twice)}", "is given twice. Keep one."))
         flat.update(found)
     return flat
+
+
+def _is_label(value: Any) -> bool:
+    return isinstance(value, Mapping) and not value.keys().isdisjoint(_LABEL_KEYS)
 
 
 def _is_leaf(value: Any) -> bool:

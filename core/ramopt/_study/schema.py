@@ -28,7 +28,9 @@ def study_schema() -> dict[str, Any]:
     schema["properties"]["variables"]["additionalProperties"] = {"$ref": "#/$defs/variable"}
     # An unquoted dotted path nests tables, whose innermost is the range.
     variable = {"type": "object", "properties": _RANGE, "additionalProperties": {"$ref": "#/$defs/variable"}}
-    definitions = {role: _role_schema(role) for role in INTERFACES} | {"variable": variable}
+    schema["properties"]["labels"]["additionalProperties"] = {"$ref": "#/$defs/label"}
+    label = {"type": ["string", "object"], "additionalProperties": {"$ref": "#/$defs/label"}}
+    definitions = {role: _role_schema(role) for role in INTERFACES} | {"variable": variable, "label": label}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "ramopt study",

@@ -25,6 +25,7 @@ from ramopt._study import misfits
 from ramopt._study.configuration import Configuration, Simulation
 from ramopt._study.decisions import read_decision, read_variables
 from ramopt._study.documents import Document
+from ramopt._study.labels import Label, labels_of_variables, unused_labels
 from ramopt._study.link_misfits import in_another_time_unit, link_misfits, set_in_vain
 from ramopt._study.missing_optimizer import MissingOptimizer
 from ramopt._units import read_time_unit
@@ -39,6 +40,10 @@ class Sections:
     title: str = field("What the study is about. Default: the file's name.", default="Study")
     seed: Annotated[int, Bounds(at_least=0)] = field("Fixes everything that is random.", default=0)
     time_unit: str = field("The unit of every bare time: min, h, d, week, month or y.", default="h")
+    currency: str = field('The unit of money, as free text such as "k€". It is only shown.', default="")
+    labels: Mapping[str, str | Label] = field(
+        "What the report calls metrics, decisions and values, with their units.", default={}
+    )
     model: StateSpaceModel = field("How the plant behaves.")
     cost: CostModel | Sequence[CostModel] | None = field(
         "What that costs. Several apply in order.", default=None
@@ -132,6 +137,7 @@ def _read_together(sections: dict[str, Any], document: Document, reading: Readin
         given = sections.get("variables", {})
         readable = {path: item for path, item in given.items() if path.partition(".")[0] not in failed}
         sections["variables"] = read_variables(readable, configuration, reading)
+        sections["labels"] = labels_of_variables(readable) | dict(sections.get("labels", {}))
     errors.findings.extend(misfits.time_unit_misfits(sections["model"], "model", sections["time_unit"]))
     if "cost" in failed:
         return
@@ -175,7 +181,10 @@ def _add_warnings(
         each.under("variables") for each in misfits.overruled(configuration, sections["variables"])
     )
     reading.warnings += misfits.left_out(configuration.planning_model.variables(), sections["decision"])
-    for warning in misfits.input_warnings(configuration):
+    for warning in (
+        *misfits.input_warnings(configuration),
+        *unused_labels(sections["labels"], configuration),
+    ):
         # A key that --set adds and nothing uses is a typo, and the value was meant to count.
         is_typo = warning.at in document.added and warning.is_unused
         (errors.findings if is_typo else reading.warnings).append(warning)

@@ -1,0 +1,34 @@
+"""The plant as its model draws it, today's beside the chosen."""
+
+from typing import Any
+
+from ramopt._errors import InputError
+from ramopt._interfaces.drawings import Drawing, has_drawings
+from ramopt._interfaces.variables import Decision
+from ramopt._problem.meter import Meter
+
+Design = tuple[Meter, Decision]
+
+
+def drawings_of(chosen: Design, today: Design | None) -> tuple[list[dict[str, Any]], list[str]]:
+    """The rows of a result's `drawings`, and warnings. A malformed drawing must not cost the answer."""
+    try:
+        drawn = _drawn(*chosen)
+        todays = {drawing.title: drawing for drawing in _drawn(*today)} if today and drawn else {}
+    except InputError as error:
+        return [], [f"The drawings of {type(chosen[0].model).__name__} are left out: {error}"]
+    return [_pair(drawing, todays.get(drawing.title)) for drawing in drawn], []
+
+
+def _drawn(meter: Meter, decision: Decision) -> list[Drawing]:
+    if not has_drawings(meter.model):
+        return []
+    linked = meter.linked(decision).model
+    drawings = list(linked.drawings(decision)) if has_drawings(linked) else []
+    if not all(isinstance(drawing, Drawing) for drawing in drawings):
+        raise InputError("they are not all of the class Drawing.")
+    return drawings
+
+
+def _pair(chosen: Drawing, today: Drawing | None) -> dict[str, Any]:
+    return {"chosen": chosen, "today": None if today == chosen else today}

@@ -1,0 +1,54 @@
+"""Numbers with no more digits than can be trusted."""
+
+import math
+from collections.abc import Callable
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+from typing import Any
+
+from ramopt._text import format_number
+
+_DIGITS = 6
+_DIGITS_BELOW_ONE = 4  # of how far a probability lies below 1
+_PLAIN = (1e-4, 1e15)  # beyond, a power of ten is written
+_GROUPED = 10_000
+
+
+class Rounded(str):
+    """A number as text, which a table still aligns as a number."""
+
+
+def rounded(value: float, error: float = 0.0, digits: int = _DIGITS, how: str = ROUND_HALF_EVEN) -> Rounded:
+    """At most `digits` significant digits, and none after the first of `error`."""
+    if isinstance(value, int) or not math.isfinite(value) or value == 0:
+        return Rounded(format_number(value))
+    place = _magnitude(value) + 1 - digits
+    coarsest = _magnitude(value)
+    if 0.9 < value < 1 and 1 - value > 1e-15:
+        coarsest = _magnitude(1 - value)  # so that what is not certain never reads as 1
+        place = min(place, coarsest + 1 - min(digits, _DIGITS_BELOW_ONE))
+    is_cut = 0 < error < math.inf and _magnitude(error) > place
+    if is_cut:
+        place = min(_magnitude(error), coarsest)
+    number = Decimal(repr(float(value))).quantize(Decimal(1).scaleb(place), how)
+    return Rounded(_written(number if is_cut else number.normalize()))
+
+
+def rounded_interval(low: float, high: float) -> tuple[Rounded, Rounded]:
+    """Outwards, so that it is never narrower than it is."""
+    error = (high - low) / 2 / 3  # a digit more where the width starts with a 1 or a 2
+    return rounded(low, error, how=ROUND_FLOOR), rounded(high, error, how=ROUND_CEILING)
+
+
+def where_number(value: Any, write: Callable[[float], Rounded]) -> Any:
+    return write(value) if isinstance(value, float) else value
+
+
+def _magnitude(value: float) -> int:
+    return Decimal(f"{value:.12e}").adjusted()
+
+
+def _written(number: Decimal) -> str:
+    if not _PLAIN[0] <= abs(number) < _PLAIN[1]:
+        mantissa, _, exponent = f"{number:e}".partition("e")
+        return f"{mantissa}e{int(exponent):+03d}"
+    return f"{number:,f}" if abs(number) >= _GROUPED else f"{number:f}"

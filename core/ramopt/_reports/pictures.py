@@ -1,0 +1,84 @@
+"""A result's stored figures and drawings, in its own words, as SVG."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import attrs
+
+from ramopt._answer import Answer
+from ramopt._interfaces.drawings import Box, Drawing
+from ramopt._interfaces.figures import Figure
+from ramopt._reports.columns import today_label
+from ramopt._reports.sketches.svg import sketch
+from ramopt._reports.words import Words
+from ramopt._settings.containers import ListOf
+from ramopt._settings.reading import Reading
+from ramopt._settings.shapes import Record
+
+
+@attrs.frozen
+class Picture:
+    caption: str
+    svg: str
+    note: str = ""
+
+
+def figures(result: Answer) -> list[Picture]:
+    from ramopt._reports.drawing import svg
+
+    words = Words(result)
+    stored = ListOf(Record(Figure)).read(result.figures, "figures", Reading())
+    worded = [_worded(figure, words) for figure in stored if any(series.x for series in figure.series)]
+
+    def unit(text: str) -> str:
+        return words.currency or text if text == "money" else words.filled(text)
+
+    return [Picture(figure.title, svg(figure, unit)) for figure in worded]
+
+
+def drawings(result: Answer) -> Iterator[list[Picture]]:
+    """Each alone, or today's and then the chosen."""
+    fill = Words(result).filled
+    for index, pair in enumerate(result.drawings):
+        chosen = _read(pair.get("chosen"), f"drawings.{index}.chosen", fill)
+        if not pair.get("today"):
+            yield [Picture(chosen.title, sketch(chosen), chosen.note)]
+            continue
+        today = _read(pair["today"], f"drawings.{index}.today", fill)
+        yield [
+            Picture(f"{today.title}: {today_label(result)}", sketch(today, chosen), today.note),
+            Picture(f"{chosen.title}: chosen", sketch(chosen, today), chosen.note),
+        ]
+
+
+def _worded(figure: Figure, words: Words) -> Figure:
+    series = [
+        attrs.evolve(
+            each,
+            name=words.phrase(each.name),
+            y=[words.phrase(str(row)) for row in each.y] if figure.kind == "bars" else each.y,
+        )
+        for each in figure.series
+    ]
+    rows_before, rows_after = ({row for each in both for row in each.y} for both in (figure.series, series))
+    return attrs.evolve(
+        figure,
+        title=words.phrase(figure.title),
+        x=attrs.evolve(figure.x, label=words.phrase(figure.x.label)),
+        y=figure.y and attrs.evolve(figure.y, label=words.phrase(figure.y.label)),
+        series=series if len(rows_after) == len(rows_before) else figure.series,  # bars must not merge
+    )
+
+
+def _read(stored: Any, at: str, fill: Callable[[str], str]) -> Drawing:
+    def filled(box: Box) -> Box:
+        inner = {"series": list(map(filled, box.series)), "parallel": list(map(filled, box.parallel))}
+        return attrs.evolve(box, note=fill(box.note), **inner)  # type: ignore[arg-type]
+
+    drawing: Drawing = Record(Drawing).read(stored, at, Reading())
+    return attrs.evolve(
+        drawing,
+        boxes=[filled(box) for box in drawing.boxes],
+        lines=[attrs.evolve(line, label=fill(line.label)) for line in drawing.lines],
+        note=fill(drawing.note),
+    )

@@ -1,0 +1,131 @@
+"""The tables that are the answer: the design, its cost by part, the worst case, the front and the metrics."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ramopt._answer import Answer
+from ramopt._reports.accuracy import Accuracy
+from ramopt._reports.columns import objectives, today_label
+from ramopt._reports.comparison import comparison_rows, is_comparison
+from ramopt._reports.digits import rounded, rounded_interval, where_number
+from ramopt._reports.downtime import hours_down, is_availability
+from ramopt._reports.grids import Grid, grid_of
+from ramopt._reports.risk import goal_heading, terms
+from ramopt._reports.words import Named, Words
+from ramopt._text import show
+
+_SNAKE_CASE = re.compile(r"[a-z][a-z\d]*(_[a-z\d]+)+")
+
+
+def leading(result: Answer, most_designs: int) -> list[Grid]:
+    """What stands first."""
+    if is_comparison(result):
+        return [grid_of(title, rows) for title, rows in comparison_rows(result).items()]
+    if "sensitivity" in result.tables:
+        return []
+    if result.front:
+        return [_front(result, result.front, most_designs)]
+    return [grid for grid in (_design(result), _costs(result), _worst_case(result)) if grid.rows]
+
+
+def metrics(result: Answer) -> list[Grid]:
+    """Those that neither the costs nor a simulation's table have."""
+    if "sensitivity" in result.tables or result.front:
+        return []
+    words, intervals = Words(result), result.intervals or {}
+    shown = {row["part"] for row in result.tables.get("costs", [])}
+    if "simulation" in result.tables:
+        shown, intervals = shown | intervals.keys(), {}
+    shown -= intervals.keys()
+    title = "Results" if result.labels else f"Results (times in {words.time_unit})"
+    if terms(result):
+        shown -= dict(objectives(result)).keys()
+        title = f"Mean {title.lower()}"
+    names = [name for name in result.metrics if name not in shown and not words.is_internal(name)]
+    return [_beside_today(result, title, names, intervals)] if names else []
+
+
+def internal_metrics(result: Answer) -> list[Grid]:
+    names = [name for name in result.metrics if Words(result).is_internal(name)]
+    return [_beside_today(result, "Sizes and errors", names, {})] if names else []
+
+
+def choice_in_words(value: Any) -> Any:
+    """A decision's value, with no underscores in the names that it chooses among."""
+    if isinstance(value, list):
+        return [choice_in_words(item) for item in value]
+    if isinstance(value, str) and _SNAKE_CASE.fullmatch(value):
+        return value.replace("_", " ")
+    return where_number(value, rounded)
+
+
+def _design(result: Answer) -> Grid:
+    today, words = result.baseline_solution, Words(result)
+    columns = {today_label(result): today, "chosen": result.solution} if today else {"value": result.solution}
+    rows = [
+        [words.heading(path), *(show(choice_in_words(values.get(path))) for values in columns.values())]
+        for path in result.solution
+    ]
+    return Grid("Design", ["", *columns], rows)
+
+
+def _worst_case(result: Answer) -> Grid:
+    words, values = Words(result), result.worst_case or {}
+    rows = [[words.heading(path), where_number(value, rounded)] for path, value in values.items()]
+    return Grid("Worst case", ["", "value"], rows)
+
+
+def _costs(result: Answer) -> Grid:
+    parts, words, accuracy = result.tables.get("costs", []), Words(result), Accuracy(result)
+    columns = {"today": today_label(result), "cost": "chosen"} if result.baseline else {"cost": "value"}
+    title, unit = "Mean cost by part" if terms(result) else "Cost by part", words.unit("total_cost")
+
+    def heading(name: str) -> Named:
+        return Named(words.label(name), name) if words.unit(name) in (unit, "") else words.heading(name)
+
+    rows = [
+        [heading(row["part"]), *(accuracy.show(row["part"], row.get(key)) for key in columns)]
+        for row in parts
+    ]
+    return Grid(f"{title} ({unit})" if unit else title, ["", *columns.values()], rows)
+
+
+def _beside_today(
+    result: Answer, title: str, names: Sequence[str], intervals: Mapping[str, Sequence[float]]
+) -> Grid:
+    columns = {"value": result.metrics}
+    if result.baseline:
+        columns = {today_label(result): result.baseline, "chosen": result.metrics}
+    accuracy, rows = Accuracy(result), []
+    for name in names:
+        ends: Sequence[Any] = rounded_interval(*intervals[name]) if name in intervals else [None, None]
+        values = [accuracy.show(name, each.get(name), each) for each in columns.values()]
+        rows.append([goal_heading(result, name), *values, *(ends if intervals else ())])
+        for row in _hours_down(result, name, list(columns.values()), accuracy):
+            rows.append([*row, *([None, None] if intervals else ())])
+    return Grid(title, ["", *columns, *(["95 % from", "to"] if intervals else ())], rows)
+
+
+def _hours_down(
+    result: Answer, name: str, designs: Sequence[Mapping[str, float]], accuracy: Accuracy
+) -> Iterator[list[Any]]:
+    if is_availability(name) and any(hours := [hours_down(name, each, accuracy) for each in designs]):
+        yield [Named("… as hours down a year", ""), *hours]
+
+
+def _front(result: Answer, front: Sequence[Mapping[str, Any]], most: int) -> Grid:
+    """A long one, as evenly spaced rows."""
+    title, words, accuracy = "Front", Words(result), Accuracy(result)
+    if len(front) > most:
+        title = f"Front ({most} of {len(front)} designs)"
+        front = [front[round(step * (len(front) - 1) / (most - 1))] for step in range(most)]
+    names, paths = [name for name, _ in objectives(result)], list(front[0]["solution"])
+    rows = [
+        [
+            *(accuracy.show(name, point["metrics"][name], point["metrics"]) for name in names),
+            *(choice_in_words(point["solution"][path]) for path in paths),
+        ]
+        for point in front
+    ]
+    return Grid(title, [*(goal_heading(result, name) for name in names), *map(words.heading, paths)], rows)
