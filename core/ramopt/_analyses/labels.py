@@ -1,7 +1,6 @@
 """The words and units of an answer's metrics and paths, so that its report needs no plugin."""
 
 import contextlib
-import itertools
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -44,8 +43,7 @@ def _named(answer: Answer) -> Iterator[str]:
     for rows in answer.tables.values():
         yield from (column for row in rows[:1] for column in row)
     for table, column in (("sensitivity", "input"), ("links", "path")):
-        rows = itertools.islice(answer.tables.get(table, ()), _MOST_ROWS)
-        yield from (str(row.get(column)) for row in rows)
+        yield from (str(row.get(column)) for row in answer.tables.get(table, [])[:_MOST_ROWS])
     for row in answer.tables.get("sweep", ()):  # a point that failed lacks its decisions
         yield from row
 

@@ -32,7 +32,8 @@ def comparison_headline(result: Answer) -> str:
     leaders = [row["optimizer"] for row in rows if show(row["median"]) == show(first["median"])]
     words = Words(result)
     best = words.amount(first["score"], where_number(first["median"], rounded))
-    return f"{opening} The best median {words.mid_sentence(first['score'])} is {best}, from {', '.join(leaders)}."
+    score = words.mid_sentence(first["score"])
+    return f"{opening} The best median {score} is {best}, from {', '.join(leaders)}."
 
 
 def comparison_certainty() -> str:

@@ -9,7 +9,7 @@ from ramopt._text import format_number
 
 _DIGITS = 6
 _DIGITS_BELOW_ONE = 4  # of how far a probability lies below 1
-_PLAIN = (1e-4, 1e15)  # beyond, a power of ten is written
+_PLAIN = (Decimal("1e-4"), Decimal("1e15"))  # beyond, a power of ten is written
 _GROUPED = 10_000
 
 

@@ -59,7 +59,7 @@ def notebook_html(result: Answer) -> str:
 
 def _names(result: Answer) -> Grid:
     """What each label is called in a study file, in JSON and in CSV."""
-    names = list(result.labels or {**result.solution, **result.metrics})
+    names = list(result.labels) or [*result.solution, *result.metrics]
     cut = f" (the first {_MOST_ROWS} of {len(names)})" if len(names) > _MOST_ROWS else ""
     rows = [[Words(result).label(name), name] for name in names[:_MOST_ROWS]]
     return Grid(f"Names in the study and its files{cut}", ["label", "name"], rows)

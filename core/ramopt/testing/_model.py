@@ -99,7 +99,7 @@ class ModelContract(ComponentContract):
             decision, self.component.tables(decision), self.component.evaluate
         ):
             require(isinstance(figure, Figure), f"{figure!r} is not a ramopt.Figure.")
-            svg(figure, "h")
+            svg(figure, str)
 
     def test_a_batch_equals_single_evaluations(self) -> None:
         decisions = self._decisions()
