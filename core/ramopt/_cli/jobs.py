@@ -20,6 +20,9 @@ class Job:
         str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
     ] = None
     as_json: AsJson = False
+    workings: Annotated[
+        bool, typer.Option("--workings", help="Also print the solver's rounds and other inner workings.")
+    ] = False
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write the result into.")] = (
         None
     )
@@ -35,7 +38,7 @@ class Job:
             yield arguments | ({"on_progress": on_progress} if reports_progress else {})
 
     def deliver(self, result: Result) -> None:
-        deliver(result, self.as_json, self.out, self._may_replace())
+        deliver(result, self.as_json, self.out, self._may_replace(), self.workings)
 
     def _may_replace(self) -> bool:
         return self.overwrite

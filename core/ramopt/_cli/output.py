@@ -106,7 +106,7 @@ def showing_progress() -> Iterator[Callable[[Progress], None]]:
         yield update
 
 
-def deliver(result: Result, as_json: bool, out: Path | None, overwrite: bool, workings: bool = False) -> None:
+def deliver(result: Result, as_json: bool, out: Path | None, overwrite: bool, workings: bool) -> None:
     """Print before saving, so that a folder that fails does not cost the answer."""
     if as_json:
         print(result.to_json())
