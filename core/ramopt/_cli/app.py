@@ -1,5 +1,7 @@
 """The `ramopt` program: its commands, and how each kind of failure ends."""
 
+import atexit
+import gc
 import importlib.metadata
 import io
 import sys
@@ -37,15 +39,16 @@ _COMMANDS: list[Callable[..., None]] = [
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # a name that the terminal lacks must not end the run
+    if arguments is None:
+        arguments = sys.argv[1:]
+        atexit.register(gc.freeze)  # or Python spends a tenth of a short run on freeing what it imported
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a name that the terminal lacks must not end the run
+        sys.stdout.reconfigure(errors="backslashreplace")
     warnings.formatwarning = lambda message, *_: f"Warning: {printable(str(message))}\n"
     try:
         _report_skipped(_DEBUG in arguments)
-        _build_app()([argument for argument in arguments if argument != _DEBUG], prog_name="ramopt")
+        words = [argument for argument in arguments if argument != _DEBUG]
+        _build_app(words[0] if words else "")(words, prog_name="ramopt")
     except InputError as error:
         complain(str(error))
         sys.exit(EXIT_BAD_INPUT)
@@ -60,13 +63,14 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(EXIT_FAULT)
 
 
-def _build_app() -> typer.Typer:
+def _build_app(first_word: str = "") -> typer.Typer:
     app = typer.Typer(
         no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
     )
     app.callback()(_ramopt)
     own = {command.__name__.replace("_", "-"): command for command in _COMMANDS}
-    offered = dict.fromkeys(offer.name for offer in installed().offers("command"))
+    offers = installed().offers_so_far("command") if first_word in own else installed().offers("command")
+    offered = dict.fromkeys(offer.name for offer in offers)
     own = {name: own[name] for name in own if name not in offered or name in FIRST_RELEASE_NAMES["command"]}
     for name, command in own.items():
         app.command(name)(flattened(command))
