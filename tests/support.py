@@ -37,6 +37,12 @@ def refusal(call, *arguments, **keywords):
     return str(raised.value)
 
 
+def lines_of(drawing):
+    """Each line's text, by the labels of the boxes that it joins."""
+    labels = {box.name or box.label: box.label for box in drawing.boxes}
+    return {(labels[line.source], labels[line.target]): line.label for line in drawing.lines}
+
+
 def assert_covers(result, widening=1.8):
     """Each simulated interval, widened from 95 % to 99.96 %, holds the computed value."""
     assert result.intervals

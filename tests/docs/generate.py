@@ -122,6 +122,7 @@ def _parameters(function):
 _ALIASES = {
     "Candidate": "A value for each of a problem's variables, by path.",
     "Decision": "A value for each of a model's own variables, by name.",
+    "SAME_TIME": "1e-12. Two times that differ by less than this share of their size are one moment.",
     "Table": "A list of rows, each a dict.",
     "Count": "An annotation: a whole number of at least 1.",
     "by_reference": "In compiled code, hands a named tuple of arrays on by its address, which is quicker.",

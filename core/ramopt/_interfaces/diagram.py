@@ -3,7 +3,7 @@
 import abc
 import functools
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -11,15 +11,37 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramopt._errors import Finding, suggest
+from ramopt._interfaces.drawings import Drawing
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
+from ramopt._interfaces.state_drawing import draw_states
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import Duration, Quantity, field
-from ramopt._text import quote
+from ramopt._text import in_words, quote
 from ramopt._units import find_time_unit
 
 _MOST_STATES = 200_000
 _MOST_STATES_IN_A_CURVE = 50
+_METRICS = {
+    "availability": Metric(
+        "The mean share of the horizon that the system is up.", "probability", label="Availability"
+    ),
+    "unavailability": Metric(
+        "The share that it is down, accurate when tiny.", "probability", label="Unavailability"
+    ),
+    "min_availability": Metric(
+        "The least chance of being up at any time.", "probability", label="Lowest availability"
+    ),
+    "final_availability": Metric(
+        "The chance of being up at the end.", "probability", label="Final availability"
+    ),
+    "downtime": Metric("The expected time down.", "duration", label="Downtime"),
+    "failures": Metric(
+        "The expected passages from an up to a down state.", "count", label="Number of failures"
+    ),
+    "maintenances": Metric("How many maintenances are planned.", label="Number of maintenances"),
+    "maintenance_time": Metric("The time that they take.", "duration", label="Maintenance time"),
+}
 
 
 @attrs.frozen(kw_only=True)
@@ -53,16 +75,7 @@ class StateDiagramModel(StateSpaceModel, abc.ABC):
         return np.array([name in up for name in self.states])
 
     def metrics(self) -> dict[str, Metric]:
-        return {
-            "availability": Metric("The mean share of the horizon that the system is up.", "probability"),
-            "unavailability": Metric("The share that it is down, accurate when tiny.", "probability"),
-            "min_availability": Metric("The least chance of being up at any time.", "probability"),
-            "final_availability": Metric("The chance of being up at the end.", "probability"),
-            "downtime": Metric("The expected time down.", "duration"),
-            "failures": Metric("The expected passages from an up to a down state.", "count"),
-            "maintenances": Metric("How many maintenances are planned."),
-            "maintenance_time": Metric("The time that they take.", "duration"),
-        }
+        return dict(_METRICS)
 
     def diagram_errors(self, **arrows: Sequence[Arrow]) -> Iterator[Finding]:
         """What is wrong with the states and the arrows, for `validate`.
@@ -126,6 +139,21 @@ class StateDiagramModel(StateSpaceModel, abc.ABC):
                 yield Finding(
                     f"parameters.{name}", f'"1 / {name}" would be read as a rate with a unit. Rename it.'
                 )
+
+    def diagram_drawing(self, ways_out: Callable[[str], Iterable[tuple[str, str]]], key: str = "") -> Drawing:
+        """For a subclass's `drawings`: the dozen states nearest the start.
+
+        Args:
+            ways_out: Gives each state that one leads to, with the text of that line.
+            key: A sentence that explains those texts.
+        """
+        return draw_states(
+            self.initial,
+            ways_out,
+            label_of=in_words,
+            is_down=lambda state: not self.is_up[self.state_numbers[state]],
+            key=key,
+        )
 
     def curve(
         self,

@@ -10,22 +10,23 @@ import attrs
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ramopt._errors import InputError
-from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure, bar_figure
+from ramopt._errors import BrokenContractError, InputError, broken, suggest
+from ramopt._interfaces.drawings import Drawing
+from ramopt._interfaces.figures import Figure
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.protocols import Timeline
 from ramopt._interfaces.variables import Decision
 from ramopt._markov.exploring import explore, reward_names
+from ramopt._markov.metrics import declare
+from ramopt._markov.pictures import drawing_of, figures_of
 from ramopt._markov.simulation import Simulation
-from ramopt._markov.solution import Solution, declare
+from ramopt._markov.solution import Solution
 from ramopt._markov.space import StateSpace
 from ramopt._markov.timeline import Unavailability
 from ramopt._settings.fields import Duration, field
 from ramopt._text import quote
 from ramopt.numerics import DownSpells
-
-_MOST_CURVES_DRAWN = 6
 
 
 @attrs.frozen(kw_only=True)
@@ -61,9 +62,13 @@ class MarkovModel(StateSpaceModel, abc.ABC):
             state: Any state that can be reached.
         """
 
+    def reward_metrics(self) -> Mapping[str, Metric]:
+        """The label, unit or kind of some rewards, by name. They serve `<reward>.mean` and curves too."""
+        return {}
+
     def metrics(self) -> dict[str, Metric]:
         """The names come from the rewards of the default decision's initial state; nothing is explored."""
-        return declare(self._reward_names, self.horizon is not None)
+        return dict(self._declared)
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         """Extend it, and `metrics`, to add metrics of your own."""
@@ -84,12 +89,11 @@ class MarkovModel(StateSpaceModel, abc.ABC):
         measure: Callable[[Decision], Mapping[str, float]],
     ) -> Iterator[Figure]:
         """A picture of each table."""
-        curve = tables.get("curve") or [{}]
-        for name in list(curve[0])[1 : _MOST_CURVES_DRAWN + 1]:
-            yield availability_figure(curve) if name == "availability" else _curve_figure(curve, name)
-        for table, title in {"states": "The likeliest states", "down_states": "How it is down"}.items():
-            if chances := {row["state"]: row["probability"] for row in tables.get(table, ())[:15]}:
-                yield bar_figure(title, Axis(label="long-run share of time", unit="probability"), chances)
+        return figures_of(tables, self.metrics())
+
+    def drawings(self, decision: Decision) -> Iterable[Drawing]:
+        """The dozen states nearest the start, with their rates. Override it to add or replace a drawing."""
+        return [drawing_of(self.initial_state(decision), self.moves, self.rewards, decision)]
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         """Says so if a large stiff chain left fewer than six digits over the horizon."""
@@ -125,6 +129,17 @@ class MarkovModel(StateSpaceModel, abc.ABC):
         return reward_names(self.initial_state(defaults), self.rewards, defaults)
 
     @functools.cached_property
+    def _declared(self) -> dict[str, Metric]:
+        rewards, given = self._reward_names, self.reward_metrics()
+        if not isinstance(given, Mapping) or not all(isinstance(each, Metric) for each in given.values()):
+            raise broken(self, f"gives {given!r:.80} from reward_metrics. Give a Metric for each name")
+        for name in given:
+            if name not in rewards:
+                what = f'reward_metrics names "{name}", which is no reward. {suggest(name, rewards)}'
+                raise BrokenContractError(what, type(self).__module__)
+        return declare(rewards, given, self.horizon is not None)
+
+    @functools.cached_property
     def _latest(self) -> list[tuple[Decision, Solution]]:
         """The last decision's chain, which its tables, warnings and simulation need again."""
         return []
@@ -150,12 +165,3 @@ def _is_same(known: Decision, decision: Decision) -> bool:
         return known == dict(decision)
     except ValueError:  # arrays have no plain equality
         return False
-
-
-def _curve_figure(curve: Table, name: str) -> Figure:
-    return Figure(
-        title=f"Expected {name} over time",
-        x=Axis(label="time", unit="{time}"),
-        y=Axis(label=name),
-        series=[Series(x=[row["time"] for row in curve], y=[row[name] for row in curve])],
-    )

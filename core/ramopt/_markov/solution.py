@@ -2,15 +2,15 @@
 
 import functools
 import math
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ramopt._interfaces.metrics import Metric, Table
+from ramopt._interfaces.metrics import Table
 from ramopt._markov import checks
 from ramopt._markov.space import StateSpace
-from ramopt._markov.states import as_cell
+from ramopt._markov.states import name_of
 from ramopt.numerics import MarkovChain
 
 Array = NDArray[np.float64]
@@ -18,25 +18,6 @@ Array = NDArray[np.float64]
 _MOST_STATES_LISTED = 200
 _CURVE_POINTS = 101
 _NUMBERS_AT_ONCE = 10_000_000
-
-
-def declare(rewards: Collection[str], has_horizon: bool) -> dict[str, Metric]:
-    """The metrics that these rewards give. A reward keeps its name against any other metric."""
-    metrics = {}
-    if "up" in rewards:
-        metrics["availability"] = Metric("The long-run share of time that the system is up.", "probability")
-        metrics["unavailability"] = Metric("The share that it is down, accurate when tiny.", "probability")
-        metrics["failure_frequency"] = Metric("Passages from up to down per unit of time, in the long run.")
-        metrics["mttf"] = Metric("The mean time until it is first down.", "duration", may_be_endless=True)
-        if has_horizon:
-            metrics["reliability"] = Metric("The chance of never being down in the horizon.", "probability")
-    for name in rewards if has_horizon else ():
-        metrics[f"{name}.mean"] = _mean_of(name, "over the horizon")
-    return metrics | {name: _mean_of(name, "in the long run") for name in rewards}
-
-
-def _mean_of(reward: str, when: str) -> Metric:
-    return Metric(f'The mean of the reward "{reward}" {when}.', "probability" if reward == "up" else "number")
 
 
 class Solution:
@@ -107,7 +88,7 @@ class Solution:
     def _rows(self, numbers: NDArray[np.intp], long_run: Array) -> Table:
         rows = []
         for number in numbers[:_MOST_STATES_LISTED].tolist():
-            row = {"state": _name_of(self.space, number), "probability": float(long_run[number])}
+            row = {"state": name_of(self.space.states[number]), "probability": float(long_run[number])}
             for name, values in self._rewards.items():
                 row[f"reward.{name}" if name in row else name] = float(values[number])
             rows.append(row)
@@ -126,13 +107,6 @@ class Solution:
         ]
         rows = np.column_stack([times, np.vstack(means)]).tolist()
         return [dict(zip(["time", *rewards], row, strict=True)) for row in rows]
-
-
-def _name_of(space: StateSpace, number: int) -> str:
-    row = space.states[number]
-    if list(row) == ["state"]:
-        return str(as_cell(row["state"]))
-    return ", ".join(f"{column}={as_cell(value)}" for column, value in row.items())
 
 
 def chain_of(space: StateSpace, horizon: float) -> MarkovChain:

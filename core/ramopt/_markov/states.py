@@ -42,6 +42,13 @@ def as_cell(value: Any) -> bool | int | float | str | None:
     return str(value)
 
 
+def name_of(row: Mapping[str, Any]) -> str:
+    """A state's row as one cell."""
+    if list(row) == ["state"]:
+        return str(as_cell(row["state"]))
+    return ", ".join(f"{column}={as_cell(value)}" for column, value in row.items())
+
+
 def describe(state: Any) -> str:
     """For a message."""
     try:

@@ -5,6 +5,15 @@ from ramopt.numerics._logic.circuit import Gate
 from ramopt.numerics._logic.diagram import DecisionDiagram
 from ramopt.numerics._spells import DownSpells
 from ramopt.numerics._stationary import stationary_distribution
+from ramopt.numerics._times import SAME_TIME
 from ramopt.numerics._transient import MarkovChain
 
-__all__ = ["DecisionDiagram", "DownSpells", "Gate", "Logic", "MarkovChain", "stationary_distribution"]
+__all__ = [
+    "SAME_TIME",
+    "DecisionDiagram",
+    "DownSpells",
+    "Gate",
+    "Logic",
+    "MarkovChain",
+    "stationary_distribution",
+]

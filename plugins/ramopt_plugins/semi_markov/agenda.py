@@ -6,8 +6,9 @@ import itertools
 import attrs
 
 from ramopt import InputError
+from ramopt.numerics import SAME_TIME
 from ramopt_plugins.semi_markov.polynomials import Array
-from ramopt_plugins.semi_markov.process import SAME_TIME, Process
+from ramopt_plugins.semi_markov.process import Process
 
 MOST_MOMENTS = 5000
 

@@ -31,11 +31,17 @@ class MaintenanceCost(ramopt.CostModel):
 
     def metrics(self) -> dict[str, Metric]:
         parts = {
-            "preventive_cost": Metric("preventive · maintenance_time.", "money"),
-            "corrective_cost": Metric("corrective · corrective_duration · failures.", "money"),
+            "preventive_cost": Metric("preventive · maintenance_time.", "money", label="Preventive cost"),
+            "corrective_cost": Metric(
+                "corrective · corrective_duration · failures.", "money", label="Corrective cost"
+            ),
         }
-        score = {"score": Metric("α · availability − (1 − α) · total_cost / K.")} if self.budget else {}
-        return parts | {"total_cost": Metric("Both kinds of work.", "money", parts=list(parts))} | score
+        metrics = parts | {
+            "total_cost": Metric("Both kinds of work.", "money", parts=list(parts), label="Total cost")
+        }
+        if self.budget:
+            metrics["score"] = Metric("α · availability − (1 − α) · total_cost / K.", label="Score")
+        return metrics
 
     def evaluate(self, values: Mapping[str, Any]) -> dict[str, Any]:
         preventive = self.preventive * values["maintenance_time"]

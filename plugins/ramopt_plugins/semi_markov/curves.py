@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ramopt.numerics import SAME_TIME
 from ramopt_plugins.semi_markov import polynomials
 from ramopt_plugins.semi_markov.polynomials import Array
-from ramopt_plugins.semi_markov.process import SAME_TIME
 
 # The last axis of a summary. The least chance of being up is negated, so that it too is a greatest value.
 DOWNTIME, UPTIME, FAILURES, MOST_DOWN, MINUS_LEAST_UP, FINAL_DOWN, FINAL_UP = range(7)

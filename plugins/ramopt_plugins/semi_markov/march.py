@@ -3,13 +3,14 @@
 import attrs
 import numpy as np
 
+from ramopt.numerics import SAME_TIME
 from ramopt_plugins.semi_markov.agenda import Agenda, Due
 from ramopt_plugins.semi_markov.breaks import Breaks
 from ramopt_plugins.semi_markov.curves import Curves
 from ramopt_plugins.semi_markov.equations import Cell, solve_cell
 from ramopt_plugins.semi_markov.history import History
 from ramopt_plugins.semi_markov.polynomials import NODES, NORMS, TERMS, WEIGHTS, Array, unresolved
-from ramopt_plugins.semi_markov.process import SAME_TIME, Process, Stay
+from ramopt_plugins.semi_markov.process import Process, Stay
 from ramopt_plugins.semi_markov.stays import Stays, Weighed
 
 MOST_CELLS = 3000

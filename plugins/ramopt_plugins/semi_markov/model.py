@@ -11,8 +11,8 @@ import numpy as np
 import ramopt
 from ramopt import Bounds, Decision, Finding, Metric, field
 from ramopt.laws import Exponential
-from ramopt.numerics import DownSpells
-from ramopt_plugins.semi_markov import curves, simulation
+from ramopt.numerics import SAME_TIME, DownSpells
+from ramopt_plugins.semi_markov import curves, drawing, simulation
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
 from ramopt_plugins.semi_markov.first_failure import mean_time_to_failure
 from ramopt_plugins.semi_markov.frozen import frozen_rates
@@ -22,6 +22,16 @@ from ramopt_plugins.semi_markov.process import Policy, Process
 from ramopt_plugins.semi_markov.solver import MOST_SLOTS, Solver
 
 MOST_STATES = 300
+_SOLVED = ("availability", "unavailability", "min_availability", "final_availability", "downtime", "failures")
+_AVAILABILITY_ERROR = Metric(
+    "The estimated numerical error of availability.", label="Numerical error of availability", internal=True
+)
+_MTTF = Metric(
+    "The mean time to the first failure, under the planned maintenances and none after them.",
+    "duration",
+    may_be_endless=True,
+    label="Mean time to failure",
+)
 _METRICS_BY_COLUMN = {
     curves.DOWNTIME: "availability",
     curves.UPTIME: "availability",
@@ -69,16 +79,14 @@ class SemiMarkov(ramopt.StateDiagramModel):
         if self.maintenance is None:
             return {}
         times = [float(f"{slot * self.maintenance.slot:.13g}") for slot in range(1, self._process.slots)]
-        return {
-            "maintain_at": ramopt.Subset(
-                items=[int(t) if t.is_integer() else t for t in times], is_duration=True
-            )
-        }
+        items = [int(time) if time.is_integer() else time for time in times]
+        return {"maintain_at": ramopt.Subset(items=items, is_duration=True, label="Maintenance ends at")}
 
     def metrics(self) -> dict[str, Metric]:
-        return super().metrics() | {
-            "availability_error": Metric("The estimated numerical error of availability.")
-        }
+        metrics = super().metrics()
+        for name in _SOLVED:
+            metrics[name] = attrs.evolve(metrics[name], tolerance=self.tolerance)
+        return metrics | {"availability_error": _AVAILABILITY_ERROR}
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         metrics = {name: float(column[0]) for name, column in self.evaluate_batch([decision]).items()}
@@ -108,10 +116,7 @@ class SemiMarkov(ramopt.StateDiagramModel):
         }
 
     def extra_metrics(self) -> dict[str, Metric]:
-        description = (
-            "The mean time to the first failure, under the planned maintenances and none after them."
-        )
-        return {"mttf": Metric(description, "duration", may_be_endless=True)}
+        return {"mttf": attrs.evolve(_MTTF, tolerance=self.tolerance)}
 
     def evaluate_extras(self, decision: Decision) -> dict[str, float]:
         return {"mttf": mean_time_to_failure(self._process, self.tolerance, self._policy(decision))}
@@ -144,6 +149,15 @@ class SemiMarkov(ramopt.StateDiagramModel):
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
         yield ramopt.availability_figure(tables["curve"], decision.get("maintain_at", ()))
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        is_maintained = bool(decision.get("maintain_at"))
+        yield self.diagram_drawing(
+            lambda state: drawing.ways_out(
+                self._process, self.states, self.state_numbers[state], is_maintained
+            ),
+            drawing.key(is_maintained),
+        )
 
     def input_warnings(self) -> Iterator[Finding]:
         used = {
@@ -203,7 +217,7 @@ class SemiMarkov(ramopt.StateDiagramModel):
         times, maintenance = decision.get("maintain_at", ()), self._process.maintenance
         if maintenance.duration > maintenance.slot:
             for before, finish in itertools.pairwise((0, *times)):
-                if finish - before < maintenance.duration * (1 - 1e-12):
+                if finish - before < maintenance.duration * (1 - SAME_TIME):
                     raise ramopt.InputError(
                         f"the maintenance that ends at {finish} would begin before {before}."
                     )

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramopt import InputError, Law
+from ramopt.numerics import SAME_TIME
 from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
 from ramopt_plugins.semi_markov.landscape import Landscape
 from ramopt_plugins.semi_markov.polynomials import Array
@@ -18,7 +19,6 @@ from ramopt_plugins.semi_markov.polynomials import Array
 Policy = Sequence[int]  # the slots at whose ends a maintenance finishes, rising
 Numbers = NDArray[np.intp]
 
-SAME_TIME = 1e-12  # as a share; what falls due at a maintenance or at the horizon has not happened by then
 _SMALL_RISE = 1e-6
 
 
@@ -52,7 +52,7 @@ class Process:
     @property
     def slots(self) -> int:
         """How many slots there are. The last one ends at the horizon, and may be cut short."""
-        return max(math.ceil(self.horizon / self.maintenance.slot * (1 - 1e-12)), 1)
+        return max(math.ceil(self.horizon / self.maintenance.slot * (1 - SAME_TIME)), 1)
 
     @property
     def slot(self) -> float:

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from ramopt import InputError
-from ramopt.numerics import DownSpells
+from ramopt.numerics import SAME_TIME, DownSpells
 from ramopt_plugins.semi_markov.diagram import Transition
 from ramopt_plugins.semi_markov.polynomials import Array
-from ramopt_plugins.semi_markov.process import SAME_TIME, Process
+from ramopt_plugins.semi_markov.process import Process
 
 _MOST_JUMPS = 100_000
 

@@ -8,6 +8,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ramopt.numerics import SAME_TIME
 from ramopt_plugins.semi_markov.curves import EXTREMES, FAILURES, FINAL_UP, Curves
 from ramopt_plugins.semi_markov.march import March, Precision
 from ramopt_plugins.semi_markov.polynomials import Array
@@ -84,7 +85,7 @@ class Table:
         self._youngest, self._spacing = youngest, (oldest - youngest) / (_TABULATED_AGES - 1)
         # It takes time to grow old, which leaves less of the horizon.
         youngest_served = ages[np.maximum(np.minimum(np.arange(len(ages)), _LAST_STENCIL + 7) - 4, 0)]
-        needed = process.horizon - youngest_served / (process.maintenance.rejuvenation or 1) * (1 - 1e-12)
+        needed = process.horizon - youngest_served / (process.maintenance.rejuvenation or 1) * (1 - SAME_TIME)
         self.curves = March(process, precision, len(ages)).stretch(ages, needed, np.ones(2))
         slots = process.slot * np.arange(process.slots)
         lengths, stops = np.append(slots, process.horizon - slots), np.repeat([process.stop, 0], len(slots))

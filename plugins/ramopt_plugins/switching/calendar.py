@@ -6,9 +6,9 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from ramopt.numerics import SAME_TIME
 
-SAME_TIME = 1e-12  # as a share of the time
+Array = NDArray[np.float64]
 
 
 def count_before(horizon: float, first: float, interval: float) -> float:

@@ -34,8 +34,12 @@ class PowerLaw(ramopt.CostModel):
         return [term.of for term in self.terms.values()]
 
     def metrics(self) -> dict[str, Metric]:
-        terms = {f"{name}_cost": Metric("One term.", "money") for name in self.terms}
-        return terms | {"total_cost": Metric("The sum of the terms.", "money", parts=list(terms))}
+        terms = {
+            f"{name}_cost": Metric("One term.", "money", label=ramopt.in_words(f"{name}_cost"))
+            for name in self.terms
+        }
+        total = Metric("The sum of the terms.", "money", parts=list(terms), label="Total cost")
+        return terms | {"total_cost": total}
 
     def evaluate(self, values: Mapping[str, Any]) -> dict[str, Any]:
         terms = {

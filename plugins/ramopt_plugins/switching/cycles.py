@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 import attrs
 import numpy as np
 
-from ramopt_plugins.switching.calendar import SAME_TIME, Array, Calendar
+from ramopt.numerics import SAME_TIME
+from ramopt_plugins.switching.calendar import Array, Calendar
 
 Timing = tuple[float, float]  # a kind's first time and interval
 

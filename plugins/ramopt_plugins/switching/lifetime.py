@@ -12,10 +12,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ramopt import Finding, InputError, StateSpace
-from ramopt_plugins.switching.calendar import Calendar
+from ramopt_plugins.switching.calendar import Array, Calendar
 from ramopt_plugins.switching.chances import exponentials, in_turn, rounded
 from ramopt_plugins.switching.cycles import Cycle, cycles
-from ramopt_plugins.switching.process import Array, Process
+from ramopt_plugins.switching.process import Process
 
 MOST_UP_STATES = 400
 _MOST_MAINTENANCES = 200_000

@@ -12,10 +12,10 @@ import numpy as np
 import ramopt
 from ramopt import Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells
-from ramopt_plugins.switching import lifetime, peaks, simulation
-from ramopt_plugins.switching.calendar import count_before
+from ramopt_plugins.switching import drawing, lifetime, peaks, simulation
+from ramopt_plugins.switching.calendar import Array, count_before
 from ramopt_plugins.switching.diagram import Maintenance, Transition
-from ramopt_plugins.switching.process import Array, Arrows, Kind, Process
+from ramopt_plugins.switching.process import Arrows, Kind, Process
 from ramopt_plugins.switching.solution import Solution
 
 MOST_MAINTENANCES = 100_000
@@ -23,6 +23,24 @@ MOST_STATES_TIMES_MAINTENANCES = 5_000_000
 _TOLERANCE = 1e-6
 _CURVE_POINTS = 240
 _MOST_STRETCHES_DRAWN = 400
+_SOLVED = ("availability", "unavailability", "min_availability", "final_availability", "downtime", "failures")
+_OWN_METRICS = {
+    "reliability": Metric(
+        "The chance of never being down.", "probability", label="Reliability", tolerance=_TOLERANCE
+    ),
+    "undetected_probability": Metric(
+        "The chance of ending with a failed maintenance unnoticed.",
+        "probability",
+        label="Chance of an unnoticed failed maintenance",
+    ),
+}
+_MTTF = Metric(
+    "The mean time to the first time down, if the maintenance goes on for ever.",
+    "duration",
+    may_be_endless=True,
+    label="Mean time to failure",
+    tolerance=_TOLERANCE,
+)
 
 
 @attrs.frozen(kw_only=True)
@@ -57,12 +75,10 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
             yield Finding(f"{commonest}.interval", f"{message} Check its unit, or shorten the horizon.")
 
     def metrics(self) -> dict[str, Metric]:
-        return super().metrics() | {
-            "reliability": Metric("The chance of never being down.", "probability"),
-            "undetected_probability": Metric(
-                "The chance of ending with a failed maintenance unnoticed.", "probability"
-            ),
-        }
+        metrics = super().metrics()
+        for name in _SOLVED:
+            metrics[name] = attrs.evolve(metrics[name], tolerance=_TOLERANCE)
+        return metrics | _OWN_METRICS
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         count = sum(int(self._count(kind)) for kind in self._kinds.values())
@@ -72,8 +88,7 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
     def extra_metrics(self) -> dict[str, Metric]:
         if self._kinds and self.is_up.sum() > lifetime.MOST_UP_STATES:
             return {}
-        meaning = "The mean time to the first time down, if the maintenance goes on for ever."
-        return {"mttf": Metric(meaning, "duration", may_be_endless=True)}
+        return {"mttf": _MTTF}
 
     def evaluate_extras(self, decision: Decision) -> dict[str, float]:
         if not self._kinds:
@@ -115,6 +130,12 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
         yield ramopt.availability_figure(tables["curve"], self._process.calendar.starts[1:].tolist())
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        yield self.diagram_drawing(
+            lambda state: drawing.ways_out(self._process, self.states, self.state_numbers[state]),
+            drawing.key(self._process),
+        )
 
     def input_warnings(self) -> Iterator[Finding]:
         rates = [each.rate for each in self.transitions if isinstance(each.rate, Expression)]

@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ramopt_plugins.switching.process import Array, Process
+from ramopt_plugins.switching.calendar import Array
+from ramopt_plugins.switching.process import Process
 
 _EVEN_SAMPLES = 48
 _LEAST_SAMPLES_PER_E_FOLD = 8

@@ -7,9 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
-from ramopt_plugins.switching.calendar import Calendar
-
-Array = NDArray[np.float64]
+from ramopt_plugins.switching.calendar import Array, Calendar
 
 
 @attrs.frozen(eq=False)

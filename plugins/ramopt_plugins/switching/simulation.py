@@ -7,7 +7,8 @@ import numpy as np
 
 from ramopt import InputError
 from ramopt.numerics import DownSpells
-from ramopt_plugins.switching.process import Array, Arrows, Process
+from ramopt_plugins.switching.calendar import Array
+from ramopt_plugins.switching.process import Arrows, Process
 
 _MOST_JUMPS = 100_000
 

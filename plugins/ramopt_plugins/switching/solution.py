@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ramopt.numerics import MarkovChain
 from ramopt_plugins.switching import peaks
-from ramopt_plugins.switching.process import Array, Arrows, Process
+from ramopt_plugins.switching.calendar import Array
+from ramopt_plugins.switching.process import Arrows, Process
 
 _NUMBERS_AT_ONCE = 2_000_000
 

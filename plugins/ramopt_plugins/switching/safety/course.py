@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from ramopt.numerics import MarkovChain
-from ramopt_plugins.switching.calendar import SAME_TIME, Array
+from ramopt.numerics import SAME_TIME, MarkovChain
+from ramopt_plugins.switching.calendar import Array
 from ramopt_plugins.switching.chances import exponentials, in_turn, rounded
 from ramopt_plugins.switching.safety.chain import GroupChain
 from ramopt_plugins.switching.safety.group import VotingGroup

@@ -7,6 +7,7 @@ from typing import Annotated
 import attrs
 
 from ramopt import Bounds, Count, Duration, Finding, Probability, Rate, Settings, field
+from ramopt.numerics import SAME_TIME
 
 # A channel's conditions. The last three are hidden failures, named by the least that finds them.
 WORKING, IN_REPAIR, UNTIL_PARTIAL_TEST, UNTIL_PROOF_TEST, UNTIL_OVERHAUL = range(5)
@@ -143,4 +144,4 @@ class VotingGroup(Settings):
 
 
 def _is_longer(one: float, other: float) -> bool:
-    return one > other and not math.isclose(one, other, rel_tol=1e-12)
+    return one > other and not math.isclose(one, other, rel_tol=SAME_TIME)

@@ -17,10 +17,10 @@ from ramopt_plugins.switching.calendar import Array
 from ramopt_plugins.switching.safety import histories, report, series
 from ramopt_plugins.switching.safety.chain import GroupChain
 from ramopt_plugins.switching.safety.course import Course, course_of
+from ramopt_plugins.switching.safety.drawing import drawing_of
 from ramopt_plugins.switching.safety.group import VotingGroup
 from ramopt_plugins.switching.safety.schedule import MOST_TESTS, Schedule, count_tests, period_of
 
-_TOLERANCE = 1e-6  # as a share of the pfd
 _USUAL_ERROR = 1e-8
 _MOST_STATES_IN_ALL = 1_000_000
 
@@ -58,15 +58,7 @@ class SafetyFunction(ramopt.StateSpaceModel):
             yield from (finding.under(f"groups.{name}") for finding in group.doubts())
 
     def metrics(self) -> dict[str, Metric]:
-        return {
-            "pfd": Metric("The mean chance of failure on demand (PFDavg).", "probability"),
-            "risk_reduction": Metric("1 / pfd.", may_be_endless=True),
-            "sil": Metric(
-                "The band of pfd alone, from 1 to 4, or 0. Architectural constraints may lower it."
-            ),
-            "availability": Metric("1 - pfd.", "probability"),
-            "unavailability": Metric("pfd, under the name that other models give it.", "probability"),
-        } | {f"{name}.pfd": Metric("That group's own pfd.", "probability") for name, _ in self._listed}
+        return report.metrics([name for name, _ in self._listed])
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         pfd = self._means.pfd
@@ -76,11 +68,11 @@ class SafetyFunction(ramopt.StateSpaceModel):
             "sil": report.sil_of(pfd + self._error),
             "availability": 1 - pfd,
             "unavailability": pfd,
-        } | {f"{name}.pfd": own for name, own in zip(self._courses, self._means.of_groups, strict=True)}
+        } | {f"{name}.pfd": pfd for name, pfd in zip(self._courses, self._means.of_groups, strict=True)}
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         pfd, error = self._means.pfd, self._error
-        if error > _TOLERANCE * pfd:
+        if error > report.TOLERANCE * pfd:
             yield (
                 f"The groups' tests take so long to repeat their pattern that pfd may be off by "
                 f"{error / pfd:.0e} of its size. Give a horizon, or round the intervals."
@@ -94,10 +86,10 @@ class SafetyFunction(ramopt.StateSpaceModel):
             {
                 "group": name,
                 "voting": f"{group.need}oo{group.channels}",
-                "pfd": own,
-                "share": own / (total or 1),
+                "pfd": pfd,
+                "share": pfd / (total or 1),
             }
-            for (name, group), own in zip(self._listed, self._means.of_groups, strict=True)
+            for (name, group), pfd in zip(self._listed, self._means.of_groups, strict=True)
         ]
         return {"groups": groups, "curve": report.curve(self._courses, self.horizon)}
 
@@ -105,6 +97,9 @@ class SafetyFunction(ramopt.StateSpaceModel):
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
         return report.figures(tables, self._means.pfd)
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        yield drawing_of(self._listed)
 
     def state_space(self, decision: Decision) -> ramopt.StateSpace:
         """The chain between tests."""
@@ -130,8 +125,8 @@ class SafetyFunction(ramopt.StateSpaceModel):
             spells = histories.in_the_long_run(groups, window, runs, rng)
         pfd = _in_series(spells).metrics(0, window)["unavailability"]
         return {"pfd": pfd, "availability": 1 - pfd, "unavailability": pfd} | {
-            f"{name}.pfd": own.metrics(0, window)["unavailability"]
-            for (name, _), own in zip(self._listed, spells, strict=True)
+            f"{name}.pfd": of_group.metrics(0, window)["unavailability"]
+            for (name, _), of_group in zip(self._listed, spells, strict=True)
         }
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:

@@ -3,7 +3,8 @@
 import attrs
 import numpy as np
 
-from ramopt_plugins.switching.calendar import SAME_TIME, Array, Calendar, count_before
+from ramopt.numerics import SAME_TIME
+from ramopt_plugins.switching.calendar import Array, Calendar, count_before
 from ramopt_plugins.switching.safety.group import UNTIL_PARTIAL_TEST, UNTIL_PROOF_TEST, VotingGroup
 
 MOST_TESTS = 50_000

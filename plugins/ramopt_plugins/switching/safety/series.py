@@ -11,7 +11,8 @@ import attrs
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from ramopt_plugins.switching.calendar import SAME_TIME, Array
+from ramopt.numerics import SAME_TIME
+from ramopt_plugins.switching.calendar import Array
 from ramopt_plugins.switching.safety.course import Course, doubling_edges
 
 _LEAST_NODES = 9  # a piece that ends at twice its start gains a factor of 34 with each
