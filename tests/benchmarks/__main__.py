@@ -1,4 +1,7 @@
-"""`python -m tests.benchmarks [NAME ...]` measures, and prints the tables of docs/performance.md."""
+"""`python -m tests.benchmarks [NAME ...]` measures, and prints the tables of docs/performance.md.
+
+A figure that falls short of its aim is named on standard error.
+"""
 
 import importlib
 import sys
@@ -16,9 +19,11 @@ def main(wanted):
         module = importlib.import_module(f"tests.benchmarks.bench_{name}")
         title, _, method = module.__doc__.partition("\n\n")
         print(f"\n## {title.rstrip('.')}\n\n{method.strip()}\n")
-        print("| Figure | Measured | Target | |\n|---|---|---|---|")
+        print("| Figure | Measured |\n|---|---|")
         for figure in module.figures():
             print(figure.row(), flush=True)
+            if figure.met is not None and not figure.met:
+                print(f"Short of {figure.target}: {figure.what}", file=sys.stderr)
 
 
 if __name__ == "__main__":

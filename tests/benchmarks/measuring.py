@@ -20,8 +20,7 @@ class Figure:
     met: bool | None = None
 
     def row(self):
-        verdict = "" if self.met is None else "met" if self.met else "**missed**"
-        return f"| {self.what} | {self.measured} | {self.target} | {verdict} |"
+        return f"| {self.what} | {self.measured} |"
 
 
 @dataclass

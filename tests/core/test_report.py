@@ -67,7 +67,8 @@ def hostile_result():
 def test_each_picture_is_drawn(make, wanted):
     result = make()
     assert titles(result) == wanted
-    assert result.to_html().count("<svg") == len(wanted)
+    drawn = [each for pair in result.drawings for each in pair.values() if each]
+    assert result.to_html().count("<svg") == len(wanted) + len(drawn)
 
 
 def test_maintenances_are_marked_and_axes_carry_units():
