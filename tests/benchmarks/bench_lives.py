@@ -22,7 +22,7 @@ LIVES = 100_000
 
 def figures():
     frame = _lives()
-    (fit,), own = _timed(lambda: fit_life(frame, law="weibull").fits)
+    (fit,), own = _timed(lambda: fit_life(frame, law="weibull").rows)
     yield Figure("Weibull with its intervals", f"{own:.3f} s")
     for name, peer in (("SurPyval", _surpyval), ("ReLife", _relife)):
         if not importlib.util.find_spec(name.lower()):
@@ -89,4 +89,4 @@ def _log_seconds(file, rows, units=50):
     dates = pd.Timestamp("1990-01-01") + pd.to_timedelta(hours, "h").round("s")
     names = np.repeat([f"U{unit}" for unit in range(units)], each)
     pd.DataFrame({"unit": names, "date": dates, "kind": "repair"}).to_csv(file, index=False)
-    return _timed(lambda: fit_life(file, law="weibull", log={"failure": "repair"}))[1]
+    return _timed(lambda: fit_life(file, law="weibull", log_options={"failure": "repair"}))[1]

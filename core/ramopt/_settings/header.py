@@ -16,34 +16,39 @@ _TOP_ROWS = 60  # of a DataFrame, whose cells must first be turned into text
 _TOP_LINES = 5000
 
 
-class TableHeader(dict[str, str]):
-    """Units by key, with what else a command needs to tell what a table holds."""
+@attrs.frozen(kw_only=True)
+class TableHeader:
+    """What a command needs to tell what a table holds."""
 
     headers: Mapping[str, str]
+    units: Mapping[str, str]
     cells: Mapping[str, Sequence[str]]
 
 
 def read_header(source: str | os.PathLike[str] | Mapping[str, Any] | DataFrame, row: type) -> TableHeader:
-    """The keys that `read_table` would find, each with the unit that the table states for it, or "".
+    """A look at a table, for a command that must choose the class of its rows or its unit of time first.
 
-    A unit of time has its short name, so a command can answer in the table's own unit. The dict also has
-    `headers`, by key, and `cells`: the filled cells among the first rows under each header, used or not.
+    What comes back has `headers` and `units` by key, as `read_table` would give them, and `cells`: the
+    filled cells among the first rows under each header, used or not. No cell is checked.
 
     Args:
-        source: A CSV or xlsx file, a DataFrame, or `{"file": ..., "columns": ...}`.
-        row: The Settings class of one row.
+        source: A file, a DataFrame or `{"file": ..., "columns": ...}`.
+        row: The Settings class whose fields are looked for.
     """
     request = request_of(source)
     if is_frame(request.file):
         frame: Any = request.file
         request = attrs.evolve(request, file=frame.head(_TOP_ROWS))
     header = header_of(request, {key: spec.column for key, spec in fields_of(row).items()})
-    found = TableHeader({each.key: find_time_unit(each.unit) or each.unit for each in header.used})
-    found.headers = {each.key: each.text for each in header.used}
     top = [cells for _, cells in header.body[:_TOP_LINES]]
-    found.cells = {
-        text: [cells[index] for cells in top if index < len(cells) and cells[index]]
-        for index, text in enumerate(header.texts)
-        if text
-    }
-    return found
+    return TableHeader(
+        headers={column.key: column.text for column in header.used},
+        units={
+            column.key: find_time_unit(column.unit) or column.unit for column in header.used if column.unit
+        },
+        cells={
+            text: [cells[index] for cells in top if index < len(cells) and cells[index]]
+            for index, text in enumerate(header.texts)
+            if text
+        },
+    )

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Sequence
 
 from ramopt import InputError, format_number
-from ramopt_plugins.lives.groups import Group, least_mean
+from ramopt_plugins.lives.groups import Group, label_of, least_mean
 from ramopt_plugins.lives.logs import LogGroup
 from ramopt_plugins.lives.quantities import Between, Bounded, Failing, Fitted, Uncertain
 
@@ -26,7 +26,7 @@ def failing_of_lives(groups: Sequence[Group], level: float) -> list[Failing]:
 
 
 def failing_of_log(log: LogGroup, lives: Group | None, repairs: Group | None, level: float) -> Failing:
-    label, now = log.name or "all", log.current_mtbf
+    label, now = label_of(log.name), log.current_mtbf
     life: Uncertain
     if lives is not None and lives.estimates:
         life = _life(lives, level)

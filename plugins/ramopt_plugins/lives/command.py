@@ -1,6 +1,5 @@
 """The command `fit-life`."""
 
-import json
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any
@@ -79,18 +78,20 @@ def fit_life_command(
     counts, costs = _by_group("candidates", candidates, int), _by_group("cost", cost, float)
     repair_times = _by_group("mttr", mttr, str)
     options = {name: flags[name] for name in attrs.fields_dict(LogOptions) if _is_given(flags[name])}
-    fit = fit_life(file, law=law, level=level, time_unit=time_unit, log=options if log or options else None)
+    log_options = options if log or options else None
+    fit = fit_life(file, law=law, level=level, time_unit=time_unit, log_options=log_options)
     if files:
         table = fit.equipment(model, candidates=counts, cost=costs or None, mttr=repair_times)
         cases = fit.scenarios(model, candidates=counts, count=40 if scenarios is None else scenarios)
         texts = ramopt.to_csv(table), ramopt.to_csv(cases), fit.to_html(f"Lives fitted to {records.name}")
         write_all(dict(zip(files.values(), texts, strict=True)), overwrite)
     if as_json:
-        print(json.dumps(fit.to_dict(), indent=2))
+        print(fit.to_json())
         return
     fit.show()
     if files:
-        ramopt.print_table("Written", [{"what": name, "file": str(path)} for name, path in files.items()])
+        written = [{"What": name.capitalize(), "File": str(path)} for name, path in files.items()]
+        ramopt.print_table("Written", written)
 
 
 def _is_given(value: Any) -> bool:
@@ -99,14 +100,14 @@ def _is_given(value: Any) -> bool:
 
 def _by_group(flag: str, values: Sequence[str] | None, read: Callable[[str], Any]) -> dict[str, Any]:
     """A value with no group's name before it goes under "", for all other groups."""
-    found: dict[str, Any] = {}
+    by_name: dict[str, Any] = {}
     for text in values or ():
         group, _, value = map(str.strip, text.rpartition("="))
-        if group in found:
+        if group in by_name:
             raise InputError(f'--{flag} "{text}": that is given already. Keep one.')
         try:
-            found[group] = read(value)
+            by_name[group] = read(value)
         except ValueError:
             what = "a whole number" if read is int else "a number"
             raise InputError(f'--{flag} "{text}": write {what}, or GROUP= and then {what}.') from None
-    return found
+    return by_name

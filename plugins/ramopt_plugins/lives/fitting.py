@@ -1,7 +1,6 @@
 """`fit_life`: from a table of lives or a log to laws."""
 
 import os
-import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -10,6 +9,7 @@ import attrs
 
 import ramopt
 from ramopt import InputError
+from ramopt_plugins.lives.basis import Basis
 from ramopt_plugins.lives.choosing import REPAIR_LAWS
 from ramopt_plugins.lives.family import USUAL_LAWS, Family, family_of
 from ramopt_plugins.lives.groups import Group, bound_row, fit_group, label_of
@@ -18,6 +18,7 @@ from ramopt_plugins.lives.result import LifeFit
 from ramopt_plugins.lives.sample import Sample
 from ramopt_plugins.lives.sources import Outline, outline_of
 from ramopt_plugins.lives.table import read_lives
+from ramopt_plugins.lives.wording import spelt_alike
 
 
 def fit_life(
@@ -26,17 +27,17 @@ def fit_life(
     law: str | Sequence[str] | None = None,
     level: float = 0.9,
     time_unit: str | None = None,
-    log: LogOptions | Mapping[str, Any] | None = None,
+    log_options: Mapping[str, Any] | None = None,
 ) -> LifeFit:
     """Fit laws to lives or to a work-order log, by maximum likelihood. Doubts become Python warnings.
 
     Args:
         source: A file, a DataFrame, `{"file": ..., "columns": ...}` or a list of rows.
-        law: The name of a law, or of several to try. Default: the usual ones.
-        level: The confidence of the intervals.
+        law: The law or laws to try. Default: exponential, weibull, lognormal and gamma.
+        level: The level of the intervals and bounds.
         time_unit: The unit of bare times and of the results. Default: the header's, or else hours.
-        log: Says that the table is a work-order log, and how to read it, as in `{"failure": "breakdown",
-            "new": True}`.
+        log_options: Says that the table is a log, and how to read it. Its keys are the flags that `fit-life`
+            has for a log, as in `{"failure": "breakdown", "new": True}`.
     """
     if not 0.5 <= level < 1:
         raise InputError(f"level: {level:g} is not from 0.5 to below 1. Write 90 % as 0.9.")
@@ -44,7 +45,7 @@ def fit_life(
     families = [family_of(name) for name in dict.fromkeys(names)]
     with warnings.catch_warnings(record=True) as of_reading:  # so that the report names skipped rows too
         warnings.simplefilter("always", UserWarning)
-        fit = _fit(source, families, level, time_unit, log)
+        fit = _fit(source, families, level, time_unit, log_options)
     doubts = list(dict.fromkeys([*(str(each.message) for each in of_reading), *fit.warnings]))
     for doubt in doubts:
         warnings.warn(doubt, stacklevel=2)
@@ -61,18 +62,14 @@ def _fit(source: Any, families: Sequence[Family], level: float, time_unit: str |
     return LifeFit(
         time_unit=outline.usage or outline.time_unit,
         level=level,
-        fits=[row for group in groups for row in group.fit_rows(level)],
+        rows=[row for group in groups for row in group.fit_rows(level)],
         bounds=[row for group in groups for row in group.bound_rows(level)],
         warnings=[*outline.doubts, *doubts, *_alike(group.label for group in groups), *_warnings(groups)],
-        lives=groups,
-        is_usage=bool(outline.usage),
-        is_unit_assumed=outline.is_unit_assumed,
+        _basis=Basis(outline=outline, level=level, lives=groups),
     )
 
 
-def _options(log: LogOptions | Mapping[str, Any]) -> LogOptions:
-    if isinstance(log, LogOptions):
-        return log
+def _options(log: Mapping[str, Any]) -> LogOptions:
     given = dict(log)
     for key in ("failure", "renewal", "start_kind", "end_kind"):
         if isinstance(given.get(key), str):
@@ -80,14 +77,14 @@ def _options(log: LogOptions | Mapping[str, Any]) -> LogOptions:
     try:
         return ramopt.read_table([given], LogOptions)[0]
     except InputError as error:
-        places = (f"log{each.at.removeprefix('0')}" for each in error.findings)
+        places = (f"log_options{each.at.removeprefix('0')}" for each in error.findings)
         raise InputError(*map(ramopt.Finding, places, (each.message for each in error.findings))) from None
 
 
 def _fit_log(
     source: Any, options: LogOptions, families: Sequence[Family], level: float, outline: Outline
 ) -> LifeFit:
-    analysis = analyse_log(source, options, time_unit=outline.time_unit, confidence=level)
+    analysis = analyse_log(source, options, time_unit=outline.time_unit, level=level)
     logs = analysis.groups
     lives = [
         fit_group(log.name, "", Sample.of(log.lives, log.failed), families) for log in logs if log.law_applies
@@ -97,9 +94,9 @@ def _fit_log(
         fit_group(log.name, "", Sample.of(log.repairs), of_repairs) for log in logs if len(log.repairs)
     ]
     return LifeFit(
-        time_unit=outline.time_unit,
+        time_unit=outline.usage or outline.time_unit,
         level=level,
-        fits=[row for group in lives for row in group.fit_rows(level)],
+        rows=[row for group in lives for row in group.fit_rows(level)],
         bounds=[
             bound_row(label_of(log.name), "", log.failures, log.running_time, level)
             for log in logs
@@ -108,22 +105,12 @@ def _fit_log(
         logs=[log.summary() | {"group": label_of(log.name)} for log in logs],
         repairs=[row for group in repairs for row in group.fit_rows(level)],
         warnings=[*outline.doubts, *analysis.warnings, *_alike(log.name for log in logs), *_warnings(lives)],
-        lives=lives,
-        repair_groups=repairs,
-        log_groups=logs,
-        is_unit_assumed=outline.is_unit_assumed,
+        _basis=Basis(outline=outline, level=level, lives=lives, repairs=repairs, logs=logs),
     )
 
 
 def _alike(names: Iterable[str]) -> Iterable[str]:
-    spellings: dict[str, list[str]] = {}
-    for name in dict.fromkeys(names):
-        spellings.setdefault(re.sub(r"[\s_-]", "", name.casefold()), []).append(f'"{name}"')
-    return (
-        f"{' and '.join(own)} are fitted apart. If they are one, spell them alike."
-        for own in spellings.values()
-        if len(own) > 1
-    )
+    return (f"{alike} are fitted apart. If they are one, spell them alike." for alike in spelt_alike(names))
 
 
 def _warnings(groups: Sequence[Group]) -> Iterable[str]:

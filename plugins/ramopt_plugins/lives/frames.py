@@ -30,8 +30,7 @@ def columns_of_frame(source: Any, time_unit: str) -> tuple[Columns, Mapping[str,
             return None
     if len(rows) < len(ends) or not frame.columns.is_unique or not set(rows.headers.values()) <= set(frame):
         return None
-    units = ramopt.read_header(form | {"file": frame.iloc[ends]}, LifeRow)
-    if any(unit != time_unit for unit in units.values() if unit):
+    if any(unit != time_unit for unit in rows.units.values()):
         return None
     columns: Columns = dict.fromkeys((*AGES, "count"), np.full(len(frame), np.nan))
     columns |= dict.fromkeys(TEXTS, Coded([""], np.zeros(len(frame), int)))

@@ -16,6 +16,8 @@ _WORDS = {
     "unit": "asset equipment machine engine vehicle truck turbine tag serial",
     "kind": "kind type pmtype worktype category activity status",
     "time": "hours hrs days years age life ttf miles km cycles meter",
+    "usage": "miles mileage km kms kilometres kilometers kilometer odometer distance cycles kcycles starts "
+    "revolutions revs strokes actuations operations demands landings shots tonnes tons kwh mwh",
     "back": "end ended finish finished closed completed restored back",
 }
 _NUMBER = re.compile(r"\d[\d.,' eE+-]*")
@@ -27,10 +29,11 @@ _SAMPLED = 50
 
 @attrs.frozen
 class Outlook:
-    """A table's first cells by header, its headers by key, and the keys that the user has spoken for."""
+    """A table's first cells by header, its headers and units by key, and the keys that the user named."""
 
     cells: Mapping[str, Sequence[str]]
     headers: Mapping[str, str]
+    units: Mapping[str, str]
     named: set[str]
 
     @property
@@ -45,6 +48,9 @@ class Outlook:
 
     def lacks(self, *keys: str) -> bool:
         return not any(key in self.headers or key in self.named for key in keys)
+
+    def states_no_unit(self, key: str) -> bool:
+        return key in self.headers and key not in self.units
 
     def holds_dates(self, header: str | None) -> bool:
         cells = self.cells.get(header or "", ())[:_SAMPLED]
@@ -125,11 +131,20 @@ def _likely_in_a_log(table: Outlook, options: LogOptions) -> dict[str, str]:
     return likely
 
 
-def _with_words(headers: Sequence[str], key: str) -> list[str]:
-    def words(header: str) -> set[str]:
-        return {word.casefold() for word in (header, *re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header))}
+def usage_in(header: str) -> str:
+    """The measure of use that a header such as "Miles at failure" names in place of a time, or ""."""
+    words = _words(header)
+    if "time" in words:  # as in "Time between starts"
+        return ""
+    return next((word for word in _WORDS["usage"].split() if word in words), "")
 
-    return [header for header in headers if words(header) & set(_WORDS[key].split())]
+
+def _with_words(headers: Sequence[str], key: str) -> list[str]:
+    return [header for header in headers if _words(header) & set(_WORDS[key].split())]
+
+
+def _words(header: str) -> set[str]:
+    return {word.casefold() for word in (header, *re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", header))}
 
 
 def _flags(columns: Mapping[str, str]) -> str:

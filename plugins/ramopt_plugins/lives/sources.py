@@ -9,7 +9,7 @@ import ramopt
 from ramopt import InputError
 from ramopt_plugins.lives.logs import LogOptions
 from ramopt_plugins.lives.logs.rows import LogRow
-from ramopt_plugins.lives.overlooked import Outlook, check_log, doubts_about_lives
+from ramopt_plugins.lives.overlooked import Outlook, check_log, doubts_about_lives, usage_in
 from ramopt_plugins.lives.rows import AGES, LifeRow
 
 _ONLY_OF_A_LOG = {"date", "kind", "back", "duration", "downtime"}
@@ -38,40 +38,53 @@ class _Timed(LifeRow):
 
 
 def outline_of(source: Any, time_unit: str | None, log: LogOptions | None) -> Outline:
-    """A table is a log too if the user names a column that only logs have, or if it has dates and no ages."""
-    is_log = log is not None or not _ONLY_OF_A_LOG.isdisjoint(_named_keys(source))
-    units: Mapping[str, str] = {}
-    table = Outlook({}, {}, set())
-    if not isinstance(source, list | tuple):
-        units, table = _look_at(source, LogRow if is_log else LifeRow)
-        if not is_log and (is_log := _seems_a_log(table)):
-            units, table = _look_at(source, LogRow)
-        if is_log:
-            check_log(table, log or LogOptions())
-        elif units.keys().isdisjoint(_ENDS):
-            ramopt.read_header(source, _Timed)  # for core's refusal, which offers the likeliest column
+    is_log, table = _look_at(source, log)
     doubts = [] if is_log else list(doubts_about_lives(table))
-    stated = next((units[key] for key in _ENDS if units.get(key) in _UNITS), None)
+    stated = next((table.units[key] for key in _ENDS if table.units.get(key) in _UNITS), None)
+    ages = [key for key in _ENDS if key in table.headers]
+    are_bare = not stated and (all(_is_bare(table, key) for key in ages) if ages else not is_log)
+    usage = next(filter(None, (usage_in(table.headers[key]) for key in ages)), "") if are_bare else ""
     if time_unit is not None:
         time_unit = _short_name(time_unit)
-        bare = [key for key in AGES if units.get(key) == ""]
-        if bare and stated not in (None, time_unit):
-            raise InputError(
-                f'the ages are in "{stated}", but the column of "{bare[0]}" states no unit and would be read '
-                f'in "{time_unit}". Give its unit, as in the header "{bare[0]} ({stated})".'
-            )
+        _refuse_mixed_units(table, stated, time_unit)
+        if usage:
+            doubts.append(f"The header speaks of {usage}, but --time-unit makes each of them 1 {time_unit}.")
         return Outline(is_log=is_log, time_unit=time_unit, doubts=doubts)
-    labels = {units[key] for key in AGES if units.get(key)}
+    labels = {table.units[key] for key in AGES if key in table.units}
     if not is_log and len(labels) == 1 and labels.isdisjoint(_UNITS):
-        return Outline(is_log=False, time_unit="h", usage=labels.pop(), doubts=doubts)
-    ages = [key for key in _ENDS if key in units]
-    is_assumed = not stated and (all(_is_bare(table, key) for key in ages) if ages else not is_log)
-    if not is_assumed and units.get("duration") == "" and _is_bare(table, "duration"):
+        usage = labels.pop()
+    if usage:
+        if has_downtimes := not table.headers.keys().isdisjoint(("back", "duration")):
+            doubts.append(f"The ages are in {usage}, but downtimes that have a unit or dates are given in h.")
+        return Outline(
+            is_log=is_log, time_unit="h", is_unit_assumed=has_downtimes, usage=usage, doubts=doubts
+        )
+    if not are_bare and table.states_no_unit("duration") and _is_bare(table, "duration"):
         doubts.append(
             f'"{table.headers["duration"]}" states no unit, so it is read in {stated or "h"}. '
             f'Give its unit, as in --column "duration (min)={table.headers["duration"]}".'
         )
-    return Outline(is_log=is_log, time_unit=stated or "h", is_unit_assumed=is_assumed, doubts=doubts)
+    return Outline(is_log=is_log, time_unit=stated or "h", is_unit_assumed=are_bare, doubts=doubts)
+
+
+def _look_at(source: Any, log: LogOptions | None) -> tuple[bool, Outlook]:
+    """A table is a log too if the user names a column that only logs have, or if it has dates and no ages."""
+    is_log = log is not None or not _ONLY_OF_A_LOG.isdisjoint(_named_keys(source))
+    if isinstance(source, list | tuple):
+        return is_log, Outlook({}, {}, {}, set())
+    table = _outlook(source, LogRow if is_log else LifeRow)
+    if not is_log and _seems_a_log(table):
+        is_log, table = True, _outlook(source, LogRow)
+    if is_log:
+        check_log(table, log or LogOptions())
+    elif table.headers.keys().isdisjoint(_ENDS):
+        ramopt.read_header(source, _Timed)  # for core's refusal, which offers the likeliest column
+    return is_log, table
+
+
+def _outlook(source: Any, row: type) -> Outlook:
+    header = ramopt.read_header(source, row)
+    return Outlook(header.cells, header.headers, header.units, _named_keys(source))
 
 
 def _named_keys(source: Any) -> set[str]:
@@ -79,9 +92,13 @@ def _named_keys(source: Any) -> set[str]:
     return {str(key).split(" ")[0] for key in named} if isinstance(named, Mapping) else set()
 
 
-def _look_at(source: Any, row: type) -> tuple[Mapping[str, str], Outlook]:
-    header = ramopt.read_header(source, row)
-    return header, Outlook(header.cells, header.headers, _named_keys(source))
+def _refuse_mixed_units(table: Outlook, stated: str | None, time_unit: str) -> None:
+    bare = [key for key in AGES if table.states_no_unit(key)]
+    if bare and stated not in (None, time_unit):
+        raise InputError(
+            f'the ages are in "{stated}", but the column of "{bare[0]}" states no unit and would be read '
+            f'in "{time_unit}". Give its unit, as in the header "{bare[0]} ({stated})".'
+        )
 
 
 def _seems_a_log(table: Outlook) -> bool:

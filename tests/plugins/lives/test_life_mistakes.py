@@ -35,8 +35,8 @@ def weekly(count=20):
 def test_an_unnamed_column_of_events_is_not_passed_over(write):
     text = "hours,Result\n10,F\n20,S\n30,F\n"
     assert "--column event=Result" in refusal(lambda: lives(write, text, time="hours"))
-    assert lives(write, text, time="hours", event="Result").fits[0]["mean"] == pytest.approx(30)
-    assert lives(write, text, time="hours", event="").fits[0]["mean"] == pytest.approx(20)
+    assert lives(write, text, time="hours", event="Result").rows[0]["mean"] == pytest.approx(30)
+    assert lives(write, text, time="hours", event="").rows[0]["mean"] == pytest.approx(20)
 
 
 @pytest.mark.parametrize("words", ["1 0", "Ausfall läuft"])
@@ -54,12 +54,12 @@ def test_unused_numbers_are_named_though_other_columns_are_chosen(write, header)
 
 def test_rows_in_python_may_have_numbers_as_events():
     rows = [{"time": 3, "event": 1}, {"time": 5, "event": 0.0}, {"time": 4, "event": True}]
-    assert fit_life(rows, law="exponential").fits[0]["mean"] == pytest.approx(6)
+    assert fit_life(rows, law="exponential").rows[0]["mean"] == pytest.approx(6)
 
 
 def test_a_mode_that_says_running_is_no_failure(write):
     fit = lives(write, "time,mode\n10,seal\n20,still running\n30,OK\n40,seal\n")
-    assert [row["mean"] for row in fit.fits] == pytest.approx([50])
+    assert [row["mean"] for row in fit.rows] == pytest.approx([50])
     assert 'mode "0" counts as a failure' in said(lives(write, "time,mode\n10,1\n20,0\n30,2\n"))
 
 
@@ -67,7 +67,7 @@ def test_a_mode_that_says_running_is_no_failure(write):
 @pytest.mark.parametrize(("first", "names"), [("id", "123"), ("group", "aaa")])
 def test_sums_and_statistics_under_lives_are_no_lives(write, foot, first, names):
     fit = lives(write, "{},time,event\n{},10,1\n{},20,0\n{},30,1\n{}\n".format(first, *names, foot))
-    assert [(row["lives"], row["mean"]) for row in fit.fits] == [(3, pytest.approx(30))]
+    assert [(row["lives"], row["mean"]) for row in fit.rows] == [(3, pytest.approx(30))]
     assert said(fit).count("is left out") == len(foot.splitlines())
 
 
@@ -102,18 +102,18 @@ def test_the_flags_that_are_offered_read_the_log(cli, write, given):
 
 def test_several_units_are_not_taken_for_one(write):
     file = write("log.csv", "engine,time\nA,10\nB,20\nA,30\n")
-    assert "--column unit=engine" in refusal(lambda: fit_life(file, log={}))
-    assert fit_life({"file": file, "columns": {"unit": ""}}, log={}).logs[0]["units"] == 1
+    assert "--column unit=engine" in refusal(lambda: fit_life(file, log_options={}))
+    assert fit_life({"file": file, "columns": {"unit": ""}}, log_options={}).logs[0]["units"] == 1
 
 
 def test_a_kind_called_end_gets_its_flag(write):
     file = write("log.csv", "time,kind\n10,CM\n20,CM\n30,End\n")
-    assert '--end-kind "End"' in said(fit_life(file, log={"failure": "CM"}))
+    assert '--end-kind "End"' in said(fit_life(file, log_options={"failure": "CM"}))
 
 
 def test_a_log_with_no_unit_of_time_says_so(write):
     with pytest.warns(UserWarning, match="states no unit of time"):
-        fit_life(write("log.csv", "time\n10\n25\n30\n"), log={}).equipment(cost=1, mttr=1)
+        fit_life(write("log.csv", "time\n10\n25\n30\n"), log_options={}).equipment(cost=1, mttr=1)
     fit = fit_life(write("log.csv", "date,downtime\n2021-01-01,45\n2021-02-01,90\n"))
     assert '"downtime" states no unit, so it is read in h' in said(fit)
 

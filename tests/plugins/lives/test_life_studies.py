@@ -117,7 +117,7 @@ def test_a_mean_life_far_from_the_logs_mtbf_is_pointed_out():
     lives = np.minimum(100 * np.random.default_rng(0).weibull(5, 200), 70)
     log = pd.DataFrame({"time": lives.cumsum(), "kind": np.where(lives < 70, "repair", "overhaul")})
     fit = fit_life(
-        log, law="weibull", log={"failure": "repair", "renewal": "overhaul", "start": 0, "new": True}
+        log, law="weibull", log_options={"failure": "repair", "renewal": "overhaul", "start": 0, "new": True}
     )
     with pytest.warns(UserWarning, match="the log has a failure in every"):
         assert fit.equipment(cost=1, mttr=1)[0]["mtbf (h)"] == pytest.approx(91.8, rel=0.15)
@@ -125,8 +125,8 @@ def test_a_mean_life_far_from_the_logs_mtbf_is_pointed_out():
 
 def test_a_log_with_a_trend_gives_its_present_mtbf_and_no_life_law():
     ages = 100 * np.random.default_rng(0).exponential(size=150).cumsum() ** (1 / 2.5)
-    fit = fit_life(pd.DataFrame({"time": ages}), log={"start": 0, "new": True})
-    assert fit.fits == []
+    fit = fit_life(pd.DataFrame({"time": ages}), log_options={"start": 0, "new": True})
+    assert fit.rows == []
     assert fit.equipment(mttr=1)[0]["mtbf (h)"] == pytest.approx(ages[-1] / (2.5 * 150), rel=0.2)
 
 

@@ -69,7 +69,7 @@ def test_an_empty_upper_end_that_reads_two_ways_is_refused(write):
 def test_other_modes_are_censored(write):
     text = "time,event,mode\n5,F,seal\n6,F,shaft\n7,S,\n"
     assert rows_of(write, text, "seal") == [[5, 5, 0, 1], [6, INF, 0, 1], [7, INF, 0, 1]]
-    fits = fit_life(write("lives.csv", text), law="exponential").fits
+    fits = fit_life(write("lives.csv", text), law="exponential").rows
     assert {fit["group"]: fit["mean"] for fit in fits} == pytest.approx({"all": 9, "seal": 18, "shaft": 18})
 
 
@@ -105,15 +105,38 @@ def test_a_column_of_censoring_is_not_taken_for_its_opposite(write):
 
 def test_results_are_in_the_headers_unit(write):
     file = write("lives.csv", "time (y),entry\n3,1\n5,1\n")
-    assert ramopt.read_header(file, LifeRow) == {"time": "y", "entry": ""}
+    header, rows = ramopt.read_header(file, LifeRow), ramopt.read_table(file, LifeRow)
+    assert (header.headers, header.units) == (rows.headers, {"time": "y"}) == (header.headers, rows.units)
     fit = fit_life(file, law="exponential")
-    assert (fit.time_unit, fit.fits[0]["mean"]) == ("y", pytest.approx(3))
+    assert (fit.time_unit, fit.rows[0]["mean"]) == ("y", pytest.approx(3))
 
 
 def test_miles_are_fitted_but_make_no_equipment_table(write):
     fit = fit_life(write("lives.csv", "time (miles),entry\n3,1\n5,1\n"), law="exponential")
-    assert (fit.time_unit, fit.fits[0]["mean"]) == ("miles", pytest.approx(3))
+    assert (fit.time_unit, fit.rows[0]["mean"]) == ("miles", pytest.approx(3))
     assert "a model needs times" in refusal(fit.equipment)
+
+
+@pytest.mark.parametrize(
+    ("header", "unit"), [("miles", "miles"), ("Km at failure", "km"), ("LoadCycles", "cycles")]
+)
+@pytest.mark.parametrize("log_options", [None, {"start": 0, "new": True}])
+def test_a_header_that_names_a_use_is_not_taken_for_hours(write, header, unit, log_options):
+    source = {"file": write("lives.csv", f"{header}\n3\n5\n"), "columns": {"time": header}}
+    fit = fit_life(source, law="exponential", log_options=log_options)
+    assert fit.time_unit == unit
+    assert "a model needs times" in refusal(fit.equipment)
+    assert "a model needs times" in refusal(fit.scenarios)
+    fit = fit_life(source, law="exponential", log_options=log_options, time_unit="h")
+    assert f"The header speaks of {unit}" in " ".join(fit.warnings)
+
+
+@pytest.mark.parametrize("header", ["Time between starts", "Hours of operations", "age"])
+def test_a_header_of_times_still_makes_a_table(write, header):
+    fit = fit_life(
+        {"file": write("lives.csv", f"{header}\n3\n5\n"), "columns": {"time": header}}, law="exponential"
+    )
+    assert fit.equipment(cost=1, mttr=1)[0]["mtbf (h)"] == pytest.approx(4)
 
 
 def test_a_log_given_as_lives_is_pointed_out(write):
@@ -123,19 +146,19 @@ def test_a_log_given_as_lives_is_pointed_out(write):
 def test_another_unit_needs_every_age_to_state_its_own(write):
     assert "entry" in refusal(fit_life, write("lives.csv", "time (y),entry\n3,1\n5,1\n"), time_unit="h")
     fit = fit_life(write("both.csv", "time (y),entry (y)\n3,1\n5,1\n"), law="exponential", time_unit="days")
-    assert (fit.time_unit, fit.fits[0]["mean"]) == ("d", pytest.approx(3 * 365))
+    assert (fit.time_unit, fit.rows[0]["mean"]) == ("d", pytest.approx(3 * 365))
 
 
 def test_no_failure_gives_a_bound_and_one_no_second_parameter(write):
     fit = fit_life(write("lives.csv", "time,event,group,count\n100,S,a,10\n50,F,b,1\n70,S,b,2\n"))
-    assert [(each["group"], each["law"]) for each in fit.fits] == [("b", "exponential")]
+    assert [(each["group"], each["law"]) for each in fit.rows] == [("b", "exponential")]
     bounds = {each["group"]: each["mean_at_least"] for each in fit.bounds}
     assert bounds == pytest.approx({"a": 1000 / math.log(10), "b": 2 * 190 / 7.77944}, rel=1e-5)
 
 
 def test_ties_are_reported_and_not_fitted():
     fit = fit_life([{"time": 5}] * 6)
-    assert [each["law"] for each in fit.fits] == ["exponential"]
+    assert [each["law"] for each in fit.rows] == ["exponential"]
     assert "no fit of weibull, lognormal, gamma" in fit.warnings[0]
 
 
@@ -146,7 +169,7 @@ def test_a_frame_taken_whole_gives_what_its_file_gives(tmp_path):
     frame.to_csv(tmp_path / "lives.csv", index=False)
     whole, by_rows = ({"file": each, "columns": {"time": "age"}} for each in (frame, tmp_path / "lives.csv"))
     assert columns_of_frame(whole, "h") is not None
-    assert fit_life(whole, law="exponential").to_dict() == fit_life(by_rows, law="exponential").to_dict()
+    assert fit_life(whole, law="exponential").to_json() == fit_life(by_rows, law="exponential").to_json()
     for key, value in (("age", -1.0), ("entry", 99.0)):
         damaged = frame.copy()
         damaged.loc[20, key] = value

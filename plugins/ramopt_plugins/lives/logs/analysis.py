@@ -29,9 +29,7 @@ def _without_collection() -> Iterator[None]:
 
 
 @_without_collection()
-def analyse_log(
-    source: Any, options: LogOptions, *, time_unit: str = "h", confidence: float = 0.9
-) -> LogAnalysis:
+def analyse_log(source: Any, options: LogOptions, *, time_unit: str = "h", level: float = 0.9) -> LogAnalysis:
     """`source` is any table that `ramopt.read_table` takes."""
     log, warnings = read_log(source, options, time_unit)
     named = len({job.unit for job in log.jobs})
@@ -54,7 +52,7 @@ def analyse_log(
                 f"{prefix}The group has no running time, and is left out. Give --start and --end."
             )
             continue
-        group = group_of(name, history, confidence=confidence, each_order=options.each_order)
+        group = group_of(name, history, level=level, each_order=options.each_order)
         doubts = group_doubts(group, history, each_order=options.each_order, unit=time_unit)
         warnings += [prefix + doubt for doubt in doubts]
         groups.append(group)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ramopt import Axis, Figure, Series
+from ramopt import Axis, Figure, Series, in_words
 from ramopt_plugins.lives.logs.power_law import PowerLaw
 from ramopt_plugins.lives.logs.windows import Floats, Window
 
@@ -41,15 +41,15 @@ def failures_figure(name: str, windows: Sequence[Window], law: PowerLaw | None, 
     grid = np.linspace(youngest, oldest, _CURVE_POINTS)
     constant = _over_watched_ages(windows, grid, None) / mtbf
     series = [
-        Series(name="log", x=corners, y=heights),
-        Series(name="constant rate", x=grid.tolist(), y=constant.tolist()),
+        Series(name="The log", x=corners, y=heights),
+        Series(name="Constant rate", x=grid.tolist(), y=constant.tolist()),
     ]
     if law:
         fitted = _over_watched_ages(windows, grid, law)
-        series.append(Series(name="power law", x=grid.tolist(), y=fitted.tolist()))
+        series.append(Series(name="Power law", x=grid.tolist(), y=fitted.tolist()))
     return Figure(
-        title="Mean cumulative failures" + (f": {name}" if name else ""),
+        title=f"{in_words(name)}: failures by age" if name else "Failures by age",
         x=Axis(label="age", unit="{time}"),
-        y=Axis(label="failures per unit"),
+        y=Axis(label="failures so far, per unit"),
         series=series,
     )

@@ -21,7 +21,6 @@ class History:
     units: int = 0
     repeats: int = 0
     openers: int = 0
-    renewals: int = 0
     untimed: int = 0
 
     @property
@@ -54,7 +53,6 @@ def history_of(shares: Sequence[Share], *, new: bool, each_order: bool) -> Histo
                 is_fresh = True
             if len(orders) < len(stop):
                 _add_window(history, unit, first_age, age, failures, is_fresh)
-                history.renewals += 1
                 since, first_age, is_fresh, failures = running_time, 0.0, True, []
         _add_window(history, unit, first_age, first_age + (record.running_time - since), failures, is_fresh)
     return history

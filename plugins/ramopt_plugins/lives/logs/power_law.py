@@ -65,7 +65,7 @@ class _Likelihood:
         return math.log(self.oldest / (shape * expected)) + self.log_exposure(shape) - log_mean_power
 
 
-def fit_power_law(windows: Sequence[Window], confidence: float) -> PowerLaw | None:
+def fit_power_law(windows: Sequence[Window], level: float) -> PowerLaw | None:
     """One process for all the windows. None where the likelihood has no top."""
     from scipy.optimize import brentq, minimize_scalar
     from scipy.special import chdtri
@@ -79,7 +79,7 @@ def fit_power_law(windows: Sequence[Window], confidence: float) -> PowerLaw | No
     best, top = float(found.x), -float(found.fun)
     if max(map(likelihood.profile, _LOG_SHAPES)) >= top - 1e-7:
         return None
-    floor = top - float(chdtri(1, 1 - confidence)) / 2
+    floor = top - float(chdtri(1, 1 - level)) / 2
 
     def slack(log_shape: float) -> float:
         return likelihood.profile(log_shape) - floor

@@ -2,12 +2,11 @@
 
 import itertools
 import math
-import re
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ramopt import format_number
 from ramopt_plugins.lives.logs.records import Log, Record
+from ramopt_plugins.lives.wording import listed, spelt_alike
 
 _MOST_NAMED = 5
 _FEW_FAILURES = 4  # a unit; at more, hardly any unit goes without one
@@ -37,20 +36,12 @@ def record_doubts(log: Log, records: Sequence[Record], *, is_fleet_known: bool, 
         )
 
 
-def _listed(names: Sequence[str]) -> str:
-    hidden = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {hidden} more" if hidden > 0 else "")
-
-
 def _names(records: Sequence[Record]) -> Iterator[str]:
     if len(records) == 1 and not records[0].unit:
         yield "The log names no units, so it counts as that of one. If it has several, give --column unit=..."
-    spellings = defaultdict(list)
-    for record in records:
-        if record.unit:
-            spellings[re.sub(r"[\s_-]", "", record.unit.casefold())].append(f'"{record.unit}"')
-    if alike := [" and ".join(names) for names in spellings.values() if len(names) > 1]:
-        yield f"These count as different units: {_listed(alike)}. If they are one, spell them alike."
+    if alike := spelt_alike(record.unit for record in records if record.unit):
+        named = listed(alike, _MOST_NAMED)
+        yield f"These count as different units: {named}. If they are one, spell them alike."
 
 
 def _open_limits(records: Sequence[Record]) -> Iterator[str]:
@@ -89,8 +80,8 @@ def _silences(records: Sequence[Record], unit: str) -> Iterator[str]:
                 silent.append(f"{name}{format_number(silence)} {unit} {where} job")
     if silent:
         yield (
-            f"Long silences count as running time: {_listed(silent)}. If a unit was not in service then, "
-            "the MTBF is too long; give it its own row for the start or the end."
+            f"Long silences count as running time: {listed(silent, _MOST_NAMED)}. If a unit was not in "
+            "service then, the MTBF is too long; give it its own row for the start or the end."
         )
 
 

@@ -68,15 +68,15 @@ class LogAnalysis:
     warnings: Sequence[str]
 
 
-def group_of(name: str, history: History, *, confidence: float, each_order: bool) -> LogGroup:
+def group_of(name: str, history: History, *, level: float, each_order: bool) -> LogGroup:
     windows, failures, running_time = history.windows, history.failures, history.running_time
     runs = [window.whole_gaps() for window in windows]
     whole = [gap for run in runs for gap in run]
     cut_short = [gap for window in windows if (gap := window.open_gap()) > 0]
     trend = find_trend(runs)
     has_trend = trend is not None and trend.is_found
-    power_law = fit_power_law(windows, confidence)
-    mtbf = _mean_time(running_time, failures, confidence)
+    power_law = fit_power_law(windows, level)
+    mtbf = _mean_time(running_time, failures, level)
     # Renewals start the ageing again, so the rate at one moment does not last.
     follows_age = has_trend and len(windows) == len({window.unit for window in windows})
     return LogGroup(
@@ -97,12 +97,12 @@ def group_of(name: str, history: History, *, confidence: float, each_order: bool
     )
 
 
-def _mean_time(running_time: float, failures: int, confidence: float) -> Estimate:
+def _mean_time(running_time: float, failures: int, level: float) -> Estimate:
     """Garwood's exact interval for a Poisson count. With no failure, a one-sided bound."""
     from scipy.special import gammaincinv
 
     if not failures:
-        return Estimate(math.inf, running_time / -math.log1p(-confidence), math.inf)
-    tail = (1 - confidence) / 2
+        return Estimate(math.inf, running_time / -math.log1p(-level), math.inf)
+    tail = (1 - level) / 2
     most, fewest = float(gammaincinv(failures + 1, 1 - tail)), float(gammaincinv(failures, tail))
     return Estimate(running_time / failures, running_time / most, running_time / fewest)

@@ -197,7 +197,7 @@ def test_with_a_trend_the_mtbf_is_that_at_the_end():
     rng = np.random.default_rng(0)
     windows = [ageing(rng, 2.0, 100.0, unit, 1200.0, start=300.0) for unit in range(4)]
     rows = [{"unit": f"U{each.unit}", "time": age} for each in windows for age in each.failures]
-    log = analyse_log(rows, LogOptions(start=300, end=1200), confidence=0.99)
+    log = analyse_log(rows, LogOptions(start=300, end=1200), level=0.99)
     (group,) = log.groups
     assert group.power_law.shape.low < 2 < group.power_law.shape.high
     assert group.current_mtbf.low < 100**2 / 2400 < group.current_mtbf.high < group.mtbf.low
