@@ -7,10 +7,11 @@ import attrs
 from ramopt._interfaces.drawings import Drawing
 from ramopt._reports.sketches.differences import differing_lines, differing_names, name_of
 from ramopt._reports.sketches.graph_plan import CORNER, GAP, LOOP, PORT, Plan, Route, plan_of
-from ramopt._reports.sketches.layers import Place, arrange
+from ramopt._reports.sketches.layers import Place, untangle
 from ramopt._reports.sketches.lettering import LINE
 from ramopt._reports.sketches.picture import WIDTH, Picture, Point, Wire
 from ramopt._reports.sketches.spacing import spread
+from ramopt._reports.sketches.straightening import straighten
 from ramopt._reports.sketches.symbols import symbol
 
 _LEAD = 7  # a line is straight for this far from a box, to carry its arrowhead
@@ -28,7 +29,8 @@ class _Band:
 
 def graph_diagram(drawing: Drawing, other: Drawing | None) -> Picture:
     plan = plan_of(drawing)
-    arrange(plan.rows)
+    untangle(plan.rows)
+    straighten(plan.rows)
     ports = _ports(plan)
     new_names = differing_names(drawing, other)
     new_ends = {(line.source, line.target) for line in differing_lines(drawing, other)}
@@ -36,7 +38,7 @@ def graph_diagram(drawing: Drawing, other: Drawing | None) -> Picture:
     bands: dict[Place, _Band] = {}
     for row in plan.rows:
         sideways = [abs(ports[end, place] - ports[place, end]) for place in row for end in place.above]
-        bend = min(_LEAST_BEND + 0.4 * max(sideways, default=0), _MOST_BEND)
+        bend = min(_LEAST_BEND + 0.6 * max(sideways, default=0), _MOST_BEND)
         top = picture.height + bend if bands else 0
         if any(place in plan.boxes for place in row):
             top += _LEAD if bands else 0
@@ -62,8 +64,7 @@ def _ports(plan: Plan) -> dict[tuple[Place, Place], float]:
             if place in plan.boxes and ends:
                 left = _left(place) + CORNER
                 room = plan.box_width(place) - 2 * CORNER
-                pitch = min(room / len(ends), 1.5 * PORT)
-                across = spread([end.x for end in ends], [pitch] * len(ends), left, left + room)
+                across = spread([end.x for end in ends], [PORT] * len(ends), left, left + room)
             ports |= {(place, end): x for end, x in zip(ends, across, strict=True)}
     return ports
 

@@ -126,6 +126,7 @@ def _size_boxes(plan: Plan, row: list[Place]) -> None:
     room = WIDTH - sum(place.width for place in row) - sum(beside)
     for place, width, extra in zip(places, shared_widths(least, natural, room), beside, strict=True):
         place.width = width + extra
+        place.reach = max((width - plan.loop_width(place) - PORT) / 2 - CORNER, 1)
 
 
 def _span(places: Sequence[Place]) -> float:

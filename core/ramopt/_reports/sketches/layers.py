@@ -11,9 +11,6 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
-from ramopt._reports.sketches.picture import WIDTH
-from ramopt._reports.sketches.spacing import spread
-
 _SWEEPS = 6
 
 
@@ -22,7 +19,8 @@ class Place:
     """Room in a row for a box, a label or a passing line."""
 
     width: float
-    x: float = WIDTH / 2
+    reach: float = 0  # how far from its middle a line may meet it
+    x: float = 0
     above: list["Place"] = attrs.Factory(list)
     below: list["Place"] = attrs.Factory(list)
 
@@ -71,24 +69,14 @@ def nearest_first(names: Sequence[str], targets: Mapping[str, Sequence[str]]) ->
     return reached
 
 
-def arrange(rows: list[list[Place]]) -> None:
-    """Order each row for few crossings, and then move its places towards their neighbours."""
+def untangle(rows: list[list[Place]]) -> None:
+    """Order each row for few crossings."""
     best = [list(row) for row in rows]
     for sweep in range(_SWEEPS):
         _reorder(rows, downwards=sweep % 2 == 0)
         if _crossings(rows) < _crossings(best):
             best = [list(row) for row in rows]
     rows[:] = best
-    for row in rows:
-        _move(row, [WIDTH / 2] * len(row))
-    for _ in range(_SWEEPS):
-        for row in (*rows, *reversed(rows)):
-            _move(row, [_mean([end.x for end in place.above + place.below], place.x) for place in row])
-    places = list(itertools.chain(*rows))
-    left = min(place.x - place.width / 2 for place in places)
-    right = max(place.x + place.width / 2 for place in places)
-    for place in places:
-        place.x += (WIDTH - left - right) / 2
 
 
 def _reorder(rows: list[list[Place]], downwards: bool) -> None:
@@ -108,11 +96,6 @@ def _crossings(rows: list[list[Place]]) -> int:
         spans = [(ranks[place], ranks[end]) for place in row for end in place.below]
         count += sum((a[0] - b[0]) * (a[1] - b[1]) < 0 for a, b in itertools.combinations(spans, 2))
     return count
-
-
-def _move(row: list[Place], wanted: list[float]) -> None:
-    for place, x in zip(row, spread(wanted, [place.width for place in row], 0, WIDTH), strict=True):
-        place.x = x
 
 
 def _mean(values: Sequence[float], default: float) -> float:

@@ -9,8 +9,8 @@ import attrs
 from ramopt._interfaces.drawings import Box, Drawing, Line
 from ramopt._reports.sketches.differences import differing_lines, differing_names, inside, name_of
 from ramopt._reports.sketches.layers import nearest_first
-from ramopt._reports.sketches.short_series import closed
-from ramopt._text import format_number
+from ramopt._reports.sketches.short_series import closed, left_out
+from ramopt._text import counted, format_number
 
 _MOST_ROWS = 28  # of a tree, which draws a box once for each line into it
 _MOST_INPUTS = 12
@@ -97,7 +97,7 @@ def _cut_tree(drawing: Drawing, kept: set[int], leaving: Mapping[str, Sequence[i
         name = name_of(box)
         missing = sum(at not in kept for at in leaving[name])
         if missing and missing == len(leaving[name]):
-            notes = (box.note, f"{format_number(missing)} below it")
+            notes = (box.note, counted(missing, "input"))
             boxes[place] = attrs.evolve(box, note=", ".join(filter(None, notes)))
         elif missing:
             more = _more_name(name, shown)
@@ -174,15 +174,11 @@ def _boxes(drawing: Drawing, shown: set[str]) -> list[Box]:
 
 
 def _omissions(drawing: Drawing, shown: set[str], lines: int, differing: set[str]) -> list[str]:
-    counts = [
-        f"{format_number(total - kept)} of {format_number(total)} {things}"
-        for kept, total, things in (
-            (len(shown), len(drawing.boxes), "boxes"),
-            (lines, len(drawing.lines), "lines"),
-        )
-        if kept < total
-    ]
-    omissions = [f"{' and '.join(counts)} are left out"] if counts else []
+    omissions = []
+    if hidden := len(drawing.boxes) - len(shown):
+        omissions.append(left_out(hidden, len(drawing.boxes)))
+    if hidden := len(_among(drawing.lines, shown)) - lines:
+        omissions.append(f"the boxes shown have {counted(hidden, 'more line')} between them")
     if differing - shown:
         omissions.append("some differences are among them")
     if any(inside(box) for box in drawing.boxes if name_of(box) in shown):

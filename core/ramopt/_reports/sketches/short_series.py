@@ -55,7 +55,7 @@ def series(drawing: Drawing, other: Drawing | None) -> tuple[Drawing, list[str]]
     omissions = ["like neighbours are drawn once, with their number"] if cut.has_folded else []
     if cut.hidden:
         total = sum(map(contents.units, drawing.boxes))
-        omissions.append(f"{format_number(cut.hidden)} of {format_number(total)} boxes are left out")
+        omissions.append(left_out(cut.hidden, total))
     if cut.hides_difference:
         omissions.append("some differences are among them")
     return attrs.evolve(drawing, boxes=boxes), omissions
@@ -157,6 +157,12 @@ class _Cut:
             inside(box), inside(twin.box) if twin else (), most, depth - 1, times * run.count
         )
         return attrs.evolve(box, series=parts) if box.series else attrs.evolve(box, parallel=parts)
+
+
+def left_out(hidden: int, total: int) -> str:
+    return (
+        f"{format_number(hidden)} of {format_number(total)} boxes {'is' if hidden == 1 else 'are'} left out"
+    )
 
 
 def closed(group: Box) -> Box:

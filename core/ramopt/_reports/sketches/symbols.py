@@ -5,7 +5,7 @@ from ramopt._reports.sketches.lettering import LINE, clean, longest_word, width_
 from ramopt._reports.sketches.picture import Picture, Shape
 
 LID = 4  # half the height of the ellipse that closes a tank
-_SIDE = {"box": 5, "round": 8, "tank": 6}
+SIDE = {"box": 5, "round": 8, "tank": 6}  # beside the text
 _ABOVE = 4
 _NARROWEST = 48
 _LONGEST_WORD = 104  # a longer one may be broken
@@ -16,15 +16,15 @@ def least_width(box: Box) -> float:
     """Any narrower, its words would break or its text would be a tall column."""
     word = max(longest_word(box.label), longest_word(box.note))
     text = min(max(word, _one_line(box) / 3), _LONGEST_WORD)
-    return max(text + 2 * _SIDE[box.shape], _NARROWEST)
+    return max(text + 2 * SIDE[box.shape], _NARROWEST)
 
 
 def natural_width(box: Box) -> float:
-    return max(min(_one_line(box), _LONGEST_LINE) + 2 * _SIDE[box.shape] + 10, _NARROWEST + 16)
+    return max(min(_one_line(box), _LONGEST_LINE) + 2 * SIDE[box.shape] + 10, _NARROWEST + 16)
 
 
 def symbol(box: Box, width: float, differs: bool, least_height: float = 0) -> Picture:
-    room = width - 2 * _SIDE[box.shape]
+    room = width - 2 * SIDE[box.shape]
     label = wrapped(box.label, room)
     note = wrapped(box.note, room)
     text_height = LINE * max(len(label) + len(note), 1)

@@ -10,7 +10,7 @@ from ramopt._reports.sketches.lettering import LINE, clean, width_of
 from ramopt._reports.sketches.picture import WIDTH, Picture, Shape
 from ramopt._reports.sketches.short_graphs import roots_first, targets_of
 from ramopt._reports.sketches.spacing import shared_widths
-from ramopt._reports.sketches.symbols import least_width, natural_width, symbol
+from ramopt._reports.sketches.symbols import SIDE, least_width, natural_width, symbol
 
 _GAP = 8  # between branches
 _DROP = 7  # above and below a gate, and below the line that joins its inputs
@@ -116,11 +116,13 @@ def _row(branch: _Branch, width: float) -> Picture:
     box = branch.box
     label, note = clean(box.label), clean(box.note)
     if box.shape == "tank" or width_of(label) + width_of(note) + 28 > width:
-        return symbol(box, width, branch.differs)
+        picture = symbol(box, width, branch.differs)
+        picture.words = [attrs.evolve(words, x=SIDE[box.shape], anchor="start") for words in picture.words]
+        return picture
     picture = symbol(attrs.evolve(box, label="", note=""), width, branch.differs)
     top = (picture.height - LINE) / 2
-    picture.write([label] if label else [], 8, top, "label", "start")
-    picture.write([note] if note else [], width - 8, top, "note", "end")
+    picture.write([label] if label else [], SIDE[box.shape], top, "label", "start")
+    picture.write([note] if note else [], width - SIDE[box.shape], top, "note", "end")
     return picture
 
 
