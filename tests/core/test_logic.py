@@ -170,3 +170,22 @@ def test_irrational_weights_match_a_list_of_all_sums():
 def test_too_many_values_are_refused():
     with pytest.raises(InputError, match=r"too many different values.*Round its weights"):
         Logic(Expression(f"exp({roots(40)}) >= 1e30"))
+
+
+def test_a_simplified_gate_means_the_same_and_negates_only_events():
+    for seed in seeds(200):
+        rng = random.Random(seed)
+        items = list(EVENTS)
+        for _ in range(6):
+            inputs = rng.choices(items, k=rng.randint(0, 4))
+            weights = rng.choice([None, [rng.randint(-3, 3) for _ in inputs]])
+            items.append(
+                Gate(rng.randint(0, len(inputs)), inputs, weights=weights, negated=rng.random() < 0.4)
+            )
+        waiting = [items[-1].simplified()]
+        assert (holds(waiting[0]) == holds(items[-1])).all()
+        while waiting:
+            if isinstance(gate := waiting.pop(), Gate):
+                assert not gate.negated or gate.inputs[0] in tuple(EVENTS)
+                assert min(gate.weights or [1]) > 0
+                waiting += gate.inputs

@@ -1,6 +1,7 @@
 import pytest
 
 import ramopt
+from ramopt_plugins.formula import Formula
 from tests.support import refusal
 
 PENALTY = {"use": "outage-penalty", "penalty": {"LO2": 2000, "LN2": 2000}}
@@ -38,3 +39,25 @@ def test_replacing_an_earlier_cost_gets_a_warning():
 )
 def test_bad_formulas(formulas, words):
     assert words in refusal(air, formulas)
+
+
+@pytest.mark.parametrize(
+    ("formulas", "money"),
+    [
+        (
+            {"weight": "3 * n", "parts": "9 * weight", "fee": "2", "total_cost": "parts - fee"},
+            "parts fee total_cost",
+        ),
+        (
+            {"a": "2 * n", "b": "n", "upkeep": "a + b", "total_cost": "max(upkeep, 5)"},
+            "a b upkeep total_cost",
+        ),
+        ({"profit": "sales - total_cost", "thousands": "total_cost / 1000"}, "profit"),
+        ({"relative_cost": "total_cost / unit_cost", "extra_cost": "total_cost / unit_cost - 1"}, ""),
+        ({"is_low_cost": "total_cost < 5", "fine_cost": "(n > 2) * 500"}, "fine_cost"),
+        ({"hourly_cost": "total_cost / 8760", "share": "hourly_cost / total_cost"}, "hourly_cost"),
+    ],
+)
+def test_money_is_what_is_named_a_cost_or_added_to_one(formulas, money):
+    metrics = Formula(formulas=formulas).metrics()
+    assert [name for name, metric in metrics.items() if metric.kind == "money"] == money.split()

@@ -1,6 +1,8 @@
 """The cost `levelized-cost`."""
 
+import functools
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
@@ -47,37 +49,19 @@ class LevelizedCost(ramopt.CostModel):
         return [self.output, *self.prices, *upkeep]
 
     def metrics(self) -> dict[str, Metric]:
-        operating = {
-            f"consumption_cost.{name}": Metric("A year's use at its price.", "money") for name in self.prices
-        }
-        operating |= {
-            "maintenance_cost": Metric("A year's upkeep.", "money"),
-            "overhead_cost": Metric("A year's other costs.", "money"),
-            "labor_cost": Metric("A year's labour.", "money"),
-        }
-        return operating | {
-            "operating_cost": Metric("A year's running.", "money", parts=list(operating)),
-            "annual_capital": Metric("The investment as a yearly payment.", "money"),
-            "total_cost": Metric(
-                "A year's capital and running.", "money", parts=["annual_capital", "operating_cost"]
-            ),
-            "energy": Metric("A year's output."),
-            "levelized_cost": Metric("The total cost for each unit of that.", "money"),
-            "sales": Metric("What a year's output sells for.", "money"),
-        }
+        return dict(_metrics_with(tuple(self.prices)))
 
     def evaluate(self, values: Mapping[str, Any]) -> dict[str, Any]:
         bought = sum(item.count * item.unit_cost * item.size**item.exponent for item in self.equipment)
         factor = self.maintenance_factor
+        upkeep_share = values[factor] if isinstance(factor, str) else factor
         operating = {
-            **{
-                f"consumption_cost.{n}": self.operating_time * price * values[n]
-                for n, price in self.prices.items()
-            },
-            "maintenance_cost": (values[factor] if isinstance(factor, str) else factor) * bought,
-            "overhead_cost": self.overhead_factor * bought,
-            "labor_cost": self.labor_factor * self.labor,
+            f"consumption_cost.{name}": self.operating_time * price * values[name]
+            for name, price in self.prices.items()
         }
+        operating["maintenance_cost"] = upkeep_share * bought
+        operating["overhead_cost"] = self.overhead_factor * bought
+        operating["labor_cost"] = self.labor_factor * self.labor
         operating_cost = sum(operating.values())
         annual_capital = self.investment_factor * bought / self._annuity()
         energy = self.operating_time * values[self.output]
@@ -95,8 +79,38 @@ class LevelizedCost(ramopt.CostModel):
             yield Finding("interest", f"this is {100 * self.interest:g} % a year. For 8 %, write 0.08.")
 
     def _annuity(self) -> float:
-        return (
-            -math.expm1(-self.life * math.log1p(self.interest)) / self.interest
-            if self.interest
-            else self.life
+        if not self.interest:
+            return self.life
+        return -math.expm1(-self.life * math.log1p(self.interest)) / self.interest
+
+
+@functools.lru_cache(maxsize=16)
+def _metrics_with(priced: tuple[str, ...]) -> dict[str, Metric]:
+    operating = {
+        f"consumption_cost.{name}": _yearly(
+            "Cost of " + re.sub("[_.]", " ", name), "A year's use at its price."
         )
+        for name in priced
+    }
+    operating["maintenance_cost"] = _yearly("Maintenance cost", "A year's upkeep.")
+    operating["overhead_cost"] = _yearly("Overhead cost", "A year's other costs.")
+    operating["labor_cost"] = _yearly("Labour cost", "A year's labour.")
+    return operating | {
+        "operating_cost": _yearly("Operating cost", "A year's running.", list(operating)),
+        "annual_capital": _yearly("Capital charge", "The investment as a yearly payment."),
+        "total_cost": _yearly(
+            "Total cost", "A year's capital and running.", ["annual_capital", "operating_cost"]
+        ),
+        "energy": Metric("A year's output.", label="Yearly output"),
+        "levelized_cost": Metric(
+            "The total cost for each unit of that.",
+            "money",
+            label="Levelised cost",
+            unit="{currency} per unit of output",
+        ),
+        "sales": _yearly("Sales revenue", "What a year's output sells for."),
+    }
+
+
+def _yearly(label: str, description: str, parts: Sequence[str] = ()) -> Metric:
+    return Metric(description, "money", parts=parts, label=label, unit="{currency} a year")

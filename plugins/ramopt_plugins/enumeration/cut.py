@@ -16,7 +16,7 @@ from ramopt_plugins.enumeration.simulation import Process
 from ramopt_plugins.enumeration.spans import Span, spans_of
 from ramopt_plugins.enumeration.values import unchecked_values, values_in_modes
 
-_TOLERANCE = 1e-3
+TOLERANCE = 1e-3
 _MOST_MODES = 300_000
 _MOST_COUPLED_COMPONENTS = 10
 
@@ -72,7 +72,7 @@ class Cut:
         if is_share and mean > 0.5:  # what counts of an availability is its complement
             name, mean = f"1 − {name}", float(probabilities @ (1 - kept))
             low, high = listing.bounds(1 - listed, Span(1 - span.high, 1 - span.low))
-        if all(abs(mean - end) <= _TOLERANCE * min(abs(mean), abs(end)) for end in (low, high)):
+        if all(abs(mean - end) <= TOLERANCE * min(abs(mean), abs(end)) for end in (low, high)):
             return None
         ends = dict.fromkeys([f"{low:.4g}", f"{high:.4g}"])
         return f"{name} is {mean:.4g}, but {' to '.join(ends)} without the cut"

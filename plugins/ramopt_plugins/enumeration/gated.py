@@ -1,7 +1,7 @@
 """The route for an output that is logic: a decision diagram for each value that it takes."""
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -39,10 +39,10 @@ def gated_route(logic: Logic, metric: str, counts: Sequence[int]) -> Route:
     return Parts(parts)
 
 
-def _cases(logic: Logic, metric: str, working: dict[str, list[Gate]], most: int) -> dict[float, Gate | str]:
-    names: dict[str, Any] = {
-        name: float(value) for name, value in (*logic.steady, *logic.parameters)
-    } | working
+def as_gates(logic: Logic, metric: str, working: Mapping[str, Sequence[Gate | str]]) -> numerics.Logic:
+    """An output or status, given for each copy of each component the condition that it works."""
+    names: dict[str, Any] = {name: float(value) for name, value in (*logic.steady, *logic.parameters)}
+    names |= working
     if logic.capacities:
         text = "+".join(f"{size!r}*c{index}" for index, (_, size) in enumerate(logic.capacities))
         copies = {f"c{index}": names[name] for index, (name, _) in enumerate(logic.capacities)}
@@ -51,8 +51,12 @@ def _cases(logic: Logic, metric: str, working: dict[str, list[Gate]], most: int)
         names[name] = numerics.Logic(expression, names)
     names |= {f"status.{name}": numerics.Logic(test, names).gate for name, test in logic.statuses}
     if not logic.outputs:
-        return {1.0: names[metric], 0.0: Gate(1, [names[metric]], negated=True)}
-    cases = numerics.Logic(logic.outputs[0][1], names).cases()
+        return numerics.Logic(Expression("status"), {"status": names[metric]})
+    return numerics.Logic(dict(logic.outputs)[metric], names)
+
+
+def _cases(logic: Logic, metric: str, working: dict[str, list[Gate]], most: int) -> dict[float, Gate | str]:
+    cases = as_gates(logic, metric, working).cases()
     if len(cases) > most:
         raise InputError(
             f"as logic it may take {most:,} different values, not {len(cases):,}. Split it into "

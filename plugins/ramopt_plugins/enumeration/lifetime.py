@@ -13,7 +13,7 @@ import numpy as np
 
 from ramopt import Finding, InputError
 from ramopt.numerics import stationary_distribution
-from ramopt_plugins.enumeration import links
+from ramopt_plugins.enumeration import cut, links
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_LINKS
 from ramopt_plugins.enumeration.logic import Logic
 from ramopt_plugins.enumeration.modes import Array, Modes, count_modes
@@ -21,7 +21,6 @@ from ramopt_plugins.enumeration.simulation import Process
 from ramopt_plugins.enumeration.values import is_condition, unchecked_values
 
 MOST_MODES = 20_000
-_TOLERANCE = 1e-3  # for what lies beyond the modes that are listed, as for any metric under a cut
 
 
 @attrs.frozen(eq=False)
@@ -32,6 +31,11 @@ class Listing:
     depth: int
     modes: Modes
     up: Array
+
+    @property
+    def tolerance(self) -> float:
+        """What lies beyond the listing is judged like any metric under a cut."""
+        return 1e-6 if self.depth == sum(self.modes.counts) else cut.TOLERANCE
 
 
 @functools.lru_cache(maxsize=4)
@@ -81,7 +85,7 @@ def mean_time_to_failure(listing: Listing, process: Process) -> float:
     least, escaped = 1 / end_rate, float(shares @ escaping) / end_rate
     # A life that escapes goes on at most until all is up again, and then for one more life.
     if escaped and escaped * (least + _return_time(listing, failure_rates, repair_rates)) > (
-        _TOLERANCE * least * (1 - escaped)
+        cut.TOLERANCE * least * (1 - escaped)
     ):
         raise _too_deep(listing, f"it is only known to be at least {least:.4g}")
     return least

@@ -12,26 +12,20 @@ import numpy as np
 import ramopt
 from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells
-from ramopt_plugins.enumeration import checks, lifetime, listings
+from ramopt_plugins.enumeration import checks, cut, lifetime
 from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
+from ramopt_plugins.enumeration.drawing import draw_plant
+from ramopt_plugins.enumeration.figures import importance_figures, status_figure
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_MODES, MOST_MODES, size_findings
 from ramopt_plugins.enumeration.listed import Listed
 from ramopt_plugins.enumeration.logic import CAPACITY, Logic
+from ramopt_plugins.enumeration.metrics import OF_THE_MODES, mttf_metric, of_outputs_and_statuses
 from ramopt_plugins.enumeration.modes import Array
 from ramopt_plugins.enumeration.simulation import Process, values_in_runs
 from ramopt_plugins.enumeration.space import check_size, space_of
 from ramopt_plugins.enumeration.unlisted import Unlisted, size_metrics
 
-_OUTPUTS_DRAWN = 2
 _FEW_MODES = 2_000
-_OWN_METRICS = {
-    "modes": Metric("The modes that are kept."),
-    "links": Metric("The pairs of modes that are linked."),
-    "significant_modes": Metric("The modes with a probability above 0.01 %."),
-    "truncated_probability": Metric(
-        "What max_failed leaves out, if failures are independent.", "probability"
-    ),
-}
 
 
 @attrs.frozen(kw_only=True)
@@ -62,7 +56,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
     def validate(self) -> Iterator[Finding]:
         findings = list(checks.component_errors(self.components, sums_capacity=self._sums_capacity))
         for name in self.outputs:
-            if name in _OWN_METRICS or name.startswith("status."):
+            if name in OF_THE_MODES or name.startswith("status."):
                 findings.append(
                     Finding(f"outputs.{name}", "the model uses this name itself. Choose another.")
                 )
@@ -79,20 +73,20 @@ class StateEnumeration(ramopt.StateSpaceModel):
             self._solver.check()
 
     def metrics(self) -> dict[str, Metric]:
-        outputs = {name: Metric("The long-run mean of this output.") for name in self.outputs}
-        statuses = {
-            f"status.{name}": Metric("The share of time in this status.", "probability")
-            for name in self.statuses
-        }
+        logic = self._logic
+        tolerance = cut.TOLERANCE if self._max_failed < sum(self._counts) else 0.0
+        of_expressions = of_outputs_and_statuses(logic.sections, logic.statuses, logic.outputs, tolerance)
         left_out = () if self._is_listed or size_metrics(self._counts) else ("modes", "links")
-        return outputs | statuses | {name: own for name, own in _OWN_METRICS.items() if name not in left_out}
+        return of_expressions | {
+            name: metric for name, metric in OF_THE_MODES.items() if name not in left_out
+        }
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         return self._solver.evaluate()
 
     def extra_metrics(self) -> dict[str, Metric]:
-        mttf = Metric("The mean time until availability first fails.", "duration", may_be_endless=True)
-        return {"mttf": mttf} if self._life_listing else {}
+        listing = self._life_listing
+        return {"mttf": mttf_metric(listing.tolerance)} if listing else {}
 
     def evaluate_extras(self, decision: Decision) -> dict[str, float]:
         listing = self._life_listing
@@ -110,18 +104,11 @@ class StateEnumeration(ramopt.StateSpaceModel):
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
         if self.statuses:
-            metrics = self.evaluate(decision)
-            shares = {name: share for name in self.statuses if (share := metrics[f"status.{name}"])}
-            axis = ramopt.Axis(label="share of time", unit="probability", log=len(shares) > 1)
-            yield ramopt.bar_figure("Status probabilities", axis, shares)
-        for name in list(self.outputs)[:_OUTPUTS_DRAWN] if tables["importance"] else ():
-            gains = {
-                row["component"]: row[listings.column(name, "component", "down_probability")]
-                for row in tables["importance"]
-            }
-            yield ramopt.bar_figure(
-                f"Importance for {name}", ramopt.Axis(label="gain from a repair", unit=name), gains
-            )
+            yield status_figure(self.statuses, self.evaluate(decision))
+        yield from importance_figures(self.outputs, tables["importance"])
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        return draw_plant(self._logic, self.components)
 
     def input_warnings(self) -> Iterator[Finding]:
         funds = self.maintenance

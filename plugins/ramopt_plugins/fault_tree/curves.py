@@ -12,7 +12,7 @@ from ramopt import InputError, Law
 Array = NDArray[np.float64]
 Pair = tuple[Any, Any]
 
-_SAME_TIME = 1e-14  # as a share of the time
+_RESOLUTION = 1e-14  # as a share of the time
 _CUMULATIVE_HAZARDS = np.array([1e-12, 1e-8, 1e-4, 1e-2, 0.2, 1, 3, 10, 40])
 
 
@@ -142,7 +142,7 @@ def tested_in_full(
         up, unseen, in_repair = after_test(state, np.maximum(since - duration, 0))
         (back, *down), passing = in_test(state, since)
         in_testing = sum(down) + passing * (not is_up_in_test), back + passing * bool(is_up_in_test)
-        later = np.where(since <= duration + _SAME_TIME * times, in_testing, (unseen + in_repair, up))
+        later = np.where(since <= duration + _RESOLUTION * times, in_testing, (unseen + in_repair, up))
         both = np.where(tests > 0, later, _failed(rate * since))
         return both[0], both[1]
 
@@ -155,7 +155,7 @@ def _failed(cumulative_hazard: Any) -> Pair:
 
 def _since_test(times: Any, interval: float, first: float) -> Pair:
     """How many tests are over, and the time since the last or since the start."""
-    tests = np.maximum(np.ceil((times * (1 - _SAME_TIME) - first) / interval), 0)
+    tests = np.maximum(np.ceil((times * (1 - _RESOLUTION) - first) / interval), 0)
     return tests, np.where(tests > 0, times - first - (tests - 1) * interval, times)
 
 

@@ -9,7 +9,7 @@ from ramopt import InputError
 from ramopt_plugins.fault_tree.curves import Array, Curve
 
 MOST_JUMPS = 1_000_000
-_SAME_TIME = 1e-13  # as a share of the time
+_RESOLUTION = 1e-13  # as a share of the time
 _TOLERANCE = 1e-9
 _MOST_HALVINGS = 60
 _MOST_NEW_PIECES = 100_000
@@ -50,7 +50,7 @@ def mean_over(chance: Callable[[Array], Array], edges: Array) -> tuple[float, fl
         usual_area = (total + areas.sum()) / (len(edges) - 1)
         # A time is only known to its last digit, and so is the chance just after a late test.
         allowed = np.maximum(_TOLERANCE * np.maximum(areas, usual_area), 1e-15 * starts / widths * areas)
-        is_open = (errors > allowed) & (widths > _SAME_TIME * starts)
+        is_open = (errors > allowed) & (widths > _RESOLUTION * starts)
         if halvings == _MOST_HALVINGS or is_open.sum() > max(_MOST_NEW_PIECES, len(edges) * (halvings < 3)):
             is_open[:] = False
         total += float(areas[~is_open].sum())
@@ -77,4 +77,4 @@ def _joined(rows: Sequence[Array | Sequence[float]], horizon: float) -> Array:
     """From 0 to the horizon, with times that differ only by rounding as one."""
     times = np.unique(np.concatenate([np.zeros(0), *rows]))
     times = np.concatenate([[0], times[(times > 0) & (times < horizon)], [horizon]])
-    return np.compress(np.diff(times, append=np.inf) > _SAME_TIME * times, times)
+    return np.compress(np.diff(times, append=np.inf) > _RESOLUTION * times, times)

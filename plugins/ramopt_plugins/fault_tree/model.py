@@ -13,6 +13,7 @@ import ramopt
 from ramopt import Decision, Finding, InputError, Metric
 from ramopt.numerics import DownSpells
 from ramopt_plugins.fault_tree.curves import Array
+from ramopt_plugins.fault_tree.drawing import draw_tree
 from ramopt_plugins.fault_tree.mean import edges_of, jumps_of, mean_over
 from ramopt_plugins.fault_tree.settings import TreeSettings
 from ramopt_plugins.fault_tree.simulation import simulate_top
@@ -22,10 +23,12 @@ _TOLERANCE = 1e-6
 _MOST_NAMED = 5
 _NUMBERS_AT_ONCE = 2_000_000
 _FORMULA_KNOTS = np.concatenate([np.geomspace(1e-9, 1e-2, 15), np.linspace(0.01, 1, 100)])
-_METRICS = {
-    "probability": Metric("The chance of the top event at the horizon.", "probability"),
-    "unavailability": Metric("The mean of that chance over the horizon.", "probability"),
-}
+_PROBABILITY = Metric(
+    "The chance of the top event at the horizon.", "probability", label="Top event probability"
+)
+_UNAVAILABILITY = Metric("The mean of that chance over the horizon.", "probability", label="Unavailability")
+_INTEGRATED = attrs.evolve(_UNAVAILABILITY, tolerance=_TOLERANCE)
+_CUT_SETS = Metric("The number of minimal cut sets.", "count", label="Number of minimal cut sets")
 
 
 @attrs.frozen(kw_only=True)
@@ -33,7 +36,8 @@ class FaultTree(TreeSettings):
     """The exact chance of a top event, from gates over independent events and common causes."""
 
     def metrics(self) -> dict[str, Metric]:
-        return dict(_METRICS)
+        mean = _INTEGRATED if self._chances.changing else _UNAVAILABILITY
+        return {"probability": _PROBABILITY, "unavailability": mean}
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         at_end = float(self._structure.diagram.chances(*self._at_horizon())[0])
@@ -71,7 +75,7 @@ class FaultTree(TreeSettings):
         }
 
     def extra_metrics(self) -> dict[str, Metric]:
-        return {"cut_sets": Metric("The number of minimal cut sets.", "count")}
+        return {"cut_sets": _CUT_SETS}
 
     def evaluate_extras(self, decision: Decision) -> dict[str, float]:
         return {"cut_sets": self._structure.count_cut_sets()}
@@ -90,7 +94,14 @@ class FaultTree(TreeSettings):
         shares = {row["event"]: row["fussell_vesely"] for row in tables["importance"]}
         if shares and all(share is not None and np.isfinite(share) for share in shares.values()):
             axis = ramopt.Axis(label="Fussell–Vesely importance")
-            yield ramopt.bar_figure("Importance of the events", axis, shares)
+            worded = {
+                self._structure.event_in_words(name, self._label): share for name, share in shares.items()
+            }
+            are_distinct = len(worded) == len(shares)
+            yield ramopt.bar_figure("Importance of the events", axis, worded if are_distinct else shares)
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        yield draw_tree(self._structure, self._label)
 
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         for name, state in list(self._structure.fixed_gates().items())[:_MOST_NAMED]:

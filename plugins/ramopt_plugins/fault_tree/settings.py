@@ -23,10 +23,11 @@ from ramopt_plugins.fault_tree.structure import Structure, structure_of
 class _Read(dict[str, Expression]):
     """Gates that a tree has read already. A path that changes a number hands them on as they are.
 
-    `hour` is the one in which their file's times were read, if it has any.
+    `hour` is the one in which their file's times were read, if it has any. `labels` are the file's.
     """
 
     hour: float | None = None
+    labels: Mapping[str, str] = {}
 
 
 @attrs.frozen(kw_only=True)
@@ -61,7 +62,10 @@ class TreeSettings(ramopt.StateSpaceModel):
     parameters: Mapping[str, Quantity | str] = field(
         "Numbers or formulas, which those of events and groups may read.", default={}
     )
-    notes: Sequence[str] = field("What was assumed in reading the files. Each is a warning.", default=())
+    file_warnings: Sequence[str] = field(
+        "What was assumed in reading the files. The reader fills it in, so that a stored study still warns.",
+        default=(),
+    )
 
     @classmethod
     def expand_shorthand(cls, table: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -69,10 +73,9 @@ class TreeSettings(ramopt.StateSpaceModel):
 
     def __attrs_post_init__(self) -> None:
         if not self._is_read():
-            hour = getattr(self.gates, "hour", None)
+            of_files = dict(vars(self.gates)) if isinstance(self.gates, _Read) else {}
             super().__attrs_post_init__()
-            if hour is not None:
-                vars(self.gates)["hour"] = hour
+            vars(self.gates).update(of_files)
         elif findings := list(self._errors()):
             raise InputError(*findings)
 
@@ -100,7 +103,7 @@ class TreeSettings(ramopt.StateSpaceModel):
             yield Finding("file", f"its times were read for another time unit than the study's. {mend}")
 
     def input_warnings(self) -> Iterator[Finding]:
-        yield from (Finding("file", note) for note in self.notes)
+        yield from (Finding("file", note) for note in self.file_warnings)
         for key in ("events", "house_events"):
             idle = [name for name in getattr(self, key) if name not in self._structure.names_read]
             yield from checks.unused(key, idle, "no gate reads it")
@@ -132,6 +135,9 @@ class TreeSettings(ramopt.StateSpaceModel):
     def _chances(self) -> Chances:
         return Chances(self._structure, self._events, self._groups, self.parameters)
 
+    def _label(self, name: str) -> str:
+        return getattr(self.gates, "labels", {}).get(name) or ramopt.in_words(name)
+
     def _is_read(self) -> bool:
         """Reading every key again would take most of the time of a sample's scenario."""
         return (
@@ -152,6 +158,7 @@ class TreeSettings(ramopt.StateSpaceModel):
         own = {key: getattr(self, key) for key in ("events", "house_events", "common_cause", "parameters")}
         tree = read_tree(files, self.hour or 1.0, own)
         gates = _Read(tree.keys["gates"])
+        gates.labels = tree.labels
         gates.hour = (self.hour or 1.0) if tree.has_times else None
         for key, value in (tree.keys | {"file": None, "hour": None, "gates": gates}).items():
             object.__setattr__(self, key, value)

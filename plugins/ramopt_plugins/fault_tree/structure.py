@@ -35,19 +35,21 @@ class Structure:
         houses: Mapping[str, bool],
         groups: Groups,
     ) -> None:
-        self._gates, self._houses = gates, houses
+        self.gates, self.houses = gates, houses
         self.shared = {name: shared_events(name, members, sizes) for name, members, sizes in groups}
-        self._causes = {member: [member] for _, members, _ in groups for member in members}
-        for name, members in (each for shared in self.shared.values() for each in shared.items()):
-            for member in members:
-                self._causes[member].append(name)
+        self.group_of = {member: name for name, members, _ in groups for member in members}
+        self._causes = {member: [member] for member in self.group_of}
+        for shared in self.shared.values():
+            for name, members in shared.items():
+                for member in members:
+                    self._causes[member].append(name)
         self._inputs = {name: gate.names for name, gate in gates.items()}
         self.names_read = {name for inputs in self._inputs.values() for name in inputs}
         if findings := [*self._name_errors(dict.fromkeys([*events, *self._causes])), *gate_errors(gates)]:
             raise InputError(*findings)
         order = inputs_first(self._inputs, "gates")
-        self._top = self._checked_top(top)
-        needed = {self._top: None}
+        self.top = self._checked_top(top)
+        needed = {self.top: None}
         for name in reversed(order):
             if name in needed:
                 needed |= dict.fromkeys(self._inputs[name])
@@ -61,7 +63,7 @@ class Structure:
 
     @property
     def diagram(self) -> DecisionDiagram:
-        diagram: DecisionDiagram = self._once("diagram", lambda: DecisionDiagram(self._meanings()[self._top]))
+        diagram: DecisionDiagram = self._once("diagram", lambda: DecisionDiagram(self._meanings()[self.top]))
         return diagram
 
     def count_cut_sets(self) -> float:
@@ -77,6 +79,20 @@ class Structure:
             for name, state in fixed.items()
             if self._inputs.get(name) and fixed.keys().isdisjoint(self._inputs[name])
         }
+
+    def over_its_inputs(self, gate: str) -> Gate | str:
+        """One gate in its simplest form, over the names that it reads, with the fixed ones put in."""
+        meanings = self._meanings()
+        states = {name: _state(meanings.get(name, name)) for name in self._inputs[gate]}
+        constants = {name: float(state) for name, state in states.items() if state is not None}
+        return Gate(1, [Logic(self.gates[gate], constants).gate]).simplified()
+
+    def event_in_words(self, event: str, label_of: Callable[[str], str]) -> str:
+        for group, shared in self.shared.items():
+            if event in shared:
+                members = "common cause" if len(shared) == 1 else " and ".join(map(label_of, shared[event]))
+                return f"{label_of(group)}: {members}"
+        return f"{label_of(event)} alone" if event in self.group_of else label_of(event)
 
     def _meanings(self) -> dict[str, Any]:
         meanings: dict[str, Any] = self._once("gates", self._translate)
@@ -94,11 +110,11 @@ class Structure:
         return outcome
 
     def _translate(self) -> dict[str, Any]:
-        meanings: dict[str, Any] = {name: float(state) for name, state in self._houses.items()}
+        meanings: dict[str, Any] = {name: float(state) for name, state in self.houses.items()}
         meanings |= {member: Gate(1, causes) for member, causes in self._causes.items()}
         for name in self._order:
             try:
-                logic = Logic(self._gates[name], meanings)
+                logic = Logic(self.gates[name], meanings)
                 if logic.may_be_undefined:
                     raise InputError("it is not a number for some states of its inputs. Check its divisions.")
                 meanings[name] = logic.gate
@@ -108,25 +124,25 @@ class Structure:
 
     def _name_errors(self, events: Collection[str]) -> Iterator[Finding]:
         shared = [name for each in self.shared.values() for name in each]
-        known = collections.Counter([*self._gates, *events, *self._houses, *shared])
+        known = collections.Counter([*self.gates, *events, *self.houses, *shared])
         for name in (name for name, count in known.items() if count > 1):
-            key = "gates" if name in self._gates else "house_events" if name in self._houses else "events"
+            key = "gates" if name in self.gates else "house_events" if name in self.houses else "events"
             yield Finding(f"{key}.{name}", "another gate or event has this name. Rename one.")
         for name in shared:
             del known[name]
         for name, inputs in self._inputs.items():
             if not inputs or not all(each in known for each in inputs):
-                yield from self._gates[name].unknown_names(known, f"gates.{name}")
+                yield from self.gates[name].unknown_names(known, f"gates.{name}")
 
     def _checked_top(self, top: str | None) -> str:
-        roots = [name for name in self._gates if name not in self.names_read]
+        roots = [name for name in self.gates if name not in self.names_read]
         if top is None and len(roots) > 1:
             named = ", ".join(roots[:_MOST_NAMED]) + ", ..." * (len(roots) > _MOST_NAMED)
             raise InputError(
                 Finding("top", f"no gate uses these {len(roots)}: {named}. Name one as the top.")
             )
-        if top is not None and top not in self._gates:
-            raise InputError(Finding("top", f'there is no gate "{top}". {suggest(top, self._gates)}'))
+        if top is not None and top not in self.gates:
+            raise InputError(Finding("top", f'there is no gate "{top}". {suggest(top, self.gates)}'))
         return roots[0] if top is None else top
 
 

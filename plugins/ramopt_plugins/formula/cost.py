@@ -1,12 +1,14 @@
 """The cost `formula`."""
 
+import functools
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import attrs
 
 import ramopt
-from ramopt import Expression, Finding, Metric, field
+from ramopt import Expression, Finding, Metric, field, in_words
+from ramopt_plugins.formula.money import money_among
 
 
 @attrs.frozen(kw_only=True)
@@ -29,26 +31,35 @@ class Formula(ramopt.CostModel):
     def needs(self) -> list[str]:
         """A formula may read its own name, to add to an earlier cost's metric."""
         read = (
-            each
+            source
             for name, formula in self.formulas.items()
-            for each in formula.names
-            if each == name or each not in self.formulas
+            for source in formula.names
+            if source == name or source not in self.formulas
         )
         return list(dict.fromkeys(read))
 
     def metrics(self) -> dict[str, Metric]:
-        return {
-            name: Metric(
-                str(formula), "money" if name.endswith("cost") else "number", parts=_addends(formula)
-            )
-            for name, formula in self.formulas.items()
-        }
+        return dict(_metrics_of(tuple(self.formulas.items())))
 
     def evaluate(self, values: Mapping[str, Any]) -> dict[str, Any]:
         known = dict(values)
         for name, formula in self.formulas.items():
             known[name] = formula.evaluate(known)
         return {name: known[name] for name in self.formulas}
+
+
+@functools.lru_cache(maxsize=32)
+def _metrics_of(formulas: tuple[tuple[str, Expression], ...]) -> dict[str, Metric]:
+    money = money_among(dict(formulas))
+    return {
+        name: Metric(
+            str(formula),
+            "money" if name in money else "number",
+            parts=_addends(formula),
+            label=in_words(name),
+        )
+        for name, formula in formulas
+    }
 
 
 def _addends(formula: Expression) -> tuple[str, ...]:

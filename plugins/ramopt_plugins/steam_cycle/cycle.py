@@ -68,9 +68,15 @@ class Cycle:
         ]
         return -sum(flow * _rise(inlet, outlet) for flow, inlet, outlet in machines)
 
+    @property
+    def stack_temperature(self) -> float:
+        return self.banks[-1].gas_temperature(0)
+
     def area(self, pieces: int = 1) -> float:
         coefficient = self.design.heat_transfer
-        return sum(bank.area(each, coefficient, pieces) for bank in self.banks for each in bank.exchangers)
+        return sum(
+            bank.area(exchanger, coefficient, pieces) for bank in self.banks for exchanger in bank.exchangers
+        )
 
     def _check_pumps(self) -> None:
         outlets = {
@@ -103,7 +109,7 @@ class Cycle:
                 _rise(low.feed, low.steam),
             ],
         ]
-        given_off = [self.design.exhaust.heat_down_to(each.gas_out) for each in (high, intermediate, low)]
+        given_off = [self.design.exhaust.heat_down_to(level.gas_out) for level in (high, intermediate, low)]
         flows = Flows(*np.linalg.solve(uptakes, np.diff(given_off, prepend=0)).tolist())
         for name, flow in attrs.asdict(flows).items():
             if not flow > 0:

@@ -1,4 +1,4 @@
-"""A solved train as tables, and as the diagram of temperature against heat."""
+"""A solved train as tables, as the diagram of temperature against heat, and as a drawing."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -12,11 +12,15 @@ from ramopt_plugins.steam_cycle.water import Isobar
 _SHARES = np.linspace(0, 1, 33).tolist()
 # Each line joins exchangers that the same water passes in neighbouring banks.
 _LINES = {
-    "high": ("high economiser 2", "high evaporator", "high superheater"),
-    "intermediate": ("intermediate economiser", "intermediate evaporator", "intermediate superheater"),
-    "low": ("condensate heater", "low evaporator", "low superheater"),
-    "reheater": ("reheater",),
-    "high economiser 1": ("high economiser 1",),
+    "High pressure": ("high economiser 2", "high evaporator", "high superheater"),
+    "Intermediate pressure": (
+        "intermediate economiser",
+        "intermediate evaporator",
+        "intermediate superheater",
+    ),
+    "Low pressure": ("condensate heater", "low evaporator", "low superheater"),
+    "Reheater": ("reheater",),
+    "High economiser 1": ("high economiser 1",),
 }
 
 
@@ -78,7 +82,7 @@ def heat_diagram(cycle: Cycle) -> ramopt.Figure:
     along_gas = [(bank, share) for bank in reversed(cycle.banks) for share in _SHARES]
     series = [
         ramopt.Series(
-            name="exhaust",
+            name="Exhaust",
             x=[bank.heat(share) for bank, share in along_gas],
             y=[bank.gas_temperature(share) for bank, share in along_gas],
         )
@@ -98,3 +102,20 @@ def heat_diagram(cycle: Cycle) -> ramopt.Figure:
         y=ramopt.Axis(label="temperature", unit="K"),
         series=series,
     )
+
+
+def gas_path(cycle: Cycle) -> ramopt.Drawing:
+    exhaust, flows, trains = cycle.design.exhaust, cycle.flows, cycle.design.trains
+    raised = ((cycle.high, flows.high), (cycle.intermediate, flows.intermediate), (cycle.low, flows.low))
+    drums = [
+        ramopt.Box(
+            label=f"{level.name.capitalize()} drum", note=f"{level.isobar.pressure:.4g} MPa, {flow:.4g} kg/s"
+        )
+        for level, flow in raised
+    ]
+    inlet = ramopt.Box(label="Exhaust", note=f"{exhaust.temperature:.0f} K, {exhaust.flow:.4g} kg/s")
+    stack = ramopt.Box(label="Stack", note=f"{cycle.stack_temperature:.0f} K")
+    note = "Each drum has its pressure and the steam that it raises."
+    if trains > 1:
+        note += f" This is one of {trains} trains."
+    return ramopt.Drawing(title="The gas through a steam generator", boxes=[inlet, *drums, stack], note=note)

@@ -18,13 +18,28 @@ _NEARLY_CRITICAL = 21.0  # MPa
 _AREA_PIECES = 64
 _AREA_TOLERANCE = 0.05
 _METRICS = {
-    "power": Metric("The net power from the steam of all trains, in MW."),
-    "area": Metric("The exchangers' area in all trains, in m²."),
-    "flow.high": Metric("One train's steam through the high turbine section, in kg/s."),
-    "flow.intermediate": Metric("That through the intermediate section: high and intermediate steam."),
-    "flow.low": Metric("That through the low section: all the steam."),
-    "stack_temperature": Metric("The temperature at which the gas leaves, in K."),
-    "exit_quality": Metric("The vapour's share of the mass at the turbine's exit; above 1 if superheated."),
+    "power": Metric("The net power from the steam of all trains, in MW.", label="Steam power", unit="MW"),
+    "area": Metric("The exchangers' area in all trains, in m².", label="Exchanger area", unit="m²"),
+    "flow.high": Metric(
+        "One train's steam through the high turbine section, in kg/s.",
+        label="High-pressure flow per train",
+        unit="kg/s",
+    ),
+    "flow.intermediate": Metric(
+        "That through the intermediate section: high and intermediate steam.",
+        label="Reheated flow per train",
+        unit="kg/s",
+    ),
+    "flow.low": Metric(
+        "That through the low section: all the steam.", label="Total steam flow per train", unit="kg/s"
+    ),
+    "stack_temperature": Metric(
+        "The temperature at which the gas leaves, in K.", label="Stack temperature", unit="K"
+    ),
+    "exit_quality": Metric(
+        "The vapour's share of the mass at the turbine's exit; above 1 if superheated.",
+        label="Steam quality at the exit",
+    ),
 }
 
 
@@ -43,7 +58,7 @@ class SteamCycle(Design, ramopt.StateSpaceModel):
             "flow.high": cycle.flows.high,
             "flow.intermediate": cycle.flows.reheated,
             "flow.low": cycle.flows.total,
-            "stack_temperature": cycle.banks[-1].gas_temperature(0),
+            "stack_temperature": cycle.stack_temperature,
             "exit_quality": cycle.condenser.quality(cycle.low_expanded),
         }
 
@@ -58,9 +73,12 @@ class SteamCycle(Design, ramopt.StateSpaceModel):
     ) -> Iterator[ramopt.Figure]:
         yield listings.heat_diagram(self._cycle)
 
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        yield listings.gas_path(self._cycle)
+
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         cycle = self._cycle
-        stack, vapour_pressure = cycle.banks[-1].gas_temperature(0), self.exhaust.H2O * _ATMOSPHERE
+        stack, vapour_pressure = cycle.stack_temperature, self.exhaust.H2O * _ATMOSPHERE
         if vapour_pressure > TRIPLE_PRESSURE and stack < (dew_point := Isobar(vapour_pressure).boiling):
             yield (
                 f"The gas leaves at {stack:.1f} K, below its dew point of {dew_point:.1f} K, and the model "

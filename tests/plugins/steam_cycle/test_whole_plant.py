@@ -19,3 +19,12 @@ def test_the_search_finds_the_papers_intermediate_pressure(start):
     result = ramopt.load_example("steam-cycle", start).run()
     assert result.metrics["levelized_cost"] <= 52.40
     assert result.solution[f"{CYCLE}.intermediate.pressure"] == pytest.approx(1.788, rel=0.1)
+
+
+def test_the_drawing_has_each_drums_own_steam():
+    cycle = ramopt.load_example("steam-cycle").model.steps["cycle"]
+    (drawing,), metrics = cycle.drawings({}), cycle.evaluate({})
+    raised = metrics["flow.intermediate"] - metrics["flow.high"]
+    assert drawing.boxes[2].note == f"1.788 MPa, {raised:.4g} kg/s"
+    assert drawing.boxes[-1].note == f"{metrics['stack_temperature']:.0f} K"
+    assert "one of 2 trains" in drawing.note

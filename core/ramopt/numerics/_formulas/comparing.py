@@ -12,7 +12,8 @@ from ramopt.numerics._formulas.linear import weighted_gate
 from ramopt.numerics._formulas.partition import where
 from ramopt.numerics._formulas.table import Table
 from ramopt.numerics._formulas.terms import Term, applied, constant, value_of
-from ramopt.numerics._logic.circuit import Gate, inputs_first
+from ramopt.numerics._logic.gate import Gate
+from ramopt.numerics._logic.walk import inputs_first
 
 _ZERO = constant(0)
 _AT_LEAST = COMPARISONS[ast.GtE]
@@ -95,6 +96,8 @@ def _guarded(term: Term) -> tuple[Condition, Term] | None:
 
 
 def _directly(left: Term, right: Term) -> Condition:
+    if (left_holds := left.as_condition) is not None and (right_holds := right.as_condition) is not None:
+        return any_of([left_holds, negation(right_holds)])
     gate = None if left.is_switch and right.is_switch else weighted_gate(left, right)
     if gate is None:
         return where(_AT_LEAST, left, right)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from ramopt.numerics._logic.circuit import Gate
+from ramopt.numerics._logic.gate import Gate
 
 Condition = Gate | str
 

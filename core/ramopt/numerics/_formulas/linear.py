@@ -13,7 +13,7 @@ from ramopt._settings.expressions import SAME
 from ramopt.numerics._formulas.gates import ALWAYS, Condition, all_of
 from ramopt.numerics._formulas.partition import FEW_PAIRS, partition
 from ramopt.numerics._formulas.terms import Term
-from ramopt.numerics._logic.circuit import Gate
+from ramopt.numerics._logic.gate import Gate
 
 _ROUNDING = 1.12e-16  # of one operation
 _MOST_STEPS = 200_000

@@ -14,7 +14,8 @@ from ramopt.numerics._formulas.gates import NEVER, Condition, all_of, any_of, ne
 from ramopt.numerics._formulas.partition import cases_of, where
 from ramopt.numerics._formulas.terms import Term, applied, constant, indicator, origin_of
 from ramopt.numerics._logic.building import build
-from ramopt.numerics._logic.circuit import FALSE, TRUE, Circuit, Gate
+from ramopt.numerics._logic.circuit import FALSE, TRUE, Circuit
+from ramopt.numerics._logic.gate import Gate
 
 
 class Logic:

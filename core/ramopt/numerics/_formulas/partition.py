@@ -13,7 +13,7 @@ from ramopt._errors import InputError
 from ramopt.numerics._formulas.gates import Condition, all_of, any_of
 from ramopt.numerics._formulas.table import Table
 from ramopt.numerics._formulas.terms import MOST_LEAVES, Case, Term
-from ramopt.numerics._logic.circuit import inputs_first
+from ramopt.numerics._logic.walk import inputs_first
 
 MOST_PAIRS = 200_000  # of values, over all the steps of a term
 FEW_PAIRS = 5_000  # where there is another way

@@ -9,7 +9,7 @@ import numpy as np
 
 from ramopt.numerics._formulas.gates import ALWAYS, NEVER, Condition, choice
 from ramopt.numerics._formulas.terms import MOST_LEAVES, Term
-from ramopt.numerics._logic.circuit import inputs_first
+from ramopt.numerics._logic.walk import inputs_first
 
 _LEAVES_AT_ONCE = 14
 

@@ -1,37 +1,16 @@
-"""Gates as users state them, and the plain circuit that they come down to.
+"""The plain circuit that gates come down to.
 
 A literal is twice a node's number, plus one for its negation. Node 0 is truth, and the events come next.
 """
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from typing import TypeVar
+from collections.abc import Hashable, Iterable, Sequence
 
 import attrs
 
+from ramopt.numerics._logic.gate import Gate
+from ramopt.numerics._logic.walk import inputs_first
+
 TRUE, FALSE = 0, 1
-
-Item = TypeVar("Item", bound=Hashable)
-
-
-def _as_tuple(inputs: Iterable["Gate | str"]) -> Sequence["Gate | str"]:
-    return tuple(inputs)
-
-
-@attrs.frozen(eq=False, repr=False)
-class Gate:
-    """True if at least `need` of its inputs are true.
-
-    Attributes:
-        need: 1 is OR, and the number of the inputs is AND.
-        inputs: Gates, or the names of events.
-        weights: Whole numbers of any sign and size. Those of the true inputs must then add up to `need`.
-        negated: Turns the outcome round.
-    """
-
-    need: int
-    inputs: Sequence["Gate | str"] = attrs.field(converter=_as_tuple)
-    weights: Sequence[int] | None = attrs.field(default=None, kw_only=True)
-    negated: bool = attrs.field(default=False, kw_only=True)
 
 
 @attrs.frozen
@@ -49,19 +28,6 @@ class Vote:
     @property
     def is_and(self) -> bool:
         return self.need == sum(self.weights.values())
-
-
-def inputs_first(top: Item, inputs: Callable[[Item], Iterable[Item]]) -> Iterator[Item]:
-    """Everything under `top` once, each after its inputs. There is no recursion, so any depth will do."""
-    seen, path = {top}, [(top, iter(inputs(top)))]
-    while path:
-        for item in path[-1][1]:
-            if item not in seen:
-                seen.add(item)
-                path.append((item, iter(inputs(item))))
-                break
-        else:
-            yield path.pop()[0]
 
 
 class Circuit:

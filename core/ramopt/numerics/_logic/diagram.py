@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ramopt.numerics._logic import passes
 from ramopt.numerics._logic.building import build
-from ramopt.numerics._logic.circuit import Circuit, Gate
+from ramopt.numerics._logic.circuit import Circuit
+from ramopt.numerics._logic.gate import Gate
 
 if TYPE_CHECKING:
     from ramopt.numerics._logic.cut_sets import CutSets

@@ -6,7 +6,8 @@ The rules read only the shape of the logic, never a name.
 import collections
 from collections.abc import Callable, Collection, Iterator
 
-from ramopt.numerics._logic.circuit import Circuit, inputs_first
+from ramopt.numerics._logic.circuit import Circuit
+from ramopt.numerics._logic.walk import inputs_first
 
 _MOST_STEPS = 1_000_000  # for a rule whose cost is quadratic
 

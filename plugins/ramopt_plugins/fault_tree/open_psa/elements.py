@@ -1,5 +1,6 @@
 """An XML file as elements that know their lines. Nothing outside the file is ever read."""
 
+import functools
 from pathlib import Path
 from xml.parsers import expat
 
@@ -18,6 +19,7 @@ class Element:
     file: str
     line: int
     children: list["Element"]
+    label: str = ""
 
     @property
     def place(self) -> str:
@@ -93,6 +95,8 @@ def _parsed(content: bytes, name: str) -> Element:
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda _: path.pop()
+    parser.CharacterDataHandler = functools.partial(_add_to_label, path)
+    parser.buffer_text = True
     parser.StartDoctypeDeclHandler = doctype
     try:
         parser.Parse(content, True)
@@ -101,3 +105,8 @@ def _parsed(content: bytes, name: str) -> Element:
     except (expat.ExpatError, LookupError, ValueError) as error:  # the last two are about its encoding
         raise refusal(f"not valid XML: {str(error).partition(': line')[0]}.") from None
     return path[0]
+
+
+def _add_to_label(path: list[Element], text: str) -> None:
+    if path[-1].tag == "label":
+        path[-2].label += text

@@ -38,6 +38,7 @@ class Tree:
 
     keys: dict[str, Any]
     places: Mapping[str, Element]
+    labels: Mapping[str, str]
     has_times: bool
 
     def locate(self, finding: Finding) -> Finding:
@@ -67,14 +68,21 @@ def read_tree(files: Sequence[Path], hour: float, own: Mapping[str, Mapping[str,
         for each in definitions.all
         if each.name not in own.get(_KEYS[each.kind], ())
     }
-    tree = Tree(keys, places, numbers.has_times)
+    labels = {
+        each.name: " ".join(each.element.label.split())
+        for each in sorted(
+            definitions.all, key=lambda each: each.kind != GROUP
+        )  # an event may share a group's name
+        if each.element.label and each.kind != PARAMETER
+    }
+    tree = Tree(keys, places, labels, numbers.has_times)
     for name, text in logic.gates.items():
         try:
             keys["gates"][name] = Expression(text)
         except InputError as error:
             raise InputError(*map(tree.locate, error.under(f"gates.{name}").findings)) from None
     _refuse(list(_override(keys, own, {*logic.first_uses, *(each.name for each in definitions.all)})))
-    keys["notes"] = tuple(numbers.notes.texts())
+    keys["file_warnings"] = tuple(numbers.notes.texts())
     return tree
 
 
