@@ -61,7 +61,7 @@ def _settle_on_the_limits(
     """An answer on a limit may miss it by the scaling's rounding. So try unscaled, and then just inside."""
     program = formulation.program
     with goal.inside_the_limits(program, 0.0):
-        unscaled = solver.run(program, gap)
+        unscaled = solver.solve(program, gap)
     if unscaled.objective is not None:
         answer = search.submit(formulation.read())
         if answer.feasible and answer.objectives[0] <= reached + _noise(reached):

@@ -26,16 +26,16 @@ _OVERSIZED = 100
 def solve(program: Any, solver: Solver, gap: float, cutoff: float) -> Outcome:
     """As `Solver.run`, but points whose objective is above the cutoff may be left out."""
     if (linear := Linear.of(program)) is None:
-        outcome = solver.run(program, gap)
+        outcome = solver.solve(program, gap)
         return attrs.evolve(outcome, bound=-math.inf, trouble="the formulation has rows that are not linear")
     if (narrowed := linear.narrowed(cutoff)) is None:
         return Outcome(None, cutoff, 0.0)
     copy = _Copy(narrowed)
-    outcome = solver.run(copy.program, gap * copy.gap_share(cutoff))
+    outcome = solver.solve(copy.program, gap * copy.gap_share(cutoff))
     if outcome.bound == math.inf and copy.may_be_unbounded:
         # CBC says "infeasible" of an unbounded program too. With no objective it cannot be that.
         copy.program.ramopt_objective.set_value(copy.program.zero)
-        if solver.run(copy.program, 0).bound < math.inf:
+        if solver.solve(copy.program, 0).bound < math.inf:
             return attrs.evolve(outcome, bound=-math.inf, trouble="the formulation's objective has no bound")
     if outcome.objective is None:
         return attrs.evolve(outcome, bound=min(copy.bound(outcome.bound), cutoff))

@@ -52,18 +52,6 @@ class Solver:
             elif reason := why_not_starting(self._cbc):
                 self._use_highs(f'CBC, at "{self._cbc}", cannot start ({reason})')
 
-    def solve(
-        self,
-        program: Any,
-        gap: float,
-        time_share: float = 1.0,
-        warm_start: bool = False,
-        nodes: int | None = None,
-    ) -> Outcome:
-        """Minimise `program.ramopt_objective`. If there is a solution, the variables hold it afterwards."""
-        self.save(program)
-        return self.run(program, gap, time_share, warm_start, nodes)
-
     def save(self, program: Any) -> None:
         if self._write is None or self._search.seconds_left <= 0:
             return
@@ -72,7 +60,7 @@ class Solver:
         program.ramopt_objective.activate()
         lp_file.save(program, self._write)
 
-    def run(
+    def solve(
         self,
         program: Any,
         gap: float,
@@ -80,8 +68,12 @@ class Solver:
         warm_start: bool = False,
         nodes: int | None = None,
     ) -> Outcome:
-        """`solve` without saving the program. The bound is the solver's own, tolerances and all."""
-        started, seconds = time.monotonic(), min(time_share * self._seconds, self._search.seconds_left)
+        """Minimise `program.ramopt_objective`. If there is a solution, the variables hold it afterwards.
+
+        The bound is the solver's own, tolerances and all.
+        """
+        started = time.monotonic()
+        seconds = min(time_share * self._seconds, self._search.seconds_left)
         if seconds <= 0:
             self.ran_out_of_time = True
             return Outcome(None, -math.inf, 0.0, is_cut_short=True)
@@ -98,8 +90,8 @@ class Solver:
             condition = results.solver.termination_condition.name
             is_late = condition == "maxTimeLimit" or time.monotonic() - started >= seconds
             found = condition not in _INFEASIBLE and _load(program, results)
-        value, trouble = pyo.value(program.ramopt_scaled) if found else None, None
-        is_cut_short = False
+        value = pyo.value(program.ramopt_scaled) if found else None
+        trouble, is_cut_short = None, False
         if condition in _INFEASIBLE and not is_late:
             bound = math.inf
         elif condition == "optimal" and value is not None:

@@ -84,6 +84,7 @@ class _Steps:
         if hasattr(program, "ramopt_objective"):
             program.del_component(program.ramopt_objective)
         program.ramopt_objective = pyo.Objective(expr=_objective(self._search.problem, metrics))
+        self._solver.save(program)
         outcome = self._solver.solve(program, gap_share * self._gap, time_share, warm_start, nodes)
         if outcome.trouble and not warm_start:  # with one, the model has a solution to fall back on
             self.warn(f"A call of the solver failed: {outcome.trouble}. Try another optimizer.solver.")

@@ -36,6 +36,7 @@ def solve(search: ramopt.Search, solver: Solver, patience: float = math.inf) -> 
     program.ramopt_objective = pyo.Objective(
         expr=pyo.quicksum(row.objectives[0] * program.row[index] for index, row in enumerate(rows))
     )
+    solver.save(program)
     if solver.solve(program, 0).objective is not None:
         search.submit(rows[max(program.row, key=lambda index: program.row[index].value or 0)].solution)
 

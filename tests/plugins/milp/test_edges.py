@@ -132,14 +132,14 @@ def test_ctrl_c_inside_highs_ends_a_rolled_schedule(monkeypatch):
 
 
 def test_highs_takes_a_warm_start(monkeypatch):
-    run, warm = Solver.run, []
+    run, warm = Solver.solve, []
 
     def watch(solver, program, gap, time_share, warm_start, nodes=None):
         outcome = run(solver, program, gap, time_share, warm_start)
         warm.extend([outcome.objective] * warm_start)
         return outcome
 
-    monkeypatch.setattr(Solver, "run", watch)
+    monkeypatch.setattr(Solver, "solve", watch)
     small_toy(QUICK | {"optimizer.solver": "highs"}).run()
     assert warm
     assert None not in warm
