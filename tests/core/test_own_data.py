@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -87,3 +88,15 @@ def test_a_step_tells_apart_arrays_that_print_alike():
     for middle in (1, 2):
         changed = meter.with_values({"model.steps.s.x": np.insert(zeros, 1000, middle)})
         assert changed.measure({}) == {"s.sum": middle}
+
+
+@pytest.mark.parametrize("container", [tuple, list])
+def test_a_component_keeps_its_own_copy_of_a_table(container):
+    @attrs.frozen(kw_only=True)
+    class Loaded(ramopt.Settings):
+        profile: Sequence[Mapping[str, float]] = ramopt.field("The load.")
+
+    rows = container([{"load": 1.0}, {"load": 2.0}])
+    loaded = Loaded(profile=rows)
+    rows[0]["load"] = 9.0
+    assert loaded.profile == ({"load": 1.0}, {"load": 2.0})

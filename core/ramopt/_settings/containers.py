@@ -54,9 +54,13 @@ class ListOf(Container):
         return not isinstance(value, Mapping) or is_plainly_a_request(value)
 
     def is_settled(self, value: Any) -> bool:
+        return type(value) is tuple and all(map(self.item.is_settled, value))
+
+    def _is_plain_numbers(self, value: Any) -> bool:
+        """Rows of plain numbers, such as a year of hourly loads, are checked all at once."""
         if not isinstance(self.item, MapOf):
-            return type(value) is tuple and all(map(self.item.is_settled, value))
-        number = self.item.item  # rows of plain numbers, such as a year of hourly loads, go all at once
+            return False
+        number = self.item.item
         if type(value) is not tuple or type(number) is not Number or set(map(type, value)) != {dict}:
             return False
         if number.whole or number.dimension or set(map(type, itertools.chain.from_iterable(value))) != {str}:
@@ -74,6 +78,8 @@ class ListOf(Container):
                 return tuple(rows)
         elif isinstance(self.item, Fielded) and all(type(item) is self.item.kind for item in value):
             return tuple(value)
+        elif self._is_plain_numbers(value):
+            return tuple(map(dict.copy, value))
         items, errors = [], Collector()
         for index, item in enumerate(value):
             if isinstance(item, dict) and isinstance(item.get("name"), str):
@@ -109,7 +115,7 @@ class ListOf(Container):
         if not isinstance(self.item, Fielded):
             return sheet_from(source, None, at, reading)
         columns = {key: spec.column for key, spec in self.item.fields.items()}
-        is_a_record = getattr(self.item.kind, "rows_may_repeat", False)
+        is_a_record = getattr(self.item.kind, "rows_may_repeat", False) is True
         return sheet_from(source, columns, at, reading, is_a_record=is_a_record)
 
 
