@@ -4,6 +4,8 @@ import sys
 import pytest
 
 import ramopt
+from ramopt._api.components import describe
+from ramopt._plugins.registry import installed
 
 AIR = ("--example", "air-separation")
 
@@ -98,3 +100,10 @@ def test_start_up_imports_nothing_heavy(command):
     assert ran.returncode == 0
     assert "ramopt_plugins" in imported
     assert not imported & {"pyomo", "scipy", "deap", "skopt", "sklearn", "matplotlib", "distributed"}
+
+
+def test_a_model_is_described_from_a_pipelines_step():
+    (offer,) = (each for each in installed().offers("model") if each.name == "steam-cycle")
+    description = describe(offer)
+    assert description["example"] is not None
+    assert description["gives"]

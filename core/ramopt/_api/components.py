@@ -45,7 +45,7 @@ def _instances(offer: Offer) -> Iterator[tuple[str | None, Any]]:
         with contextlib.suppress(InputError, OSError, tomllib.TOMLDecodeError):
             if offer.name in example.thing.read_text(encoding="utf-8"):
                 parts = Definition.load(example.thing, {}).configuration
-                used = (parts.model, *parts.costs.values())
+                used = (parts.model, *(step.model for step in parts.steps.values()), *parts.costs.values())
                 yield from ((example.name, each) for each in used if type(each) is offer.thing)
     with contextlib.suppress(TypeError, InputError):
         yield None, offer.thing()
