@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
-from ramopt._problem.jackknife import bounded
+from ramopt._problem.confidence import bounded, jackknife_half_widths, unseen_margin
 from ramopt._problem.luck import FEWEST_TELLING_RUNS, telling_runs
 from ramopt._problem.meter import Meter
 from ramopt._search.workers import Workers
@@ -57,33 +57,32 @@ def estimate(
 
     A cost applies to means and need not be linear, so its interval comes from the jackknife.
     """
-    from scipy.special import stdtrit
-
     runs = len(next(iter(samples.values())))
-    fixed = {name: computed[name] for name in (*meter.model.metrics(), *meter.extras)}
+    declared = meter.configuration.metrics
     means = {name: values.mean() for name, values in samples.items()}
     without_one = {
         name: means[name] + (means[name] - values) / (runs - 1) for name, values in samples.items()
     }
     rare = [name for name, values in samples.items() if telling_runs(values) < FEWEST_TELLING_RUNS]
-    # The rule of three: an event that was seldom or never seen may be this much likelier than it looks.
-    unseen = {
-        name: 3 / runs for name in rare if meter.configuration.metrics[name].kind in ("probability", "count")
-    }
+    margins = {name: unseen_margin(declared[name].kind, runs) for name in rare}
+    of_model = {name: computed[name] for name in (*meter.model.metrics(), *meter.extras)} | means
     with np.errstate(all="ignore"):
-        centres = meter.price(fixed | means, decision)
-        spreads = meter.price(fixed | without_one, decision)
-        shifted = [meter.price(fixed | means | {n: means[n] + more}, decision) for n, more in unseen.items()]
-    quantile, estimates = float(stdtrit(runs - 1, 0.975)), {}
-    for name, values in spreads.items():
+        centres = meter.price(of_model, decision)
+        replicates = meter.price(of_model | without_one, decision)
+        with_unseen = [
+            meter.price(of_model | {name: means[name] + margin}, decision)
+            for name, margin in margins.items()
+            if margin
+        ]
+    estimates = {}
+    for name, values in replicates.items():
         if not np.ndim(values) or not np.isfinite(values).all():
             continue
-        half_width = quantile * float(np.sqrt((runs - 1) * (values - values[0]).var()))
-        half_width += sum(abs(float(each[name] - centres[name])) for each in shifted)
+        mean = float(centres[name])
+        half_width = float(jackknife_half_widths(values))
+        half_width += sum(abs(float(metrics[name]) - mean) for metrics in with_unseen)
         if half_width:  # an interval of no width would claim a certainty that the runs cannot give
-            kind = meter.configuration.metrics[name].kind
-            mean = float(centres[name])
-            low, high = bounded(mean - half_width, mean + half_width, kind)
+            low, high = bounded(mean, half_width, declared[name].kind)
             estimates[name] = Estimate(mean, low, high, name not in rare)
     return estimates
 

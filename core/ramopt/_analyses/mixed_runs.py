@@ -10,7 +10,7 @@ from ramopt._analyses import intervals
 from ramopt._analyses.intervals import Estimate
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
-from ramopt._problem.jackknife import bounded
+from ramopt._problem.confidence import bounded, half_width_of_mean, unseen_margin
 from ramopt._problem.judge import Judge
 from ramopt._problem.luck import FEWEST_TELLING_RUNS, Spread, telling_runs
 from ramopt._problem.measures import Array
@@ -21,8 +21,6 @@ _Batch = tuple[Values, int, np.random.Generator]
 
 def estimate(judge: Judge, runs: int, spread: Spread) -> tuple[dict[str, Estimate], list[str]]:
     """The estimates of all that depends on the runs, and the names of the metrics that the model drew."""
-    from scipy.special import stdtrit
-
     samples, drawn = _mixed_runs(judge, runs, spread)
     estimates = {}
     for name, values in samples.items():
@@ -30,11 +28,10 @@ def estimate(judge: Judge, runs: int, spread: Spread) -> tuple[dict[str, Estimat
             continue
         kind = judge.meter.configuration.metrics[name].kind
         is_rare = name in drawn and telling_runs(values) < FEWEST_TELLING_RUNS
-        half_width = float(stdtrit(runs - 1, 0.975) * (values - values[0]).std(ddof=1) / np.sqrt(runs))
-        half_width += 3 / runs if is_rare and kind in ("probability", "count") else 0  # the rule of three
+        half_width = half_width_of_mean(values) + (unseen_margin(kind, runs) if is_rare else 0.0)
         if half_width:
             mean = float(values.mean())
-            low, high = bounded(mean - half_width, mean + half_width, kind)
+            low, high = bounded(mean, half_width, kind)
             estimates[name] = Estimate(mean, low, high, not is_rare)
     return estimates, drawn
 

@@ -10,7 +10,8 @@ import numpy as np
 from ramopt._interfaces.goal import Constraint
 from ramopt._interfaces.metrics import Table
 from ramopt._problem import measures
-from ramopt._problem.jackknife import Jackknife, half_widths
+from ramopt._problem.confidence import jackknife_half_widths
+from ramopt._problem.jackknife import Jackknife
 from ramopt._problem.risk import deciding_value, keeps
 from ramopt._problem.sample import Outcomes, Sample
 from ramopt._text import format_number
@@ -104,7 +105,7 @@ class NoisyRisk:
         """The half-width of a number or of an array. What has no finite value has no error."""
         value = figure(self.outcomes)
         with np.errstate(invalid="ignore"):
-            errors = half_widths(np.array([figure(each) for each in self.replicates]))
+            errors = jackknife_half_widths(np.array([figure(each) for each in self.replicates]))
             errors = errors + np.abs(figure(self.with_unseen) - value)
             return np.where(np.isfinite(errors) & (errors > _ROUNDING * np.abs(value)), errors, 0.0)
 

@@ -9,20 +9,19 @@ import math
 import numpy as np
 
 from ramopt._problem import measures
+from ramopt._problem.confidence import half_width_of_mean
 from ramopt._problem.measures import Array
 
 _PARTS = 8
 
 
 def of_mean(values: Array) -> float:
-    from scipy.special import stdtrit
-
     if len(values) > 1 and values.min() == values.max():
         return 0.0
     if len(values) < 2 or not np.isfinite(values).all():
         return math.inf
-    parts = [part.mean() for part in np.array_split(values, min(_PARTS, len(values)))]
-    return float(stdtrit(len(parts) - 1, 0.975) * np.std(parts, ddof=1) / math.sqrt(len(parts)))
+    parts = np.array_split(values, min(_PARTS, len(values)))
+    return half_width_of_mean(np.array([part.mean() for part in parts]))
 
 
 def of_probability(happens: Array) -> float:

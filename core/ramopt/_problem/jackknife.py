@@ -10,6 +10,7 @@ import numpy as np
 
 from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.goal import as_float
+from ramopt._problem.confidence import bounded, jackknife_half_widths
 from ramopt._problem.judge import Judge
 from ramopt._problem.luck import GROUPS, Tally
 from ramopt._problem.staged import StagedMeter
@@ -37,7 +38,7 @@ class Jackknife:
             half_width += abs(as_float(unseen.get(name, value)) - mean)
             if _ROUNDING * abs(mean) < half_width < math.inf:
                 kind = declared[name].kind if name in declared else "number"
-                intervals[name] = bounded(mean - half_width, mean + half_width, kind)
+                intervals[name] = bounded(mean, half_width, kind)
         return intervals
 
     def warnings(self) -> Iterator[str]:
@@ -60,7 +61,7 @@ class Jackknife:
         with np.errstate(invalid="ignore"):
             if less:
                 values -= np.array([figure(each.evaluation) for each in less.replicates])[: len(values)]
-            return float(half_widths(values))
+            return float(jackknife_half_widths(values))
 
     @functools.cached_property
     def with_unseen(self) -> Verdict:
@@ -100,16 +101,3 @@ class Jackknife:
     def _again(self, **changes: Any) -> Verdict:
         cases = WorstCases(self._posed.with_luck(**changes))
         return cases.judge({}, self.verdict.places, search=False)
-
-
-def half_widths(replicates: Any) -> Any:
-    """Of 95 %, from figures that have each group left out in turn along the first axis."""
-    from scipy.special import stdtrit
-
-    count = len(replicates)
-    return stdtrit(count - 1, 0.975) * np.sqrt((count - 1) * (replicates - replicates[0]).var(axis=0))
-
-
-def bounded(low: float, high: float, kind: str) -> list[float]:
-    low = max(low, 0.0) if kind in ("probability", "count", "duration") else low
-    return [low, min(high, 1.0) if kind == "probability" else high]

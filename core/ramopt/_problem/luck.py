@@ -14,6 +14,7 @@ from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
+from ramopt._problem.confidence import unseen_margin
 
 GROUPS = 20  # of histories, which are left out in turn for an interval
 FEWEST_TELLING_RUNS = 20
@@ -92,9 +93,10 @@ class Tally:
         kept = np.arange(GROUPS) != luck.left_out
         means = {name: float(sums[kept].sum() / self.counts[kept].sum()) for name, sums in self.sums.items()}
         for name in self.rare if luck.with_unseen else ():
-            # The rule of three: an event that was seldom or never seen may be this much likelier.
-            if (kind := declared().get(name, Metric()).kind) in ("probability", "count"):
-                means[name] += (-3 if kind == "probability" and means[name] > 0.5 else 3) / self.runs
+            kind = declared().get(name, Metric()).kind
+            is_nearly_sure = kind == "probability" and means[name] > 0.5  # then its failing is the rare event
+            margin = unseen_margin(kind, self.runs)
+            means[name] += -margin if is_nearly_sure else margin
         return {**means, **self.exact}
 
 
