@@ -3,13 +3,21 @@
 from ramopt._api.export import export
 from ramopt._api.result import Result
 from ramopt._api.study import Study, load, load_example
-from ramopt._errors import Finding, InputError, suggest
+from ramopt._errors import Finding, InputError, errors_under, format_names, suggest
 from ramopt._functions.declaring import needs, variables
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.diagram import Arrow, StateDiagramModel
 from ramopt._interfaces.drawings import Box, Drawing, HasDrawings, Line
 from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure, bar_figure
+from ramopt._interfaces.formulations import (
+    Formulates,
+    Formulation,
+    RepeatableStepSolver,
+    Solved,
+    SolvesInSteps,
+    StepSolver,
+)
 from ramopt._interfaces.goal import Constraint, Goal, Objective
 from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
@@ -19,19 +27,13 @@ from ramopt._interfaces.problem import Problem
 from ramopt._interfaces.protocols import (
     EvaluatesBatches,
     EvaluatesScenarios,
-    Formulates,
-    Formulation,
     HasExtraMetrics,
     HasRandomQuantities,
     HasSteps,
     HasTeams,
     HasTimeline,
-    RepeatableStepSolver,
     Simulates,
     SimulatesTimeline,
-    Solved,
-    SolvesInSteps,
-    StepSolver,
     SuggestsStarts,
     Timeline,
 )
@@ -147,9 +149,11 @@ __all__ = [
     "Variable",
     "availability_figure",
     "bar_figure",
+    "errors_under",
     "export",
     "field",
     "find_law",
+    "format_names",
     "format_number",
     "hookimpl",
     "in_words",

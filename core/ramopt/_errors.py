@@ -1,7 +1,8 @@
 """How bad input is reported: where, what, and how to mend it."""
 
+import contextlib
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import attrs
 
@@ -66,6 +67,19 @@ class InputError(ValueError):
         return "\n".join(lines)
 
 
+@contextlib.contextmanager
+def errors_under(prefix: str) -> Iterator[None]:
+    """A `with` block whose InputError is raised as seen from further out.
+
+    Args:
+        prefix: The path of what the block works on.
+    """
+    try:
+        yield
+    except InputError as error:
+        raise error.under(prefix) from None
+
+
 class BrokenContractError(RuntimeError):
     """A component did not do what its interface promises. `module` is where its class lives."""
 
@@ -107,5 +121,16 @@ def suggest(name: object, known: Iterable[object]) -> str:
         return f'Did you mean "{folded[nearest[0]]}"?'
     if not names:
         return "There are none to choose from."
-    more = f" and {len(names) - _MOST_NAMES_SHOWN} more" if len(names) > _MOST_NAMES_SHOWN else ""
-    return f"Choose from: {', '.join(names[:_MOST_NAMES_SHOWN])}{more}."
+    return f"Choose from: {format_names(names, _MOST_NAMES_SHOWN)}."
+
+
+def format_names(names: Iterable[str], most: int = 5) -> str:
+    """Names for a message, as in "a, b, c and 4 more".
+
+    Args:
+        names: All of them.
+        most: How many are spelt out.
+    """
+    every = list(names)
+    shown = ", ".join(every[:most])
+    return f"{shown} and {len(every) - most} more" if len(every) > most else shown

@@ -16,12 +16,19 @@ from ramopt.testing import CostContract, ModelContract, OptimizerContract, Uncer
 counter = itertools.count()
 
 
+def drawing(note):
+    return ramopt.Drawing(title="Plant", boxes=[ramopt.Box(parallel=[ramopt.Box(label="Pump", note=note)])])
+
+
 class Model(ramopt.StateSpaceModel):
     def variables(self):
         return {"n": ramopt.Integer(low=1, high=3)}
 
     def evaluate(self, decision):
         return {"value": decision["n"]}
+
+    def drawings(self, decision):
+        yield drawing(f"{decision['n']} {{time}}")
 
     def timeline(self, decision, horizon):
         return ramopt.Timeline(lambda times: 0 * times + 0.1)
@@ -96,6 +103,8 @@ WRONG = {
         "it_changes_nothing": {"evaluate": lambda self, decision: {"value": decision.pop("n")}},
         "its_tables_are_rows_of_plain_data": {"tables": lambda self, decision: {"t": {"column": [1]}}},
         "its_figures_can_be_drawn": {"figures": lambda self, decision, tables, measure: ["<svg>"]},
+        "labels_and_units_are_text": {"metrics": lambda self: {"value": ramopt.Metric(unit="per {year}")}},
+        "its_drawings_repeat_and_can_be_drawn": {"drawings": lambda self, decision: ["<svg>"]},
         "a_batch_equals_single_evaluations": {
             "evaluate_batch": lambda self, decisions: {"value": [1] * len(decisions)}
         },
@@ -130,6 +139,7 @@ WRONG = {
     CostContract: {
         "it_reads_only_what_it_needs": {"needs": lambda self: []},
         "it_gives_the_metrics_that_it_declares": {"metrics": lambda self: {"c": ramopt.Metric()}},
+        "labels_and_units_are_text": {"metrics": lambda self: {"b": ramopt.Metric(label=None)}},
         "parts_add_up": {"metrics": lambda self: {"b": ramopt.Metric(parts=["a"])}},
         "arrays_give_the_same_as_numbers": {"evaluate": lambda self, values: {"b": max(values["a"], 0)}},
         "symbols_give_the_same_or_fail": {
@@ -182,6 +192,36 @@ def test_the_check_passes_the_right_component_and_catches_the_wrong_one(suite, c
     fault = WRONG[suite][check]
     with pytest.raises(AssertionError):
         run_check(suite, check, type("Wrong", (RIGHT[suite],), fault)() if isinstance(fault, dict) else fault)
+
+
+@pytest.mark.parametrize(
+    ("check", "fault", "message"),
+    [
+        (
+            "its_drawings_repeat_and_can_be_drawn",
+            {"drawings": lambda self, d: [drawing(str(next(counter)))]},
+            "other drawings",
+        ),
+        (
+            "its_drawings_repeat_and_can_be_drawn",
+            {"drawings": lambda self, d: [drawing("{hours}")]},
+            "has {hours}",
+        ),
+        (
+            "its_drawings_repeat_and_can_be_drawn",
+            {"drawings": lambda self, d: [drawing("") if d["n"] < 3 else None]},
+            "None is not",
+        ),
+        (
+            "labels_and_units_are_text",
+            {"variables": lambda self: {"n": ramopt.Integer(low=1, high=3, label="{n} pumps")}},
+            "has {n}",
+        ),
+    ],
+)
+def test_other_faults_of_drawings_and_labels(check, fault, message):
+    with pytest.raises(AssertionError, match=message):
+        run_check(ModelContract, check, type("Wrong", (Model,), fault)())
 
 
 @pytest.mark.parametrize("suite", WRONG)

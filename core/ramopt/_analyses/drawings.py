@@ -3,7 +3,7 @@
 from typing import Any
 
 from ramopt._errors import InputError
-from ramopt._interfaces.drawings import Drawing, has_drawings
+from ramopt._interfaces.drawings import Drawing, HasDrawings
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.meter import Meter
 
@@ -21,10 +21,10 @@ def drawings_of(chosen: Design, today: Design | None) -> tuple[list[dict[str, An
 
 
 def _drawn(meter: Meter, decision: Decision) -> list[Drawing]:
-    if not has_drawings(meter.model):
+    if not isinstance(meter.model, HasDrawings):
         return []
     linked = meter.linked(decision).model
-    drawings = list(linked.drawings(decision)) if has_drawings(linked) else []
+    drawings = list(linked.drawings(decision)) if isinstance(linked, HasDrawings) else []
     if not all(isinstance(drawing, Drawing) for drawing in drawings):
         raise InputError("they are not all of the class Drawing.")
     return drawings

@@ -11,7 +11,7 @@ import attrs
 
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.run import run
-from ramopt._errors import InputError
+from ramopt._errors import InputError, format_names
 from ramopt._functions.keeping import told_apart
 from ramopt._interfaces.search import Progress
 from ramopt._problem.judge import Judge
@@ -104,10 +104,9 @@ def noise_warnings(intervals: Iterable[Mapping[str, Sequence[float]] | None]) ->
     for of_point in intervals:
         for name, (low, high) in (of_point or {}).items():
             widest[name] = max(widest.get(name, 0.0), (high - low) / 2)
-    named = [f"{name} ± {half_width:.2g}" for name, half_width in widest.items()][:_MOST_NAMED]
-    more = f" and {len(widest) - _MOST_NAMED} more" if len(widest) > _MOST_NAMED else ""
+    named = format_names((f"{name} ± {half_width:.2g}" for name, half_width in widest.items()), _MOST_NAMED)
     warning = (
-        f"The table rests on random histories. The widest 95 % intervals are {', '.join(named)}{more}. "
+        f"The table rests on random histories. The widest 95 % intervals are {named}. "
         "A smaller difference may be luck. Raise histories if that matters."
     )
     return [warning] if widest else []

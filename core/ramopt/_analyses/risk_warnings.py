@@ -8,6 +8,7 @@ import numpy as np
 
 from ramopt._analyses.remarks import remarks_on
 from ramopt._analyses.risk_tables import Row
+from ramopt._errors import format_names
 from ramopt._interfaces.goal import Constraint
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.judge import Judge
@@ -125,8 +126,7 @@ def _imprecise(
         if math.isfinite(value) and (error is None or error > _TOLERANCE * size) and name not in doubts:
             doubts[name] = f"{name} ({format_number(value)} ± {_rough(error)})"
     if doubts:
-        more = f" and {len(doubts) - _MOST_NAMED} more" if len(doubts) > _MOST_NAMED else ""
         yield (
             f"With {len(sample.scenarios)} samples, these may be off by more than {percent(_TOLERANCE)}: "
-            f"{', '.join(list(doubts.values())[:_MOST_NAMED])}{more}. Use more samples."
+            f"{format_names(doubts.values(), _MOST_NAMED)}. Use more samples."
         )

@@ -14,8 +14,9 @@ def state_space(study: Definition, solution: Mapping[str, Any]) -> StateSpace:
     changed = study.with_values(solution) if solution else study
     try:
         model = Judge.of(changed).meter.linked(changed.today).model
-        if not isinstance(model, HasStateSpace):
+        space = model.state_space(changed.today) if isinstance(model, HasStateSpace) else None
+        if not isinstance(space, StateSpace):
             raise InputError(Finding("", f'"{installed().name_of(type(model))}" has no state space.'))
-        return model.state_space(changed.today)
+        return space
     except InputError as error:
         raise study.source.locate(error.under("model")) from None

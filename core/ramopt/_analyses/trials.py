@@ -10,6 +10,7 @@ import attrs
 from ramopt._analyses.entrants import Entrant
 from ramopt._errors import InputError
 from ramopt._plugins.registry import installed
+from ramopt._search.fingerprint import revision_of
 from ramopt._search.referee import Referee, RefereedRecord, RefereedSession
 from ramopt._search.running import Means, Searched, search
 from ramopt._settings.writing import to_plain
@@ -30,9 +31,7 @@ class Trials:
     def key(self, trial: Trial) -> Any:
         entrant, seed = trial
         optimizer = to_plain(entrant.optimizer, installed().name_of)
-        revisions = [
-            getattr(each, "results_revision", 0) for each in (entrant.optimizer, entrant.optimizer.inner)
-        ]
+        revisions = [revision_of(entrant.optimizer), revision_of(entrant.optimizer.inner)]
         return [optimizer, revisions, seed, self.evaluations, self.time_limit]
 
     def run_each(self, trials: Sequence[Trial]) -> list[Outcome]:

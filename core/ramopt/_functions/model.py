@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from ramopt._errors import Finding, InputError, join_path
+from ramopt._errors import Finding, InputError, errors_under, join_path
 from ramopt._functions.component import Binding, FunctionComponent
 from ramopt._functions.declaring import declared
 from ramopt._functions.signature import NO_DEFAULT, Parameter, Signature
@@ -62,7 +62,5 @@ def _as_the_parameter_says(
         default = ListOf(Record(variable.row)).read(default, at, reading)
     elif isinstance(shape, Number):
         default = shape.read(default, at, reading)
-    try:
+    with errors_under(at):
         return attrs.evolve(variable, default=variable.admit(default))
-    except InputError as error:
-        raise error.under(at) from None

@@ -1,13 +1,13 @@
 """A plant or a diagram as data. Plugins say what is joined to what, and core lays it out."""
 
-import inspect
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Literal, Protocol, TypeGuard, runtime_checkable
+from typing import Literal, Protocol, runtime_checkable
 
 import attrs
 
 from ramopt._errors import Finding, suggest
+from ramopt._interfaces.by_call import ByCall
 from ramopt._interfaces.variables import Decision
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import field
@@ -68,17 +68,8 @@ class Drawing(Settings):
 
 
 @runtime_checkable
-class HasDrawings(Protocol):
+class HasDrawings(Protocol, metaclass=ByCall):
     """A model that can draw its plant. The report shows today's beside the chosen, where they differ."""
 
     def drawings(self, decision: Decision) -> Iterable[Drawing]:
         """The plant under this decision."""
-
-
-def has_drawings(model: object) -> TypeGuard[HasDrawings]:
-    """A model that is older than the protocol may mean something else by the name."""
-    try:
-        inspect.signature(getattr(model, "drawings", None)).bind({})  # type: ignore[arg-type]
-    except (TypeError, ValueError):
-        return False
-    return True

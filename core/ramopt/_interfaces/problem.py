@@ -9,8 +9,8 @@ from typing import Any
 import attrs
 
 from ramopt._interfaces.evaluation import Candidate, Evaluation
+from ramopt._interfaces.formulations import Formulation, StepSolver
 from ramopt._interfaces.goal import Constraint, Objective
-from ramopt._interfaces.protocols import Formulation, StepSolver
 from ramopt._interfaces.separation import Separation
 from ramopt._interfaces.space import can_sample
 from ramopt._interfaces.variables import Variable

@@ -7,6 +7,7 @@ import attrs
 import numpy as np
 from numpy.typing import NDArray
 
+from ramopt._interfaces.by_call import ByCall
 from ramopt._interfaces.variables import Variable
 
 
@@ -54,7 +55,7 @@ class Separation:
 
 
 @runtime_checkable
-class Separates(Protocol):
+class Separates(Protocol, metaclass=ByCall):
     """A model whose metrics are functions of sums, which `milp` can search with no solver."""
 
     def separate(self, variables: Mapping[str, Variable]) -> Separation | None:

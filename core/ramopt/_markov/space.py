@@ -8,6 +8,7 @@ from typing import Any, Protocol, runtime_checkable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ramopt._interfaces.by_call import ByCall
 from ramopt._interfaces.metrics import Table
 from ramopt._interfaces.variables import Decision
 from ramopt._markov import checks
@@ -195,7 +196,7 @@ class StateSpace:
 
 
 @runtime_checkable
-class HasStateSpace(Protocol):
+class HasStateSpace(Protocol, metaclass=ByCall):
     """A model that can give its Markov chain."""
 
     def state_space(self, decision: Decision) -> StateSpace:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ramopt._errors import InputError
 from ramopt._interfaces.evaluation import Candidate, Evaluation
+from ramopt._interfaces.formulations import Formulation, SolvesInSteps, StepSolver
 from ramopt._interfaces.problem import Problem
-from ramopt._interfaces.protocols import Formulation, HasTeams, SolvesInSteps, StepSolver, SuggestsStarts
+from ramopt._interfaces.protocols import HasTeams, SuggestsStarts
 from ramopt._interfaces.separation import Separation
 from ramopt._interfaces.variables import Variable
 from ramopt._problem import programs

@@ -5,7 +5,7 @@ from typing import Any
 
 import attrs
 
-from ramopt._interfaces.protocols import Formulates, Formulation
+from ramopt._interfaces.formulations import Formulates, Formulation
 from ramopt._interfaces.separation import Separates, Separation
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._problem.judge import Judge
@@ -57,7 +57,7 @@ def separate(judge: Judge, variables: Mapping[str, Variable]) -> Separation | st
     own = {path.removeprefix(DECISION): each for path, each in variables.items()}
     if held := [name for name in judge.today if name not in own]:
         return f"{DECISION}{held[0]} is not searched"
-    if (separation := model.separate(own)) is None:
+    if not isinstance(separation := model.separate(own), Separation):
         return "the model cannot state its metrics as sums"
     return attrs.evolve(
         separation, leading={name: DECISION + each for name, each in separation.leading.items()}

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ramopt._errors import InputError, broken
+from ramopt._interfaces.by_call import can_call
 from ramopt._interfaces.risk import RiskSet
 from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place, Region
@@ -44,6 +45,8 @@ class Scenarios:
         """All that lies between the scenarios, if the set says that it is continuous."""
         configuration, uncertainty = self.meter.configuration, self.meter.configuration.uncertainty
         if uncertainty is None or isinstance(uncertainty, RiskSet) or not uncertainty.paths():
+            return None
+        if not can_call(uncertainty, "continuous_ranges", 1):
             return None
         found = {path: paths.find(configuration, path) for path in uncertainty.paths()}
         nominal = {path: value for path, (_, value) in found.items()}

@@ -13,7 +13,7 @@ import attrs
 from ramopt._functions.component import FunctionComponent
 from ramopt._functions.digest import digest
 from ramopt._functions.keeping import told_apart
-from ramopt._interfaces.protocols import SolvesInSteps
+from ramopt._interfaces.formulations import SolvesInSteps
 from ramopt._plugins.registry import installed
 from ramopt._search.journal import Journal, Subject
 from ramopt._settings.containers import FieldSpec
@@ -88,10 +88,16 @@ def _is_default(spec: FieldSpec, value: Any) -> bool:
     return bool(to_plain(value, installed().name_of) == to_plain(default, installed().name_of))
 
 
+def revision_of(component: object) -> int:
+    """How often its class's results have been corrected. A field of that name is the component's own."""
+    revision = getattr(type(component), "results_revision", 0)
+    return revision if isinstance(revision, int) else 0
+
+
 def _revisions(value: Any) -> Iterator[tuple[str, int]]:
     """Each component, at any depth, whose results have been corrected."""
     if attrs.has(kind := type(value)) and hasattr(value, "_role"):
-        if revision := getattr(kind, "results_revision", 0):
+        if revision := revision_of(value):
             yield installed().name_of(kind), revision
         value = [getattr(value, spec.attribute.name) for spec in fields_of(kind).values()]
     if isinstance(value, Mapping | list | tuple):

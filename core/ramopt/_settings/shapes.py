@@ -1,6 +1,7 @@
 """Shapes of attrs classes, and the shape of any annotation."""
 
 import functools
+import inspect
 import math
 import types
 import typing
@@ -55,7 +56,7 @@ class Record(Fielded):
             return value
         if (named := self._naming(value.get)).further != self.further:
             return named.convert(value, at, reading)
-        if expand := getattr(self.kind, "expand_shorthand", None):
+        if inspect.ismethod(expand := getattr(self.kind, "expand_shorthand", None)):
             value = expand(value)
         arguments, errors, fields = {}, Collector(), self.fields
         if not value.keys() <= fields.keys():

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ramopt._errors import Finding, InputError, Located, join_path
+from ramopt._errors import Finding, InputError, Located, errors_under, join_path
 from ramopt._settings.reading import Reading
 from ramopt._settings.scalars import Shape
 from ramopt._tables.cells import Column
@@ -33,10 +33,8 @@ def with_choice(source: Any, path: str, value: Any) -> dict[str, Any]:
 def sheet_from(
     source: Any, columns: Mapping[str, Column] | None, at: str, reading: Reading, *, is_a_record: bool = False
 ) -> Sheet:
-    try:
+    with errors_under(at):
         request = request_of(source)
-    except InputError as error:
-        raise error.under(at) from None
     folder = reading.origin(join_path(at, "file") if isinstance(source, Mapping) else at).folder
     with _placed(at):
         sheet = read_sheet(request, folder, at, columns, is_a_record=is_a_record)

@@ -1,11 +1,12 @@
 """Whether the parts of a study fit each other. It is all checked before any work."""
 
 import contextlib
+import inspect
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
 import attrs
 
-from ramopt._errors import Finding, InputError, suggest
+from ramopt._errors import Finding, InputError, format_names, suggest
 from ramopt._interfaces.goal import Goal
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.model import StateSpaceModel
@@ -148,7 +149,7 @@ def goal_misfits(goal: Goal, metrics: Mapping[str, Metric], time_unit: str) -> I
 
 def time_unit_misfits(value: object, at: str, time_unit: str) -> Iterator[Finding]:
     """A model made in Python, also within another, may have read a file before it had a study."""
-    if errors := getattr(value, "time_unit_errors", None):
+    if inspect.ismethod(errors := getattr(value, "time_unit_errors", None)):
         yield from (each.under(at) for each in errors(convert(1, "h", Dimension.DURATION, time_unit)))
     members = Record(type(value)).members(value) if attrs.has(type(value)) else value
     for key, member in members.items() if isinstance(members, Mapping) else ():
@@ -182,8 +183,7 @@ def left_out(own: Mapping[str, Variable], given: Collection[str]) -> Iterator[Fi
         if variable.default_warning and name not in given:
             by_reason.setdefault(variable.default_warning, []).append(name)
     for reason, names in by_reason.items():
-        more = f" and {len(names) - 3} more" if len(names) > 3 else ""
-        yield Finding("decision", f"none is given for {', '.join(names[:3])}{more}. {reason}")
+        yield Finding("decision", f"none is given for {format_names(names, 3)}. {reason}")
 
 
 def why_not_a_number(path: str, configuration: Configuration) -> str | None:

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ramopt.testing._component import ComponentContract, require, require_same, unchanged
+from ramopt.testing._words import require_readable
 
 
 class CostContract(ComponentContract):
@@ -26,6 +27,9 @@ class CostContract(ComponentContract):
     def test_it_gives_the_metrics_that_it_declares(self) -> None:
         given, declared = self.component.evaluate(self._values()).keys(), self.component.metrics().keys()
         require(given == declared, f"metrics and evaluate differ in {given ^ declared}.")
+
+    def test_labels_and_units_are_text(self) -> None:
+        require_readable(self.component.metrics())
 
     def test_parts_add_up(self) -> None:
         known = {**self._values(), **self.component.evaluate(self._values())}

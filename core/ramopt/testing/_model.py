@@ -1,26 +1,33 @@
 """The contract of a model, and of the optional protocols."""
 
 import contextlib
+import inspect
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
+import warnings
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 import attrs
 import numpy as np
 
 from ramopt._errors import InputError
-from ramopt._interfaces import protocols
+from ramopt._interfaces import formulations, protocols
+from ramopt._interfaces.by_call import argument_counts, can_call
+from ramopt._interfaces.drawings import HasDrawings
 from ramopt._interfaces.figures import Figure
 from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.separation import Separates
 from ramopt._interfaces.space import Space, can_sample
 from ramopt._interfaces.uncertainty import UncertaintySet
 from ramopt._interfaces.variables import Choice, Decision
+from ramopt._markov.space import HasStateSpace
 from ramopt._settings.writing import to_plain
 from ramopt._study.decisions import admit_decision
 from ramopt.testing._component import ComponentContract, require, require_same, unchanged
 from ramopt.testing._separation import stated_value
+from ramopt.testing._solving import NoSolver, require_in_range
+from ramopt.testing._words import require_drawable, require_readable
 
 _SAMPLED_DECISIONS = 4
 _RUNS = 2000
@@ -29,15 +36,26 @@ _PROTOCOLS = {
     "test_a_batch_equals_single_evaluations": protocols.EvaluatesBatches,
     "test_the_simulation_repeats_with_its_seed": protocols.Simulates,
     "test_the_simulation_agrees_with_evaluate": protocols.Simulates,
-    "test_the_formulation_agrees_with_evaluate": protocols.Formulates,
+    "test_the_formulation_agrees_with_evaluate": formulations.Formulates,
+    "test_its_drawings_repeat_and_can_be_drawn": HasDrawings,
     "test_the_sums_agree_with_evaluate": Separates,
     "test_teams_are_made_of_its_variables": protocols.HasTeams,
     "test_starting_decisions_are_valid": protocols.SuggestsStarts,
     "test_the_timeline_is_a_probability": protocols.HasTimeline,
     "test_the_simulated_timeline_agrees": protocols.SimulatesTimeline,
-    "test_steps_give_a_decision_with_no_solver": protocols.SolvesInSteps,
+    "test_steps_give_a_decision_with_no_solver": formulations.SolvesInSteps,
     "test_under_uncertainty_it_is_still_a_model": protocols.HasRandomQuantities,
 }
+
+# Ignored if their methods take other arguments, as an older model may have its own use for the names.
+_LATER_PROTOCOLS = (
+    HasDrawings,
+    HasStateSpace,
+    Separates,
+    protocols.EvaluatesScenarios,
+    protocols.HasExtraMetrics,
+    protocols.HasSteps,
+)
 
 
 class ModelContract(ComponentContract):
@@ -50,11 +68,11 @@ class ModelContract(ComponentContract):
     decisions: ClassVar[Sequence[Decision]] = ()
 
     def __init_subclass__(cls) -> None:
+        if not hasattr(cls, "component"):
+            return
         for test, protocol in _PROTOCOLS.items():
-            if hasattr(cls, "component"):
-                setattr(
-                    cls, test, getattr(ModelContract, test) if isinstance(cls.component, protocol) else None
-                )
+            setattr(cls, test, getattr(ModelContract, test) if isinstance(cls.component, protocol) else None)
+        _warn_of_ignored_methods(cls.component)
 
     def test_it_gives_the_metrics_that_it_declares(self) -> None:
         for decision in self._decisions():
@@ -101,6 +119,20 @@ class ModelContract(ComponentContract):
             require(isinstance(figure, Figure), f"{figure!r} is not a ramopt.Figure.")
             svg(figure, str)
 
+    def test_labels_and_units_are_text(self) -> None:
+        require_readable(self.component.metrics())
+        require_readable(self.component.variables())
+        if isinstance(self.component, protocols.HasExtraMetrics):
+            require_readable(self.component.extra_metrics())
+
+    def test_its_drawings_repeat_and_can_be_drawn(self) -> None:
+        for decision in self._decisions():
+            with unchanged(self.component, decision):
+                first, again = (list(self.component.drawings(decision)) for _ in range(2))
+            for drawing in first:
+                require_drawable(drawing)
+            require(first == again, "The same decision gave other drawings.")
+
     def test_a_batch_equals_single_evaluations(self) -> None:
         decisions = self._decisions()
         columns = self.component.evaluate_batch(decisions)
@@ -133,25 +165,8 @@ class ModelContract(ComponentContract):
         for decision in self._decisions()[:3]:
             held = {name: Choice(choices=[value]) for name, value in decision.items()}
             for name, true in self.component.evaluate(decision).items():
-                if (formulation := self.component.formulate(held, [name])) is None:
-                    continue
-                require(name in formulation.metrics, f"formulate lacks {name}, and must then return None.")
-                least = _least(formulation.program, formulation.metrics[name])
-                require(
-                    least == -math.inf or to_plain(formulation.read()) == to_plain(decision),
-                    "It ignores `variables`.",
-                )
-                most, slack = (
-                    -_least(formulation.program, -formulation.metrics[name]),
-                    1e-6 * max(abs(true), 1),
-                )
-                require(
-                    least - slack <= true <= most + slack, f"{name} is {true}, outside {least} to {most}."
-                )
-                require(
-                    formulation.exclude or most - least <= slack,
-                    f"{name} is not exact, so exclude is needed.",
-                )
+                if (formulation := self.component.formulate(held, [name])) is not None:
+                    require_in_range(formulation, decision, name, true)
 
     def test_the_sums_agree_with_evaluate(self) -> None:
         """The products give each exact metric, and no more than each bounded one."""
@@ -196,7 +211,7 @@ class ModelContract(ComponentContract):
         )
 
     def test_steps_give_a_decision_with_no_solver(self) -> None:
-        self._require_valid(self.component.solve_in_steps(_NoSolver()))
+        self._require_valid(self.component.solve_in_steps(NoSolver()))
 
     def test_under_uncertainty_it_is_still_a_model(self) -> None:
         with unchanged(self.component):
@@ -247,15 +262,12 @@ class ModelContract(ComponentContract):
         return True
 
 
-class _NoSolver:
-    def solve(self, program: Any, metrics: Any, **settings: Any) -> None:
-        return None
-
-    def step(self, name: str, work: Callable[[], Any]) -> Any:
-        return json.loads(json.dumps(work()))
-
-    def warn(self, message: str) -> None:
-        pass
+def _warn_of_ignored_methods(model: object) -> None:
+    for protocol in _LATER_PROTOCOLS:
+        for name, count in argument_counts(protocol).items():
+            if inspect.ismethod(getattr(model, name, None)) and not can_call(model, name, count):
+                message = f"{name} does not take the arguments of ramopt.{protocol.__name__}."
+                warnings.warn(f"{message} It is never called.", stacklevel=3)
 
 
 def _require_covered(name: str, values: Any, computed: float) -> None:
@@ -266,19 +278,3 @@ def _require_covered(name: str, values: Any, computed: float) -> None:
         abs(values.mean() - computed) <= allowed,
         f"{name} is computed as {computed}, simulated as {values.mean()}.",
     )
-
-
-def _least(program: Any, expression: Any) -> float:
-    import pyomo.environ as pyo
-
-    program.del_component("ramopt_trial")
-    program.ramopt_trial = pyo.Objective(expr=expression)
-    results = pyo.SolverFactory("appsi_highs").solve(
-        program, load_solutions=False, options={"mip_rel_gap": 0}
-    )
-    condition = results.solver.termination_condition.name
-    require(condition != "infeasible", "The formulation has no point for a decision that the model accepts.")
-    if condition != "optimal":
-        return -math.inf
-    program.solutions.load_from(results)
-    return float(pyo.value(expression))
