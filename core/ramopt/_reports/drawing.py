@@ -2,19 +2,19 @@
 
 import io
 import itertools
+import math
 import warnings
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
-from ramopt._interfaces.figures import Axis, Figure
-from ramopt._text import show
+from ramopt._interfaces.figures import Figure
+from ramopt._reports.chart_text import axis_text, in_lines, line_count, set_ticks
 
-# Okabe and Ito's colours, which stay apart for the colour-blind.
-_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#777777", "#f0e442", "#000000"]
+# Okabe and Ito's colours, which stay apart for the colour-blind. The second blue comes late.
+_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#000000", "#d55e00", "#999999", "#56b4e9", "#f0e442"]
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "ramopt",
@@ -28,9 +28,9 @@ _STYLE: Any = {
     "grid.color": "#e4e4e4",
 }
 _WIDTH = 5.0  # inches; narrow enough that its text can be read on a phone
-_LONGEST_LABEL = 28
+_LINE = 0.17  # inches
+_BAR_NAME, _X_LABEL, _Y_LABEL, _ENTRY, _SHORT_ENTRY = 160, 270, 175, 320, 150  # widths, in points
 _FEW_POINTS = 30
-_FEW_DECADES = 100  # a logarithmic axis that spans less might have a single power of ten
 
 
 def svg(figure: Figure, units: Callable[[str], str]) -> str:
@@ -41,18 +41,11 @@ def svg(figure: Figure, units: Callable[[str], str]) -> str:
             if figure.kind == "bars"
             else []
         )
-        entries = (
-            len(figure.x_marks) + len(figure.y_marks) + sum(bool(series.name) for series in figure.series)
-        )
-        height = (1.0 + 0.34 * len(rows) if rows else 3.1) + 0.24 * -(-entries // 2)
-        canvas = Canvas(figsize=(_WIDTH, height), layout="constrained")
+        canvas = Canvas(layout="constrained")
         axes = canvas.add_subplot()
         legend = [*(_bars(axes, figure, rows) if rows else _lines(axes, figure)), *_marks(axes, figure)]
         _label(axes, figure, units)
-        if named := [(handle, _short(name)) for name, handle in legend if name]:
-            canvas.legend(
-                *zip(*named, strict=True), loc="outside lower center", ncols=2, frameon=False, fontsize=9.5
-            )
+        canvas.set_size_inches(_WIDTH, _height(axes, rows, _legend(canvas, legend)))
         text = io.StringIO()
         canvas.savefig(text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"]))
     return text.getvalue()[text.getvalue().index("<svg") :]
@@ -84,7 +77,7 @@ def _bars(axes: Any, figure: Figure, rows: list[str]) -> Iterator[tuple[str, Any
             series.name,
             axes.barh(places, widths, 0.76 / lanes, starts, color=colour, edgecolor="white", linewidth=0.3),
         )
-    axes.set_yticks(range(len(rows)), [_short(row) for row in rows])
+    axes.set_yticks(range(len(rows)), [in_lines(row, _BAR_NAME) for row in rows])
     axes.set_ylim(len(rows) - 0.4, -0.6)
     axes.grid(True, axis="x")
 
@@ -100,33 +93,35 @@ def _marks(axes: Any, figure: Figure) -> Iterator[tuple[str, Any]]:
 
 
 def _label(axes: Any, figure: Figure, units: Callable[[str], str]) -> None:
-    def text(axis: Axis) -> str:
-        unit = show(units(axis.unit))
-        return _short(axis.label, 40) + (f" ({unit})" if unit else "")
-
-    axes.set_xlabel(text(figure.x), loc="right" if figure.kind == "bars" else "center")
-    if figure.y:
-        axes.set_ylabel(text(figure.y).replace(" (", "\n(") if len(text(figure.y)) > 30 else text(figure.y))
-        axes.set_yscale("log" if figure.y.log else "linear")
     axes.set_xscale("log" if figure.x.log else "linear")
-    if not figure.x.log:
-        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 2.5, 5, 10]))
-    for ticks in (axes.xaxis, *([axes.yaxis] if figure.y else [])):
-        low, high = ticks.get_view_interval()
-        if ticks.get_scale() == "log" and high < _FEW_DECADES * low:
-            ticks.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        ticks.set_major_formatter(_tick)
-        ticks.set_minor_formatter(NullFormatter())
+    is_bars = figure.kind == "bars"
+    multiple = set_ticks(axes.xaxis, most_steps=4)
+    label = axis_text(figure.x.label, [units(figure.x.unit), multiple], _X_LABEL)
+    axes.set_xlabel(label, loc="right" if is_bars else "center")
+    if figure.y is None:
+        return
+    multiple = ""
+    if not is_bars:
+        axes.set_yscale("log" if figure.y.log else "linear")
+        multiple = set_ticks(axes.yaxis, most_steps=None)
+    axes.set_ylabel(axis_text(figure.y.label, [units(figure.y.unit), multiple], _Y_LABEL))
 
 
-def _tick(value: float, position: int) -> str:
-    for size, letter in ((1e9, "G"), (1e6, "M")):
-        if abs(value) >= size:
-            return f"{value / size:.6g}{letter}"
-    return f"{value:.10g}"
+def _legend(canvas: Canvas, entries: list[tuple[str, Any]]) -> int:
+    """Returns the lines of text that it takes. Long entries stand one below another."""
+    named = [(in_lines(name, _ENTRY), handle) for name, handle in entries if name]
+    if not named:
+        return 0
+    names, handles = zip(*named, strict=True)
+    columns = 2 if all(line_count(in_lines(name, _SHORT_ENTRY)) == 1 for name in names) else 1
+    canvas.legend(handles, names, loc="outside lower center", ncols=columns, frameon=False, fontsize=9.5)
+    return math.ceil(sum(map(line_count, names)) / columns)
 
 
-def _short(label: str, longest: int = _LONGEST_LABEL) -> str:
-    """The end of a path says the most."""
-    label = show(label).replace("\n", " ")
-    return label if len(label) <= longest else f"…{label[1 - longest :]}"
+def _height(axes: Any, rows: list[str], legend_lines: int) -> float:
+    below = _LINE * (line_count(axes.get_xlabel()) - 1) + 0.24 * legend_lines
+    if not rows:
+        return 3.1 + below
+    name_lines = max(line_count(name.get_text()) for name in axes.get_yticklabels())
+    bars = 1.0 + (_LINE + _LINE * name_lines) * len(rows)
+    return (max(bars, 3.1) if axes.get_ylabel() else bars) + below
