@@ -30,6 +30,9 @@ class Answer:
         warnings: Reasons to doubt the input or the answer.
         versions: The version of each package that took part.
         study: The whole study with its tables inside, which `load` accepts.
+        drawings: The plant as data: a list of `chosen` and `today`.
+        labels: The `label` and `unit` of each metric and path.
+        workings: The names of the tables that tell how the search went.
     """
 
     status: str

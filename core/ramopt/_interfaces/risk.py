@@ -41,6 +41,7 @@ class RiskSet(UncertaintySet, abc.ABC):
 
         Args:
             seed: The same seed must give the same sample.
+            nominal: Each path's value in the study.
         """
         return None
 
