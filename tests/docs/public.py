@@ -222,17 +222,9 @@ def names_of(module_name):
     """What a module exports, and then the tables in its classes that have no public class, by name."""
     things = exported(module_name)
     for thing in list(things.values()):
-        if inspect.isfunction(thing):
-            named = [
-                each.id for each in ast.walk(source.definition(thing).args) if isinstance(each, ast.Name)
-            ]
-            kinds = [thing.__globals__.get(name) for name in named]
-            tables = [kind for kind in kinds if is_ours(kind) and is_written_in_studies(kind)]
-        else:
-            tables = tables_within(thing) if is_ours(thing) and is_written_in_studies(thing) else []
-        things |= {
-            kind.__name__: kind for kind in tables if kind not in things.values() and not home_of(kind)
-        }
+        if is_ours(thing) and is_written_in_studies(thing):
+            private = [kind for kind in tables_within(thing) if kind not in things.values()]
+            things |= {kind.__name__: kind for kind in private if not home_of(kind)}
     return things
 
 
