@@ -104,21 +104,50 @@ def test_a_new_plugin_installs_passes_its_tests_and_runs(environment, kind):
     assert {"ramopt", f"ramopt-my-{kind}"} <= result["versions"].keys()
 
 
-def test_the_tutorials_plugin(environment):
-    (packaging, study, _), (module, tests, _) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "python")
-    files = {"pyproject.toml": packaging, "pump_station.py": module, "study.toml": study, "test_it.py": tests}
-    project = environment.install_files("tutorial", files)
-    assert " passed" in environment.run("-m", "pytest", "-q", project)
-    result = environment.ramopt("run", project / "study.toml")
-    weights = [1, 0.1, 0.1**2, 0.1**3, 0.1**4, 0.1**4 * 0.05]  # of 0 to 5 failed pumps
+@pytest.fixture(scope="module")
+def tutorial(environment):
+    """The folder of the tutorial's plugin, once it is installed."""
+    (packaging, study, pipeline, _), (module, tests, _) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "python")
+    files = {"pyproject.toml": packaging, "pump_station.py": module, "test_pump_station.py": tests}
+    return environment.install_files("tutorial", files | {"study.toml": study, "pipeline.toml": pipeline})
+
+
+def station_cost(spares, crews, load):
+    """By the weights of a birth-and-death chain. `load` is a pump's mttr / mtbf."""
+    weights = [1]
+    for failed in range(spares + 2):
+        weights.append(weights[-1] * min(2, spares + 2 - failed) * load / min(failed + 1, crews))
+    return 10 * spares + 17 * crews + 1e5 * sum(weights[spares + 1 :]) / sum(weights)
+
+
+def test_the_tutorials_plugin(environment, tutorial):
+    assert " passed" in environment.run("-m", "pytest", "-q", tutorial)
+    result = environment.ramopt("run", tutorial / "study.toml")
     assert result["solution"] == {"decision.spares": 3, "decision.crews": 1}
-    assert result["objective"] == pytest.approx(47 + 1e5 * sum(weights[4:]) / sum(weights))
+    assert result["objective"] == pytest.approx(station_cost(3, 1, 5 / 100))
     assert f"{result['objective']:.2f}" in TUTORIAL.read_text(encoding="utf-8")
+
+
+def test_the_tutorials_plugin_keeps_its_words_and_drawing_in_a_pipeline_under_risk(environment, tutorial):
+    result = environment.ramopt("run", tutorial / "pipeline.toml", "--out", "piped")
+    cost, spares, crews = min(  # the worst tenth is half of each scenario
+        ((station_cost(spares, crews, 5 / 70) + station_cost(spares, crews, 5 / 100)) / 2, spares, crews)
+        for spares in range(6)
+        for crews in range(1, 4)
+    )
+    assert result["solution"] == {"decision.station.spares": spares, "decision.station.crews": crews}
+    assert result["objective"] == pytest.approx(cost)
+    assert f"{spares} spares and {crews} crew, at a cost of {cost:.2f}" in TUTORIAL.read_text(
+        encoding="utf-8"
+    )
+    report = (environment.folder / "piped/report.html").read_text(encoding="utf-8").lower()
+    wanted = ["waiting for a crew", "standby pumps", "the pump station", f"2 of {2 + spares}", "k€"]
+    assert [words for words in wanted if words not in report] == []
 
 
 @pytest.mark.slow
 def test_the_tutorials_second_model(environment):
-    (packaging, _, study), (_, _, module) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "python")
+    (packaging, _, _, study), (_, _, module) = blocks(TUTORIAL, "toml"), blocks(TUTORIAL, "python")
     packaging = packaging.replace("pump", "age").replace("station", "replacement")
     files = {"pyproject.toml": packaging, "age_replacement.py": module, "study.toml": study}
     project = environment.install_files("second", files)
