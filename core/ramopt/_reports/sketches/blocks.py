@@ -56,7 +56,7 @@ def _heading(box: Box, width: float) -> Picture:
     if keeps_words and max(len(label), len(note)) <= 2:
         below_label = picture.write(label, _PAD, 3, "heading", "start")
         below_note = picture.write(note, width - _PAD, 3, "note", "end")
-        picture.height = max(below_label, below_note) + 2
+        picture.height = max(below_label, below_note) + 3
         picture.join((width / 2, 0), (width / 2, picture.height))
         return picture
     room = width - 2 * _PAD

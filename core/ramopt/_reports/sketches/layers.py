@@ -11,7 +11,7 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
-_SWEEPS = 6
+_SWEEPS = 12
 
 
 @attrs.define(eq=False)
@@ -37,6 +37,13 @@ def layers_of(names: Sequence[str], pairs: Sequence[tuple[str, str]], abreast: i
             layer += 1
         layers[name] = layer
         filled[layer] += 1
+    # A feed that nothing leads to stands just above where it is used.
+    for name in names[1:]:
+        joined = [layers[end] for pair in pairs if name in pair for end in pair if end != name]
+        layer = min(joined, default=0) - 1
+        if layer > layers[name] and filled[layer] < abreast and filled[layers[name]] > 1:
+            filled.update({layer: 1, layers[name]: -1})
+            layers[name] = layer
     return layers
 
 
@@ -73,19 +80,21 @@ def untangle(rows: list[list[Place]]) -> None:
     """Order each row for few crossings."""
     best = [list(row) for row in rows]
     for sweep in range(_SWEEPS):
-        _reorder(rows, downwards=sweep % 2 == 0)
+        _reorder(rows, downwards=sweep % 2 == 0, swaps_ties=sweep % 3 == 2)
         if _crossings(rows) < _crossings(best):
             best = [list(row) for row in rows]
     rows[:] = best
 
 
-def _reorder(rows: list[list[Place]], downwards: bool) -> None:
+def _reorder(rows: list[list[Place]], downwards: bool, swaps_ties: bool) -> None:
     for fixed, row in itertools.pairwise(rows if downwards else rows[::-1]):
         ranks = {place: (rank + 0.5) / len(fixed) for rank, place in enumerate(fixed)}
         middles = {}
         for rank, place in enumerate(row):
             ends = place.above if downwards else place.below
             middles[place] = _mean([ranks[end] for end in ends], (rank + 0.5) / len(row))
+        if swaps_ties:
+            row.reverse()
         row.sort(key=middles.__getitem__)
 
 
