@@ -239,3 +239,10 @@ def test_text_stays_text(kind):
     assert [node.text for node in root if node.text] == ['<b>&"\ufffd\ufffd'] * 2
     assert not any(node.get("id") for node in root.iter())
     assert ElementTree.fromstring(sketch(Drawing(title="Empty", kind=kind, boxes=[]))).tag == "svg"
+
+
+def test_the_most_crowded_graph_fits():
+    boxes = [Box(label=TEXTS[-1], name=f"n{at}", shape="round") for at in range(12)]
+    pairs = [(0, 1), (1, 1), *((0, at) for at in range(2, 12)), *((at, 0) for at in range(2, 12))]
+    lines = [Line(source=f"n{a}", target=f"n{b}", label=TEXTS[-1]) for a, b in pairs]
+    assert_clean(laid_out(Drawing(title="Star", kind="graph", boxes=boxes, lines=lines)))

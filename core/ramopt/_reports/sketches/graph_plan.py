@@ -90,7 +90,7 @@ def _plan(boxes: Sequence[Box], lines: list[Line], abreast: int, label_rows: int
     for line in sorted(between, key=lambda line: abs(row_of[line.source] - row_of[line.target])):
         _route(plan, line, places, row_of, wrapped(line.label, label_width))
     for row in plan.rows:
-        _size_boxes(plan, row)
+        _size_boxes(plan, row, label_width)
     return plan
 
 
@@ -113,13 +113,14 @@ def _route(
     plan.routes.append(Route(line, chain, rises=upper != line.source))
 
 
-def _size_boxes(plan: Plan, row: list[Place]) -> None:
+def _size_boxes(plan: Plan, row: list[Place], label_width: float) -> None:
     places = [place for place in row if place in plan.boxes]
     beside = [GAP + plan.loop_width(place) for place in places]
     least, natural = [], []
     for place in places:
         ports = max(len(place.above), len(place.below))
-        least.append(max(least_width(plan.boxes[place]), PORT * ports + 2 * CORNER))
+        for_text = min(least_width(plan.boxes[place]), label_width)
+        least.append(max(for_text, PORT * ports + 2 * CORNER))
         # Lines are straight where the box reaches over their labels.
         reach = max(_span(place.above), _span(place.below)) + PORT + 2 * CORNER
         natural.append(max(natural_width(plan.boxes[place]), min(reach, WIDTH / 2)))

@@ -39,8 +39,8 @@ def layers_of(names: Sequence[str], pairs: Sequence[tuple[str, str]], abreast: i
         filled[layer] += 1
     # A feed that nothing leads to stands just above where it is used.
     for name in names[1:]:
-        joined = [layers[end] for pair in pairs if name in pair for end in pair if end != name]
-        layer = min(joined, default=0) - 1
+        used_in = [layers[end] for pair in pairs if name in pair for end in pair if end != name]
+        layer = min(used_in, default=0) - 1
         if layer > layers[name] and filled[layer] < abreast and filled[layers[name]] > 1:
             filled.update({layer: 1, layers[name]: -1})
             layers[name] = layer
