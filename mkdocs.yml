@@ -12,6 +12,8 @@ theme:
     - { media: "(prefers-color-scheme: light)", scheme: default, primary: blue grey }
     - { media: "(prefers-color-scheme: dark)", scheme: slate, primary: blue grey }
 
+extra_css: [site.css]
+
 plugins:
   - search:
       separator: '[\s\-,:.()\[\]="]+'  # so that "horizon" finds model.horizon
