@@ -31,10 +31,17 @@ def draw_states(
                 is_whole = False
             elif numbers[target] != source:
                 labels.setdefault((source, numbers[target]), []).append(label)
-    boxes = [_box(number, label_of(state), is_down(state)) for number, state in enumerate(states)]
+    titles = [label_of(state) for state in states]
+    # A report tells what differs between two designs by the names, so a state keeps its own where it can.
+    are_distinct = all(titles) and len(set(titles)) == len(titles)
+    names = titles if are_distinct else [str(number) for number in range(len(states))]
+    boxes = [
+        _box(name, title, is_start=state == start, is_down=is_down(state))
+        for state, name, title in zip(states, names, titles, strict=True)
+    ]
     is_labelled = len(labels) <= _MOST_LABELLED_LINES
     lines = [
-        Line(source=str(source), target=str(target), label="; ".join(texts) if is_labelled else "")
+        Line(source=names[source], target=names[target], label="; ".join(texts) if is_labelled else "")
         for (source, target), texts in labels.items()
     ]
     notes = [] if is_whole else [f"Only the {len(states)} states nearest the start are drawn."]
@@ -43,7 +50,7 @@ def draw_states(
     return Drawing(title="State diagram", kind="graph", boxes=boxes, lines=lines, note=" ".join(notes))
 
 
-def _box(number: int, label: str, is_down: bool) -> Box:
-    marks = [mark for mark, holds in {"start": number == 0, "down": is_down}.items() if holds]
+def _box(name: str, label: str, *, is_start: bool, is_down: bool) -> Box:
+    marks = [mark for mark, holds in {"start": is_start, "down": is_down}.items() if holds]
     note = ", ".join(marks)
-    return Box(name=str(number), label=label, note=note, shape="round", style="down" if is_down else "plain")
+    return Box(name=name, label=label, note=note, shape="round", style="down" if is_down else "plain")

@@ -43,10 +43,10 @@ def explore(initial: Hashable, moves: Moves, rewards: Rewards, decision: Decisio
 
 
 def reward_names(state: Hashable, rewards: Rewards, decision: Decision) -> list[str]:
-    found = rewards(state, decision)
-    if not isinstance(found, Mapping) or not found or not all(isinstance(n, str) and n for n in found):
-        _refuse("rewards", state, f'it gives {found!r:.80}. Return numbers by name, as in {{"up": True}}.')
-    return list(found)
+    given = rewards(state, decision)
+    if not isinstance(given, Mapping) or not given or not all(isinstance(n, str) and n for n in given):
+        _refuse("rewards", state, f'it gives {given!r:.80}. Return numbers by name, as in {{"up": True}}.')
+    return list(given)
 
 
 def _search(initial: Hashable, moves: Moves, decision: Decision) -> tuple[list[Any], Any, Any, Any]:
@@ -91,14 +91,14 @@ def _rewards_of(states: Sequence[Any], rewards: Rewards, decision: Decision) -> 
     values, in_order = array("d"), operator.itemgetter(*names)
     add: Callable[[Any], None] = values.append if len(names) == 1 else values.extend
     for state in states:
-        found = rewards(state, decision)
+        given = rewards(state, decision)
         try:
-            add(in_order(found))
-            is_sound = len(found) == len(names)
+            add(in_order(given))
+            is_sound = len(given) == len(names)
         except (TypeError, LookupError, OverflowError):
             is_sound = False
         if not is_sound:
-            _refuse_rewards(state, found, names)
+            _refuse_rewards(state, given, names)
     columns = dict(zip(names, np.frombuffer(values).reshape(len(states), -1).T, strict=True))
     for name, column in columns.items():
         is_wrong = (column != 0) & (column != 1) if name == "up" else ~np.isfinite(column)
@@ -149,9 +149,9 @@ def _require_hashable(where: str, state: Any) -> None:
         ) from None
 
 
-def _refuse_rewards(state: Any, found: Any, names: Sequence[str]) -> NoReturn:
-    if not isinstance(found, Mapping) or set(found) != set(names):
-        given = quote(list(found)) if isinstance(found, Mapping) else f"{found!r:.80}"
-        what = f"it gives {given}, but {quote(names)} in the initial state"
+def _refuse_rewards(state: Any, given: Any, names: Sequence[str]) -> NoReturn:
+    if not isinstance(given, Mapping) or set(given) != set(names):
+        listed = quote(list(given)) if isinstance(given, Mapping) else f"{given!r:.80}"
+        what = f"it gives {listed}, but {quote(names)} in the initial state"
         _refuse("rewards", state, f"{what}. Give the same names in every state.")
-    _refuse("rewards", state, f"it gives {found!r:.160}. Give a number, True or False for each name.")
+    _refuse("rewards", state, f"it gives {given!r:.160}. Give a number, True or False for each name.")

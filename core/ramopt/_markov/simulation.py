@@ -80,18 +80,14 @@ class Simulation:
         is_down = rewards.get("up", np.ones(len(self._space))) == 0
         columns = np.column_stack([*rewards.values(), is_down])
         # Counted from the first state's values, so that a reward that never changes has no rounding.
-        sums, failures, firsts = (
-            np.zeros((self._runs, len(rewards) + 1)),
-            np.zeros(self._runs),
-            columns[starts],
-        )
-        firsts[:, -1] = 0
+        baselines = columns[starts]
+        baselines[:, -1] = 0
+        sums, failures = np.zeros(baselines.shape), np.zeros(self._runs)
         for stays in self._follow(starts, length, self._exit_rates):
-            sums[stays.run] += (stays.ended - stays.began)[:, None] * (
-                columns[stays.state] - firsts[stays.run]
-            )
+            durations = stays.ended - stays.began
+            sums[stays.run] += durations[:, None] * (columns[stays.state] - baselines[stays.run])
             failures[stays.run] += ~is_down[stays.state] & is_down[stays.following]
-        means = (firsts + sums / length).T
+        means = (baselines + sums / length).T
         return dict(zip(rewards, means[:-1], strict=True)), sums[:, -1], failures
 
     def _jumps_to_failure(self) -> float:
@@ -120,9 +116,8 @@ class Simulation:
                     "Shorten the horizon, or merge the states that are left fastest."
                 )
             with np.errstate(divide="ignore"):
-                later = np.minimum(
-                    now + self._rng.exponential(size=len(run)) / np.abs(exit_rates[state]), end
-                )
+                waits = self._rng.exponential(size=len(run)) / np.abs(exit_rates[state])
+            later = np.minimum(now + waits, end)
             goes_on, following = later < end, state.copy()
             following[goes_on] = self._next_states(state[goes_on])
             yield Stays(run, state, following, now, later)

@@ -27,9 +27,8 @@ class Unavailability:
         due, start, down = np.ravel(times), self._space.initial, 1 - self._space.rewards["up"]
         chances = np.empty(len(due))
         for some in batches(due, len(start)):
-            chances[some] = (
-                self._chain.distributions(start, due[some], watched=np.array([down, 1 - down])) @ down
-            )
+            distributions = self._chain.distributions(start, due[some], watched=np.array([down, 1 - down]))
+            chances[some] = distributions @ down
         require_digits(self._chain.error)
         return np.minimum(chances, 1).reshape(np.shape(times))
 

@@ -98,9 +98,8 @@ class Gamma(Law):
         far_hazard = (stages + 1 - shape + (shape - 1) / (stages + 3 - shape)) / stages
         is_far = cumulative > _FAR
         hazard = np.where(is_far, far_hazard, np.exp(log_density + cumulative)) * (values > 0)
-        return hazard / self.scale, np.where(is_far, np.log(far_hazard) - log_density, cumulative) * (
-            values > 0
-        )
+        cumulative = np.where(is_far, np.log(far_hazard) - log_density, cumulative) * (values > 0)
+        return hazard / self.scale, cumulative
 
     def value_at_hazard(self, cumulative: Any) -> Any:
         from scipy.special import gammainccinv, gammaincinv

@@ -95,7 +95,7 @@ def _is_irreducible(moves: Any) -> bool:
     from scipy.sparse.csgraph import breadth_first_order
 
     searches = (breadth_first_order(graph, 0, return_predecessors=False) for graph in (moves, moves.T))
-    return all(len(found) == moves.shape[0] for found in searches)
+    return all(len(reached) == moves.shape[0] for reached in searches)
 
 
 def _classes(moves: Any) -> tuple[NDArray[np.int32], Mask]:

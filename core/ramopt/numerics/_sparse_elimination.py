@@ -104,15 +104,17 @@ def _list_neighbours(links: Numbers, link_ends: Numbers, parents: Numbers, ends:
 def _remove_states(leaving: Any, entering: Any, neighbours: Any, ends: Numbers) -> tuple[Array, Array, int]:
     """At each state's removal: the rates from its neighbours, and its exit rate. Last, any stuck state."""
     size = len(ends) - 1
+    rates_out, targets, ends_out = leaving
+    rates_in, sources, ends_in = entering
     inflows, chances, exit_rates = np.empty(ends[-1]), np.empty(ends[-1]), np.empty(size)
     rate_to, rate_from = np.zeros(size), np.zeros(size)
     # Each removed state waits in a linked list at the next of its neighbours to be removed.
     first_waiting, next_waiting, places = np.full(size, -1), np.full(size, -1), ends.copy()
     for state in range(size - 1):
-        for place in range(leaving[2][state], leaving[2][state + 1]):
-            rate_to[leaving[1][place]] += leaving[0][place]
-        for place in range(entering[2][state], entering[2][state + 1]):
-            rate_from[entering[1][place]] += entering[0][place]
+        for place in range(ends_out[state], ends_out[state + 1]):
+            rate_to[targets[place]] += rates_out[place]
+        for place in range(ends_in[state], ends_in[state + 1]):
+            rate_from[sources[place]] += rates_in[place]
         while first_waiting[state] >= 0:
             removed = first_waiting[state]
             first_waiting[state] = next_waiting[removed]

@@ -60,7 +60,7 @@ class DownSpells:
         instants[order] = settled.cumsum() - settled
         of_parts = np.split(instants, np.cumsum([2 * len(part.run) for part in parts])[:-1])
         stretches = _states(of_parts, int(settled.sum()))
-        down = np.concatenate([np.broadcast_to(is_down(each), len(each[0])) for each in stretches])
+        down = np.concatenate([np.broadcast_to(is_down(states), len(states[0])) for states in stretches])
         edges = np.diff(down.astype(int), prepend=0)
         run, times = run[settled], times[settled]
         return cls(parts[0].runs, run[edges == 1], times[edges == 1], times[edges == -1])

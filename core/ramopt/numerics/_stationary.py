@@ -27,15 +27,15 @@ def stationary_distribution(rates: Any) -> Array:
     """
     is_sparse = hasattr(rates, "toarray")
     is_small = not is_sparse or rates.shape[0] <= _LARGEST_DENSE
-    if is_small and (found := eliminate(rates.toarray() if is_sparse else rates)) is not None:
-        return found
+    if is_small and (shares := eliminate(rates.toarray() if is_sparse else rates)) is not None:
+        return shares
     moves = _without_diagonal(rates)
     _require_one_class(moves)
-    if (found := _solve_sparse(moves, is_small)) is None:
+    if (shares := _solve_sparse(moves, is_small)) is None:
         raise InputError(
             f"the balance of {moves.shape[0]:,} states did not converge. Use fewer states or closer rates."
         )
-    return found
+    return shares
 
 
 def _solve_sparse(moves: Any, is_small: bool) -> Array | None:
@@ -45,13 +45,13 @@ def _solve_sparse(moves: Any, is_small: bool) -> Array | None:
 
     if is_small:
         return eliminate_sparse(moves)
-    if (found := iterate(moves)) is not None:
-        return found
+    if (shares := iterate(moves)) is not None:
+        return shares
     solvers = (eliminate_sparse, aggregate)
     is_narrow = factor_size(moves) ** 2 / moves.shape[0] <= _QUICK_WORK
     for solver in solvers if is_narrow else reversed(solvers):
-        if (found := solver(moves)) is not None:
-            return found
+        if (shares := solver(moves)) is not None:
+            return shares
     return None
 
 

@@ -7,7 +7,7 @@ probability drifts one way the series can diverge; that shows in its last terms,
 
 import functools
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
@@ -33,6 +33,13 @@ _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _TERMS - 1))
 _DECAYS = 2 / (_NODES + 1) - 1  # −γ times the eigenvalue of Q for which 2 Z − 1 has each node
 
 
+class Step(NamedTuple):
+    """What one series gives: a row for each time, and how far off each of its entries may be."""
+
+    rows: Array
+    errors: Array
+
+
 class Resolvent:
     def __init__(self, generator: Any, horizon: float, entries: int) -> None:
         self._generator, self._horizon, self._entries = generator.tocsc(), horizon, entries
@@ -43,8 +50,8 @@ class Resolvent:
         return Resolvent, (self._generator, self._horizon, self._entries)
 
     def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
-        if (found := self.in_one_step(start, np.array([duration]), True, with_mean=True)) is not None:
-            end, mean = found[0]
+        if (step := self.in_one_step(start, np.array([duration]), True, with_mean=True)) is not None:
+            end, mean = step.rows
             return end, duration * mean
         spent = np.zeros_like(start)
         for _ in range(BAND):
@@ -56,16 +63,17 @@ class Resolvent:
         rows = np.tile(vector, (len(times), 1))
         bands = np.array([self.band_end(time) if time > 0 else 0 for time in times.tolist()])
         for band_end in np.unique(bands[bands > 0]).tolist():
-            found = self.in_one_step(vector, due := times[bands == band_end], forward)
-            rows[bands == band_end] = self._in_steps(vector, due, forward) if found is None else found[0]
+            due = times[bands == band_end]
+            step = self.in_one_step(vector, due, forward)
+            rows[bands == band_end] = self._in_steps(vector, due, forward) if step is None else step.rows
         return rows
 
     def _in_steps(self, vector: Array, times: Array, forward: bool) -> Array:
         rows, step = np.empty((len(times), len(vector))), float(times.max()) / BAND
         steps = np.minimum(times // step, BAND - 1)
         for number in range(BAND):
-            found = self.sample(vector, np.append(times[steps == number] - number * step, step), forward)
-            rows[steps == number], vector = found[:-1], found[-1]
+            reached = self.sample(vector, np.append(times[steps == number] - number * step, step), forward)
+            rows[steps == number], vector = reached[:-1], reached[-1]
         return rows
 
     def band_end(self, time: float) -> float:
@@ -78,10 +86,8 @@ class Resolvent:
         matrix = sparse.eye(self._generator.shape[0], format="csc") - band_end / _LONGEST * self._generator
         return splu(matrix, **SUPERLU_SETTINGS)
 
-    def in_one_step(
-        self, vector: Array, times: Array, forward: bool, with_mean: bool = False
-    ) -> tuple[Array, Array] | None:
-        """A row for each time, all in one band, and the rows' errors. None if the band is too long.
+    def in_one_step(self, vector: Array, times: Array, forward: bool, with_mean: bool = False) -> Step | None:
+        """A row for each time, all in one band. None if the band is too long.
 
         `with_mean` adds a row for the mean up to each time.
         """
@@ -100,7 +106,7 @@ class Resolvent:
         rows = np.maximum(weights @ basis, 0)
         if forward:  # rounding in the factors drains or adds a little probability at every solve
             rows *= vector.sum() / rows.sum(axis=1, keepdims=True)
-        return rows, last_weights @ magnitudes[-4:] + _ROUNDING * magnitudes.sum(axis=0)
+        return Step(rows, errors=last_weights @ magnitudes[-4:] + _ROUNDING * magnitudes.sum(axis=0))
 
 
 def _ending(exponents: Array) -> Array:

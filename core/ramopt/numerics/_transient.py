@@ -118,13 +118,15 @@ class _Squaring:
     def __init__(self, jumps: Array, fastest: float, horizon: float) -> None:
         squarings = max(math.ceil(math.log2(8 * fastest * horizon)), _LEAST_SQUARINGS)
         self._fastest, self._step = fastest, horizon / 2**squarings
-        self._jumps = np.array(
-            list(itertools.accumulate([np.eye(len(jumps))] + [jumps] * (_TERMS - 1), np.matmul))
-        )
-        power, self._powers = np.tensordot(self._chances(self._step), self._jumps, 1), []
+        # The chances after 0, 1, 2 ... jumps, and then those after 1, 2, 4 ... steps.
+        factors = [np.eye(len(jumps))] + [jumps] * (_TERMS - 1)
+        self._jumps = np.array(list(itertools.accumulate(factors, np.matmul)))
+        self._powers: list[Array] = []
+        power = np.tensordot(self._chances(self._step), self._jumps, 1)
         for _ in range(squarings + 1):
             # Rows add up to 1; any drift from that would double with each squaring.
-            self._powers.append(power := power / power.sum(axis=1, keepdims=True))
+            power = power / power.sum(axis=1, keepdims=True)
+            self._powers.append(power)
             power = power @ power
 
     def advance(self, start: Array, duration: float) -> tuple[Array, Array]:
@@ -142,9 +144,8 @@ class _Squaring:
 
     def sample(self, vector: Array, times: Array, forward: bool) -> Array:
         whole, rest = np.divmod(times, self._step)
-        rows: Array = self._chances(rest[:, None]) @ (
-            vector @ self._jumps if forward else self._jumps @ vector
-        )
+        after_jumps = vector @ self._jumps if forward else self._jumps @ vector
+        rows: Array = self._chances(rest[:, None]) @ after_jumps
         halves = np.floor(whole[:, None] * 0.5 ** np.arange(len(self._powers) + 1))
         digits = halves[:, :-1] != 2 * halves[:, 1:]
         for level, power in enumerate(self._powers):
@@ -156,4 +157,5 @@ class _Squaring:
         return np.exp(-self._fastest * time) * (self._fastest * time) ** _COUNTS / _FACTORIALS
 
     def _time_spent(self, start: Array, time: float) -> Any:
-        return self._chances(time)[:0:-1].cumsum()[::-1] @ (start @ self._jumps[:-1]) / self._fastest
+        more_jumps = self._chances(time)[:0:-1].cumsum()[::-1]  # the chance of more than 0, 1, 2 ...
+        return more_jumps @ (start @ self._jumps[:-1]) / self._fastest

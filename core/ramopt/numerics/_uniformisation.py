@@ -46,7 +46,8 @@ class Uniformisation:
         now, spent = 0.0, np.zeros_like(start)
         while now < duration:
             later = min(self._leg_end(now), duration)
-            exactly = _poisson(self.fastest * (later - now), _terms(self.fastest * (later - now)))
+            mean_jumps = self.fastest * (later - now)
+            exactly = _poisson(mean_jumps, _terms(mean_jumps))
             more = np.append(exactly[::-1].cumsum()[-2::-1], 0)
             end, visits = self._mix(start, np.array([exactly, more]), forward=True)
             spent += visits / self.fastest
@@ -67,14 +68,15 @@ class Uniformisation:
                 rows[times >= now] = path.tail.at(times[times >= now] - now)
                 break
             later = self._leg_end(now)
-            is_due, goes_on = (now <= times) & (times < later), not is_known and later <= last
+            is_due = (now <= times) & (times < later)
+            goes_on = not is_known and later <= last
             offsets = np.append(times[is_due], [later] * bool(goes_on)) - now
-            found = self._within_leg(path.vectors[leg], offsets, forward)
-            rows[is_due] = found[: is_due.sum()]
+            in_leg = self._within_leg(path.vectors[leg], offsets, forward)
+            rows[is_due] = in_leg[: is_due.sum()]
             if goes_on:
-                path.tail = self._tail(path.vectors[leg], found[-1], now, later, forward)
+                path.tail = self._tail(path.vectors[leg], in_leg[-1], now, later, forward)
                 path.times.append(later)
-                path.vectors.append(found[-1].copy())
+                path.vectors.append(in_leg[-1].copy())
             leg += 1
         self._latest = path
         return rows
@@ -127,5 +129,7 @@ def _terms(mean: float) -> int:
 def _poisson(mean: float, terms: int) -> Array:
     """The chance of exactly 0, 1, 2 ... events."""
     mode, ratios = int(mean), mean / np.arange(1, terms + 1)
-    weights = np.concatenate([np.cumprod(1 / ratios[:mode][::-1])[::-1], [1.0], np.cumprod(ratios[mode:])])
+    below_mode = np.cumprod(1 / ratios[:mode][::-1])[::-1]
+    above_mode = np.cumprod(ratios[mode:])
+    weights = np.concatenate([below_mode, [1.0], above_mode])
     return np.where(weights < 1e-100, 0, weights / weights.sum())

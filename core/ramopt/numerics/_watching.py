@@ -45,36 +45,45 @@ class Watched:
         if duration <= self._early:
             return self._by_jumps.advance(start, duration)
         # No sum is negligible here: a state far from the start may be within reach of the next call.
-        found = self._resolvent.in_one_step(start, np.array([duration]), True, with_mean=True)
+        step = self._resolvent.in_one_step(start, np.array([duration]), True, with_mean=True)
         most = start.sum() * _largest_weights(watched)
-        if duration <= self._within_reach and not (found and _has_digits(*found, watched, most, 0)):
+        if step and _has_digits(step.rows, step.errors, watched, most, 0):
+            return step.rows[0], duration * step.rows[1]
+        if duration <= self._within_reach:
             return self._by_jumps.advance(start, duration)
-        rows = self._advance_in(start, duration, 1) if found is None else found[0]
-        if not _has_digits(rows, None if found is None else found[1], watched, most, 0):
+        rows = step.rows if step else self._advance_in(start, duration, 1)
+        if step or not _has_digits(rows, None, watched, most, 0):
             in_steps = functools.partial(self._advance_in, start, duration)
             rows = self._refined(in_steps, self._fewest_steps(start, duration, True), watched, most)
         return rows[0], duration * rows[1]
 
     def sample(self, vector: Array, times: Array, forward: bool, watched: Array) -> Array:
-        rows, most = np.empty((len(times), len(vector))), float(np.abs(vector).max())
+        rows = np.empty((len(times), len(vector)))
         is_early = times <= self._early
         rows[is_early] = self._by_jumps.sample(vector, times[is_early], forward)
         bands = np.zeros(len(times))
         bands[~is_early] = [self._resolvent.band_end(time) for time in times[~is_early].tolist()]
         for band_end in np.unique(bands[~is_early]).tolist():
-            found = self._resolvent.in_one_step(vector, due := times[bands == band_end], forward)
-            is_sound = found and _has_digits(*found, watched, most, _NEGLIGIBLE * most)
-            if band_end <= self._within_reach and not is_sound:
-                rows[bands == band_end] = self._by_jumps.sample(vector, due, forward)
-                continue
-            in_band, errors = found or (self._resolvent.sample(vector, due, forward), None)
-            if not _has_digits(in_band, errors, watched, most, _NEGLIGIBLE * most):
-                in_steps = functools.partial(self._sample_in, vector, due, forward, band_end)
-                in_band = self._refined(
-                    in_steps, self._fewest_steps(vector, band_end, forward), watched, most
-                )
-            rows[bands == band_end] = in_band
+            in_band = bands == band_end
+            rows[in_band] = self._sample_band(vector, times[in_band], forward, watched, band_end)
         return rows
+
+    def _sample_band(
+        self, vector: Array, times: Array, forward: bool, watched: Array, band_end: float
+    ) -> Array:
+        """By the cheapest means that keeps the digits: one series, jumps, or shorter and shorter steps."""
+        most = float(np.abs(vector).max())
+        step = self._resolvent.in_one_step(vector, times, forward)
+        if step and _has_digits(step.rows, step.errors, watched, most, _NEGLIGIBLE * most):
+            return step.rows
+        if band_end <= self._within_reach:
+            return self._by_jumps.sample(vector, times, forward)
+        if step is None:
+            rows = self._resolvent.sample(vector, times, forward)
+            if _has_digits(rows, None, watched, most, _NEGLIGIBLE * most):
+                return rows
+        in_steps = functools.partial(self._sample_in, vector, times, forward, band_end)
+        return self._refined(in_steps, self._fewest_steps(vector, band_end, forward), watched, most)
 
     def _fewest_steps(self, vector: Array, duration: float, forward: bool) -> int:
         """The resolvent would cut longer steps itself, and two such answers would agree by being the same."""
@@ -114,8 +123,8 @@ class Watched:
         numbers = np.maximum(np.ceil((times - band_start) / step) - 1, 0)
         for number in range(math.floor(numbers.max()) + 1):
             due = np.append(times[numbers == number] - number * step, step)
-            found = self._resolvent.sample(vector, due, forward)
-            rows[numbers == number], vector = found[:-1], found[-1]
+            reached = self._resolvent.sample(vector, due, forward)
+            rows[numbers == number], vector = reached[:-1], reached[-1]
         return rows
 
 

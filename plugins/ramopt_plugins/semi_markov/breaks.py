@@ -26,13 +26,15 @@ class Breaks:
     def maintain(self, length: float) -> None:
         is_restored, self._left = self._process.is_restored.all(), _MOST_BREAKS
         later = [] if is_restored else [*self._known, *self._waiting]
-        self._waiting = sorted((time - length, *rest) for time, *rest in later if time >= length)  # type: ignore[misc]
+        self._waiting = sorted(
+            (time - length, smoothness, state) for time, smoothness, state in later if time >= length
+        )
         self._known = []
 
     def sharpest(self, begin: float, end: float) -> float | None:
         """The first of the least smooth breaks inside a cell."""
         begin, end = begin * (1 + _SAME_BREAK), end * (1 - _SAME_BREAK)
-        self._known = [each for each in self._known if each[0] > begin]
+        self._known = [(time, smoothness, state) for time, smoothness, state in self._known if time > begin]
         while self._left and self._waiting and self._waiting[0][0] < end:
             self._follow(*heapq.heappop(self._waiting))
         inside = [(smoothness, time) for time, smoothness, _ in self._known if begin < time < end]

@@ -51,19 +51,30 @@ class Curves:
         cell, place = self.locate(times)
         return polynomials.value(series[..., cell, :], place)
 
+    def states_at(self, time: float) -> Array:
+        """Of the first problem: each state's chance, by order of accuracy."""
+        return self.at(self.states[:, 0], np.array([time]))[..., 0]
+
+    def summary(self, length: float, stop: float) -> tuple[Array, Array]:
+        """Of the first problem and one length."""
+        values, errors = self.summaries(np.array([length]), np.array([stop]))
+        return values[0, 0], errors[0, 0]
+
     def summaries(self, lengths: Array, stops: Array) -> tuple[Array, Array]:
         """By problem and length, for stretches that end in a stop of these durations; and their errors."""
         running = np.maximum(lengths - stops, 0)
-        sums = [
-            self._integral(self.down, running) + (lengths - running),
-            self._integral(self.up, running),
-            self._integral(self.failures, lengths)
-            + self.sudden_failures.cumsum(axis=-1)[..., self.locate(lengths)[0]],
-        ]
+        downtime = self._integral(self.down, running) + (lengths - running)
+        uptime = self._integral(self.up, running)
+        last_cells, _ = self.locate(lengths)
+        failures = (
+            self._integral(self.failures, lengths) + self.sudden_failures.cumsum(axis=-1)[..., last_cells]
+        )
+        sums = [(fine, np.abs(fine - coarse)) for fine, coarse in (downtime, uptime, failures)]
         extremes = [self._greatest(series, lengths) for series in (self.down, -self.up)]
         ends = [self._end(series, lengths) for series in (self.down, self.up)]
-        pairs = [*((fine, np.abs(fine - coarse)) for fine, coarse in sums), *extremes, *ends]
-        values, errors = (np.stack(each, axis=-1) for each in zip(*pairs, strict=True))
+        columns = [*sums, *extremes, *ends]
+        values = np.stack([value for value, _ in columns], axis=-1)
+        errors = np.stack([error for _, error in columns], axis=-1)
         values[:, stops > 0, EXTREMES], errors[:, stops > 0, EXTREMES] = (1, 0), 0
         return values, errors
 
@@ -71,16 +82,15 @@ class Curves:
         cell, place = self.locate(times)
         widths = np.diff(self.edges)
         before = np.insert((series[..., 0] * widths).cumsum(axis=-1), 0, 0, axis=-1)
-        integrals: Array = before[..., cell] + widths[cell] * polynomials.integral(
-            series[..., cell, :], place
-        )
+        within = widths[cell] * polynomials.integral(series[..., cell, :], place)
+        integrals: Array = before[..., cell] + within
         return integrals
 
     def _unresolved(self, series: Array) -> Array:
-        smaller = np.minimum(np.abs(series[0, ..., 0]), np.abs(1 - np.abs(series[0, ..., 0])))
-        return np.maximum(
-            polynomials.unresolved(series[0]), self.noise * np.maximum.accumulate(smaller, axis=-1)
-        )
+        means = np.abs(series[0, ..., 0])
+        smaller = np.minimum(means, np.abs(1 - means))
+        unseen = self.noise * np.maximum.accumulate(smaller, axis=-1)
+        return np.maximum(polynomials.unresolved(series[0]), unseen)
 
     def _end(self, series: Array, times: Array) -> tuple[Array, Array]:
         fine, coarse = self.at(series, times)
@@ -94,8 +104,8 @@ class Curves:
 
         def running(margin: Array) -> Array:
             before = np.insert(np.maximum.accumulate(whole + margin, axis=-1), 0, -np.inf, axis=-1)
-            found: Array = np.maximum(before[:, cell], last + margin[:, cell])
-            return found
+            so_far: Array = np.maximum(before[:, cell], last + margin[:, cell])
+            return so_far
 
         greatest = running(0 * doubt)
         return greatest, running(doubt) - greatest

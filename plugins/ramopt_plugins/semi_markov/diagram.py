@@ -78,7 +78,7 @@ class Transition(Arrow):
         except InputError as error:
             yield from error.under("law").findings
             return
-        needed = [name for name, each in fields.items() if each.default is attrs.NOTHING]
+        needed = [name for name, attribute in fields.items() if attribute.default is attrs.NOTHING]
         takes = f"the law {self.law} takes {' and '.join(needed)}."
         if not set(needed) <= set(_PARAMETERS):
             yield Finding("law", f'{takes} Write it as a table: law = {{ law = "{self.law}", ... }}.')
@@ -87,11 +87,11 @@ class Transition(Arrow):
         for name in self._given:
             if name not in fields:
                 yield Finding(name, f"{takes} Remove it, or change the law.")
-            elif name in _EDGES and name in self.by_age:
+            elif name in _EDGES and name in self._by_age:
                 yield Finding(
                     name, "an edge of a law cannot move with age. Use a narrow lognormal or normal."
                 )
-        if self.clock == "age" and self.by_age:
+        if self.clock == "age" and self._by_age:
             message = "the law then runs on age itself, so its parameters cannot use age."
             yield Finding(
                 "clock", f'{message} For a power of age, write law = "weibull" with scale and shape.'
@@ -102,29 +102,25 @@ class Transition(Arrow):
         return {name: value for name, value in self._given.items() if isinstance(value, Expression)}
 
     @functools.cached_property
-    def by_age(self) -> list[str]:
-        """The parameters that depend on the age at entry."""
+    def _by_age(self) -> list[str]:
         return [name for name, expression in self.expressions.items() if "age" in expression.names]
 
     @property
     def ages(self) -> bool:
-        return self.clock == "age" or bool(self.by_age)
+        return self.clock == "age" or bool(self._by_age)
 
     def law_at(self, age: Any, parameters: Mapping[str, float]) -> dict[str, Any]:
         """The law's parameters for a state that is entered at this age."""
         names = {**parameters, "age": age}
-        return self._given | {name: each.evaluate(names) for name, each in self.expressions.items()}
-
-    def law_of(self, values: Mapping[str, Any]) -> Law:
-        return self.law if isinstance(self.law, Law) else self._kind.of_arrays(**values)
+        return self._given | {name: formula.evaluate(names) for name, formula in self.expressions.items()}
 
     def invalid_values(self, ages: Any, parameters: Mapping[str, float]) -> Iterator[Finding]:
         for name, value in self.law_at(ages, parameters).items():
             values = np.broadcast_to(value, np.shape(ages)).ravel()
-            if not (
-                valid := np.isfinite(values) & (values >= 0 if name in _MAY_BE_ZERO else values > 0)
-            ).all():
-                first = int(valid.argmin())
+            is_in_range = values >= 0 if name in _MAY_BE_ZERO else values > 0
+            is_valid = np.isfinite(values) & is_in_range
+            if not is_valid.all():
+                first = int(is_valid.argmin())
                 message = (
                     f"from {self}, the {name} is {values[first]:.3g} at age {np.ravel(ages)[first]:.4g}."
                 )
@@ -133,10 +129,12 @@ class Transition(Arrow):
     def errors(self, horizon: float, parameters: Mapping[str, float]) -> Iterator[Finding]:
         known = [*parameters, "age"]
         unknown = [
-            found for name, each in self.expressions.items() for found in each.unknown_names(known, name)
+            finding
+            for name, formula in self.expressions.items()
+            for finding in formula.unknown_names(known, name)
         ]
         invalid = unknown or list(self.invalid_values(np.linspace(0, horizon, _AGES_CHECKED), parameters))
-        yield from invalid or self._law_errors(self.law_of(self.law_at(0.0, parameters)))
+        yield from invalid or self._law_errors(law_of(self, self.law_at(0.0, parameters)))
 
     def _law_errors(self, law: Law) -> Iterator[Finding]:
         yield from law.validate()
@@ -153,6 +151,16 @@ class Transition(Arrow):
     @functools.cached_property
     def _kind(self) -> type[Law]:
         return find_law(str(self.law))
+
+
+def by_age(transition: Transition) -> list[str]:
+    """The parameters that depend on the age at entry."""
+    return transition._by_age
+
+
+def law_of(transition: Transition, values: Mapping[str, Any]) -> Law:
+    """From the values that `law_at` gives."""
+    return transition.law if isinstance(transition.law, Law) else transition._kind.of_arrays(**values)
 
 
 @attrs.frozen(kw_only=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from ramopt import InputError, Law, in_words
 from ramopt.laws import Exponential
-from ramopt_plugins.semi_markov.diagram import Transition
+from ramopt_plugins.semi_markov.diagram import Transition, by_age, law_of
 from ramopt_plugins.semi_markov.process import Process
 
 _UNSEEN = 1e-4  # a share of a law that is too small to show in three digits of its mean
@@ -16,7 +16,7 @@ def ways_out(
 ) -> Iterator[tuple[str, str]]:
     """Each state that a transition or a planned maintenance leads to, and the text of its line."""
     for target, way in process.exits[state]:
-        if label := _label(way, way.law_of(way.law_at(0.0, process.parameters))):
+        if label := _label(way, law_of(way, way.law_at(0.0, process.parameters))):
             yield names[target], label
     if is_maintained and process.is_restored[state]:
         yield names[process.initial], "M"
@@ -31,7 +31,7 @@ def key(is_maintained: bool) -> str:
 def _label(way: Transition, law: Law) -> str:
     """Empty for a transition that never happens."""
     name = in_words(way.law) if isinstance(way.law, str) else type(law).__name__
-    if isinstance(law, Exponential) and not way.by_age:
+    if isinstance(law, Exponential) and not by_age(way):
         return f"{law.rate:.3g}" if law.rate else ""
     if way.ages:
         return f"{name} by age"

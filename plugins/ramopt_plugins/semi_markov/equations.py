@@ -46,7 +46,7 @@ def solve_cell(
     all_ages = np.concatenate([history.ages, ages[None]])
     # By outcome: what earlier entries cause, and the matrix that gives what this cell's own do.
     earlier = np.empty((2, problems, len(process.outcome_states), TERMS))
-    own = np.empty((problems, len(process.outcome_states), TERMS, TERMS))
+    within = np.empty((problems, len(process.outcome_states), TERMS, TERMS))
     to_masses = np.empty((problems, states, TERMS, TERMS))
     for stay, (members, outcomes) in process.stays.items():
         response = stays.response(stay, reached, all_ages)
@@ -62,11 +62,11 @@ def solve_cell(
         # Dividing by the total keeps a sum's small error from growing over millions of short stays.
         scaled = MASSES / weighed[stay].total[:, None, :]
         to_masses[:, members] = scaled[:, None]
-        own[:, outcomes] = (scaled @ response[:, :, -1]).swapaxes(0, 1)[:, None]
+        within[:, outcomes] = (scaled @ response[:, :, -1]).swapaxes(0, 1)[:, None]
     exits, left = process.exit_outcomes, process.outcome_states
     arriving = process.arrivals @ earlier[:, :, exits] * _KEPT_TERMS
-    entries = _balance(process, own[:, exits], arriving)
-    caused = (earlier + (entries[:, :, left, None] @ own)[..., 0, :]) * _KEPT_TERMS
+    entries = _balance(process, within[:, exits], arriving)
+    caused = (earlier + (entries[:, :, left, None] @ within)[..., 0, :]) * _KEPT_TERMS
     return Cell(
         entries=entries,
         staying=caused[:, :, process.staying_outcomes],
@@ -88,10 +88,10 @@ def _balance(process: Process, coupling: Array, arriving: Array) -> Array:
         return _solve_sparse(rows, systems * size + columns, values, arriving)
     caused = np.bincount((rows * size + columns).ravel(), values.ravel(), 2 * problems * size**2)
     matrix, wanted = np.eye(size) - caused.reshape(-1, size, size), arriving.reshape(-1, size, 1)
-    found = np.linalg.solve(matrix, wanted)
+    entries = np.linalg.solve(matrix, wanted)
     # One round of refinement gives a rare state's entries their own digits.
-    found += np.linalg.solve(matrix, wanted - matrix @ found)
-    return found.reshape(arriving.shape)
+    entries += np.linalg.solve(matrix, wanted - matrix @ entries)
+    return entries.reshape(arriving.shape)
 
 
 def _solve_sparse(rows: Any, columns: Any, values: Array, arriving: Array) -> Array:
@@ -102,6 +102,6 @@ def _solve_sparse(rows: Any, columns: Any, values: Array, arriving: Array) -> Ar
     caused = sparse.csc_array((values.ravel(), (rows.ravel(), columns.ravel())), shape=(size, size))
     matrix = sparse.eye_array(size, format="csc") - caused
     solve = splu(matrix).solve
-    found: Array = solve(wanted)
-    found += solve(wanted - matrix @ found)
-    return found.reshape(arriving.shape)
+    entries: Array = solve(wanted)
+    entries += solve(wanted - matrix @ entries)
+    return entries.reshape(arriving.shape)

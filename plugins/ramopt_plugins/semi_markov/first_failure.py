@@ -42,7 +42,7 @@ def mean_time_to_failure(process: Process, tolerance: float, policy: Policy) -> 
         return passages[process.initial]
     if has_heavy_tail and not restarts_afresh:
         raise InputError(_TOO_HEAVY)
-    longest = max(process.horizon, *(each for each in when_old if each < math.inf))
+    longest = max(process.horizon, *(passage for passage in when_old if passage < math.inf))
     endless = absorbing if restarts_afresh else attrs.evolve(absorbing, horizon=_FOLLOWED * longest)
     precision = Precision(tolerance / 4, 1e-3 if math.inf not in when_old else 1e-15)
     uptime, error, surviving, time_in_states = _follow(endless, precision, policy, not restarts_afresh)
@@ -76,9 +76,8 @@ def _jump_chain(process: Process, tolerance: float) -> tuple[Array, Array, bool]
                 raise InputError(_TOO_HEAVY)
             mean_stays[state] = within + beyond
             has_heavy_tail |= tolerance * within < beyond < math.inf
-            np.add.at(
-                rates[state], [target for target, _ in process.exits[state]], chances / mean_stays[state]
-            )
+            targets = [target for target, _ in process.exits[state]]
+            np.add.at(rates[state], targets, chances / mean_stays[state])
     return rates, mean_stays, has_heavy_tail
 
 
@@ -103,11 +102,11 @@ def _follow(
     ends = [*(slot * process.slot for slot in policy), *([process.horizon] if to_the_end else [])]
     uptime, error, time_in_states = 0.0, 0.0, np.zeros(len(process.is_up))
     for (begin, end), age in zip(itertools.pairwise([0, *ends]), process.starting_ages(policy), strict=False):
-        length = np.array([end - begin])
-        curves = march.stretch(np.array([age]), length, restarted)
-        values, errors = (each[0, 0] for each in curves.summaries(length, np.zeros(1)))
-        uptime, error = uptime + values[UPTIME], error + (errors[UPTIME] if curves.is_resolved else math.inf)
+        curves = march.stretch(np.array([age]), np.array([end - begin]), restarted)
+        values, errors = curves.summary(end - begin, 0.0)
+        uptime += values[UPTIME]
+        error += errors[UPTIME] if curves.is_resolved else math.inf
         time_in_states += curves.states[0, 0, :, :, 0] @ np.diff(curves.edges)
-        restarted = curves.at(curves.states[:, 0], length)[..., 0] @ process.is_restored
+        restarted = curves.states_at(end - begin) @ process.is_restored
         march.maintain(end - begin)
     return float(uptime), float(error), float(values[FINAL_UP]), time_in_states

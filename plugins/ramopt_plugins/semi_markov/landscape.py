@@ -43,8 +43,9 @@ class Landscape:
                 return np.broadcast_to(formula.evaluate({**parameters, "age": ages}), ages.shape)
 
             grids = list(_grids(formula, parameters, oldest))
-            kinks.append(own := _kinks(curve, grids))
-            pieces += _pieces(curve, np.sort(np.concatenate(grids)), [0.0, *own, oldest])
+            of_formula = _kinks(curve, grids)
+            kinks.append(of_formula)
+            pieces += _pieces(curve, np.sort(np.concatenate(grids)), [0.0, *of_formula, oldest])
         starts, ends = np.unique(np.reshape(pieces, (-1, 2)), axis=0).T
         return cls(np.unique(np.concatenate(kinks)), starts, ends)
 
@@ -66,12 +67,12 @@ def _grids(formula: Expression, parameters: Mapping[str, float], oldest: float) 
 
 
 def _kinks(curve: Curve, grids: list[Array]) -> Array:
-    found: Array = np.empty(0)
+    kinks: Array = np.empty(0)
     for ages in grids:
         new = _kinks_among(curve, ages)
-        is_known = (np.abs(new[:, None] - found) < 2 * (ages[1] - ages[0])).any(axis=1)
-        found = np.union1d(found, new[~is_known])
-    return found
+        is_known = (np.abs(new[:, None] - kinks) < 2 * (ages[1] - ages[0])).any(axis=1)
+        kinks = np.union1d(kinks, new[~is_known])
+    return kinks
 
 
 def _kinks_among(curve: Curve, ages: Array) -> Array:

@@ -21,6 +21,9 @@ _NOTHING = 1e-24
 _MOST_EDGES_FORESEEN = 12
 _SLACK_FOR_ENTRIES = 40  # they are no metric, and their moments are far better than their shape
 _SMOOTHING = 2 * TERMS  # by how much integrating shrinks the terms that a series leaves out
+# The rows of what is watched: each state's entries, the failures, and the chances of being down and up.
+_ENTRIES, _FAILURES, _CHANCES = slice(-3), -3, slice(-2, None)
+_FLOWS = slice(-2)  # entries and failures
 
 
 @attrs.frozen
@@ -85,24 +88,26 @@ class March:
                 if (sharpest := self._breaks.sharpest(now, end)) is not None:
                     self._stops = np.union1d(self._stops, [sharpest])
                     continue
-                shrink = 0.8 * excess ** (-1 / 6) if now else min(0.25, 1 / excess)
-                width = max(width * max(shrink, 0.1 if now else 1e-3), narrowest)
+                width = max(width * _shrinkage(excess, is_first=not now), narrowest)
                 continue
             self._history.add(end, width, ages[:, None] + now + width * NODES, cell.masses)
             self._history.merge(end, self._stays.mesh, self._last_edge, self._merged_share, self._may_merge)
             so_far += np.abs(watched[..., 0])
             cells.append(cell)
-            edges.append(now := end)
+            edges.append(end)
+            now = end
             if now < length * (1 - SAME_TIME):
                 sudden.append(self._enter_what_is_due(ages, now))
-            growth = min(0.85 * max(excess, 1e-30) ** (-1 / TERMS), _FASTEST_GROWTH)
-            width = max(width * max(growth, 0.8), self._narrowest(now, length, len(cells)))
+            width = max(width * _growth(excess), self._narrowest(now, length, len(cells)))
+        return self._curves(np.array(edges), cells, sudden)
+
+    def _curves(self, edges: Array, cells: list[Cell], sudden: list[Array]) -> Curves:
         scale = NORMS / np.diff(edges)[:, None]
         return Curves(
-            edges=np.array(edges),
+            edges=edges,
             states=_by_cell([cell.staying for cell in cells]) * scale,
             failures=_by_cell([cell.failures for cell in cells]) * scale,
-            sudden_failures=_by_cell([each[..., None] for each in sudden])[..., 0],
+            sudden_failures=_by_cell([failures[..., None] for failures in sudden])[..., 0],
             is_up=self._process.is_up,
             noise=self._precision.tolerance * self._precision.floor,
             is_resolved=len(cells) <= MOST_CELLS and self._stays.is_resolved,
@@ -124,11 +129,11 @@ class March:
             stay = process.stay_of[state]
             masses[:, :, state] = chance[..., None] * WEIGHTS / weighed[stay].total
             if stay.deadline <= self._stays.reach[stay]:
-                left = (masses[:, :, state] * self._stays.on_time(stay, at_nodes[None])[0]).sum(axis=-1)
-                if np.abs(left).max() > _NOTHING:
-                    self._agenda.add(
-                        now + stay.deadline, Due(state, process.exits[state][stay.on_time][0], left)
-                    )
+                on_time = self._stays.on_time(stay, at_nodes[None])[0]
+                lasting = (masses[:, :, state] * on_time).sum(axis=-1)
+                if np.abs(lasting).max() > _NOTHING:
+                    target, _ = process.exits[state][stay.on_time]
+                    self._agenda.add(now + stay.deadline, Due(state, target, lasting))
         self._history.add(now, 0.0, at_nodes, masses)
         foreseen = now + process.edges[:_MOST_EDGES_FORESEEN]
         self._stops = np.union1d(self._stops, foreseen[foreseen < self._stops[-1]])
@@ -136,10 +141,8 @@ class March:
 
     def _next_edge(self, now: float, width: float) -> float:
         """About `width` on, but leaving no sliver before a time at which a cell must end."""
-        stop = min(
-            float(self._stops[self._stops.searchsorted(now * (1 + SAME_TIME), "right")]),
-            self._agenda.next_time,
-        )
+        following = self._stops.searchsorted(now * (1 + SAME_TIME), "right")
+        stop = min(float(self._stops[following]), self._agenda.next_time)
         if stop >= self._stops[-1] * (1 - SAME_TIME):
             stop = float(self._stops[-1])
         return stop if stop - now <= 1.1 * width else now + min(width, (stop - now) / 2)
@@ -163,10 +166,10 @@ class March:
     def _errors(self, watched: Array, weighed: dict[Stay, Weighed], width: float) -> Array:
         """What is wrong in a flow counts only as far as the stay that follows passes it on."""
         errors = unresolved(watched * NORMS)
-        errors[:, -3] /= _SMOOTHING
-        errors[:, -2:] *= (
-            watched[:, -2:, 0] <= watched[:, :-3:-1, 0]
-        )  # the larger chance is taken as the rest
+        errors[:, _FAILURES] /= _SMOOTHING
+        # The larger chance is taken as the rest, so its own error does not count.
+        chances = watched[:, _CHANCES, 0]
+        errors[:, _CHANCES] *= chances <= chances[:, ::-1]
         for stay, (members, _) in self._process.stays.items():
             errors[:, members] *= min(width * weighed[stay].sharpness / _SMOOTHING, 1)
             if stay.ages:
@@ -177,11 +180,11 @@ class March:
     def _allowed(self, watched: Array, usual: Array, share_of_time: float) -> Array:
         amount, floor = np.abs(watched[..., 0]), usual * share_of_time
         # A flow may be endless at a start or step at an edge, where only its mass can be made right.
-        floor[:, :-2] += 0.1 * np.minimum(usual[:, :-2], 1)
+        floor[:, _FLOWS] += 0.1 * np.minimum(usual[:, _FLOWS], 1)
         allowed: Array = self._precision.tolerance * (amount + self._precision.floor * floor)
-        allowed[:, :-3] *= _SLACK_FOR_ENTRIES
-        allowed[:, :-2] += _NOTHING
-        allowed[:, -2:] += _NOTHING * amount[:, -2:].sum(axis=1, keepdims=True) + 1e-300
+        allowed[:, _ENTRIES] *= _SLACK_FOR_ENTRIES
+        allowed[:, _FLOWS] += _NOTHING
+        allowed[:, _CHANCES] += _NOTHING * amount[:, _CHANCES].sum(axis=1, keepdims=True) + 1e-300
         return allowed
 
     def _narrowest(self, now: float, length: float, cells: int) -> float:
@@ -212,9 +215,22 @@ class March:
         return bool(roughest < self._precision.tolerance / 10)
 
 
+def _shrinkage(excess: float, is_first: bool) -> float:
+    """Of a cell whose error is `excess` times what is allowed. At a start a flow may be endless."""
+    if is_first:
+        return max(min(0.25, 1 / excess), 1e-3)
+    return float(max(0.8 * excess ** (-1 / 6), 0.1))
+
+
+def _growth(excess: float) -> float:
+    """From a cell that was good enough to the next."""
+    growth = 0.85 * max(excess, 1e-30) ** (-1 / TERMS)
+    return float(max(min(growth, _FASTEST_GROWTH), 0.8))
+
+
 def _by_cell(moments: list[Array]) -> Array:
     """With nothing for the problems that have ended."""
     stacked = np.zeros((*moments[0].shape[:-1], len(moments), moments[0].shape[-1]))
-    for cell, own in enumerate(moments):
-        stacked[:, : own.shape[1], ..., cell, :] = own
+    for cell, of_cell in enumerate(moments):
+        stacked[:, : of_cell.shape[1], ..., cell, :] = of_cell
     return stacked

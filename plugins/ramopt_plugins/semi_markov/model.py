@@ -13,7 +13,7 @@ from ramopt import Bounds, Decision, Finding, Metric, field
 from ramopt.laws import Exponential
 from ramopt.numerics import SAME_TIME, DownSpells
 from ramopt_plugins.semi_markov import curves, drawing, simulation
-from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
+from ramopt_plugins.semi_markov.diagram import Maintenance, Transition, by_age
 from ramopt_plugins.semi_markov.first_failure import mean_time_to_failure
 from ramopt_plugins.semi_markov.frozen import frozen_rates
 from ramopt_plugins.semi_markov.over_time import OverTime
@@ -62,10 +62,8 @@ class SemiMarkov(ramopt.StateDiagramModel):
         if "age" in self.parameters:
             yield Finding("parameters.age", "this name is the system's virtual age. Choose another.")
         for index, transition in enumerate(self.transitions):
-            yield from (
-                each.under(f"transitions.{index}")
-                for each in transition.errors(self.horizon, self.parameters)
-            )
+            for finding in transition.errors(self.horizon, self.parameters):
+                yield finding.under(f"transitions.{index}")
         if self.maintenance:
             yield from self.unknown_states("maintenance.restores", self.maintenance.restores or ())
             yield from self._clock_errors(self.maintenance)
@@ -95,10 +93,11 @@ class SemiMarkov(ramopt.StateDiagramModel):
     def evaluate_batch(self, decisions: Sequence[Decision]) -> dict[str, Array]:
         policies = [self._policy(decision) for decision in decisions]
         solution = self._solver.solve(policies)
-        found, errors = solution.values.T, solution.errors.T
-        unavailability, availability = _chances(*found[[curves.DOWNTIME, curves.UPTIME]] / self.horizon)
-        final = _chances(found[curves.FINAL_DOWN], found[curves.FINAL_UP])[1]
-        least = _chances(found[curves.MOST_DOWN], -found[curves.MINUS_LEAST_UP])[1]
+        totals, errors = solution.values.T, solution.errors.T
+        downtime, uptime = totals[curves.DOWNTIME], totals[curves.UPTIME]
+        unavailability, availability = _chances(downtime / self.horizon, uptime / self.horizon)
+        _, final = _chances(totals[curves.FINAL_DOWN], totals[curves.FINAL_UP])
+        _, least = _chances(totals[curves.MOST_DOWN], -totals[curves.MINUS_LEAST_UP])
         error = np.where(unavailability < availability, errors[curves.DOWNTIME], errors[curves.UPTIME])
         # Comparing two orders does not show the error of the sums over lags, which both share.
         shared_error = self.tolerance / 20 * np.minimum(unavailability, availability) + 2e-16 * availability
@@ -109,7 +108,7 @@ class SemiMarkov(ramopt.StateDiagramModel):
             "min_availability": np.minimum(np.minimum(least, final), availability) + 0.0,
             "final_availability": final,
             "downtime": unavailability * self.horizon,
-            "failures": np.maximum(found[curves.FAILURES], 0),
+            "failures": np.maximum(totals[curves.FAILURES], 0),
             "maintenances": count,
             "maintenance_time": count * self._process.maintenance.duration,
             "availability_error": np.maximum(error / self.horizon, shared_error),
@@ -125,7 +124,7 @@ class SemiMarkov(ramopt.StateDiagramModel):
         """Only exponential laws that do not age, with no maintenance planned, make a Markov chain."""
         laws = [self._process.law(way, np.zeros(1)) for way in self.transitions]
         for index, (way, law) in enumerate(zip(self.transitions, laws, strict=True)):
-            if way.by_age or not isinstance(law, Exponential):
+            if by_age(way) or not isinstance(law, Exponential):
                 raise ramopt.InputError(
                     Finding(
                         f"transitions.{index}", "it has no constant rate, so the model is no Markov chain."
@@ -160,12 +159,8 @@ class SemiMarkov(ramopt.StateDiagramModel):
         )
 
     def input_warnings(self) -> Iterator[Finding]:
-        used = {
-            name
-            for each in self.transitions
-            for formula in each.expressions.values()
-            for name in formula.names
-        }
+        formulas = [formula for way in self.transitions for formula in way.expressions.values()]
+        used = {name for formula in formulas for name in formula.names}
         yield from self.diagram_warnings(self.transitions, used)
         yield from frozen_rates(self._process, self.transitions, self.state_numbers)
         if self.maintenance and self.maintenance.rejuvenation and not self._process.ages:

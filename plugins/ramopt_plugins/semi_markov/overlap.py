@@ -40,23 +40,27 @@ def overlap(gaps: Array, widths: Array, width: float, mesh: Array) -> Overlap:
 
 def overlap_at(gaps: Array, widths: Array, width: float, lag: float) -> Array:
     """For stays of exactly one length, the moments by source, node and term. A single moment adds none."""
-    own, apart = np.append(widths, width)[:, None], lag - np.append(gaps, -width)[:, None]
-    reaches = (own > 0) & (apart > 0) & (apart < own + width)
-    return _moments(own, width, np.clip(apart, 0, own + width), reaches.astype(float))[:, :, 0]
+    source_widths = np.append(widths, width)[:, None]
+    apart = lag - np.append(gaps, -width)[:, None]
+    reaches = (source_widths > 0) & (apart > 0) & (apart < source_widths + width)
+    apart = np.clip(apart, 0, source_widths + width)
+    return _moments(source_widths, width, apart, reaches.astype(float))[:, :, 0]
 
 
-def _moments(own: Array, width: float, apart: Array, weights: Array) -> Array:
+def _moments(source_widths: Array, width: float, apart: Array, weights: Array) -> Array:
     """`apart` is the time from an entry to its source's end, plus that from this cell's start on."""
-    shared = np.minimum(np.minimum(own, width), np.minimum(apart, own + width - apart))
-    safe_own = np.where(own > 0, own, 1.0)
-    back = np.maximum(apart - width, 0)[..., None] + shared[..., None] * (1 - NODES)
-    onward = np.maximum(apart - own, 0)[..., None] + shared[..., None] * NODES
-    weights = weights * np.where(own > 0, shared / safe_own, 1.0)
-    entries = basis(np.where(own[..., None] > 0, 1 - back / safe_own[..., None], NODES))
-    arrivals = basis(onward / width) * (weights[..., None] * WEIGHTS)[..., None]
-    moments: Array = _DENSITIES @ (
-        np.ascontiguousarray(entries.swapaxes(-1, -2)) @ np.ascontiguousarray(arrivals)
-    )
+    has_width = source_widths > 0
+    divisors = np.where(has_width, source_widths, 1.0)
+    # For one lag, the entries of a span of time arrive within the cell. Its nodes are seen from both ends.
+    narrower = np.minimum(source_widths, width)
+    span = np.minimum(narrower, np.minimum(apart, source_widths + width - apart))
+    before_sources_end = np.maximum(apart - width, 0)[..., None] + span[..., None] * (1 - NODES)
+    after_cells_start = np.maximum(apart - source_widths, 0)[..., None] + span[..., None] * NODES
+    weights = weights * np.where(has_width, span / divisors, 1.0)
+    entries = basis(np.where(has_width[..., None], 1 - before_sources_end / divisors[..., None], NODES))
+    arrivals = basis(after_cells_start / width) * (weights[..., None] * WEIGHTS)[..., None]
+    by_terms = np.ascontiguousarray(entries.swapaxes(-1, -2)) @ np.ascontiguousarray(arrivals)
+    moments: Array = _DENSITIES @ by_terms
     return moments.swapaxes(1, 2)
 
 

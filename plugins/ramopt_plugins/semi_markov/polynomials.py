@@ -59,8 +59,8 @@ def greatest(series: Array, places: Array) -> Array:
     for _ in range(_NEWTON_STEPS):
         bend = value(slope @ _SLOPE, top)
         top = np.clip(top - value(slope, top) / np.where(bend < 0, bend, -np.inf), 0, places)
-    found: Array = np.maximum(sampled.max(axis=-1), value(series, top))
-    return found
+    highest: Array = np.maximum(sampled.max(axis=-1), value(series, top))
+    return highest
 
 
 def unresolved(series: Array) -> Array:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ramopt import InputError, Law
 from ramopt.numerics import SAME_TIME
-from ramopt_plugins.semi_markov.diagram import Maintenance, Transition
+from ramopt_plugins.semi_markov.diagram import Maintenance, Transition, by_age, law_of
 from ramopt_plugins.semi_markov.landscape import Landscape
 from ramopt_plugins.semi_markov.polynomials import Array
 
@@ -127,10 +127,12 @@ class Process:
 
     @functools.cached_property
     def landscape(self) -> Landscape:
-        formulas = {each for stay in self.stays for way in stay.exits for each in way.expressions.values()}
         if not self.ages:
             return Landscape(*np.empty((3, 0)))
-        return Landscape.of((each for each in formulas if "age" in each.names), self.parameters, self.oldest)
+        formulas = {
+            way.expressions[name] for stay in self.stays for way in stay.exits for name in by_age(way)
+        }
+        return Landscape.of(formulas, self.parameters, self.oldest)
 
     def probed_ages(self, count: int) -> Array:
         """Evenly spread, on both sides of each kink, and wherever a parameter changes fast."""
@@ -141,14 +143,13 @@ class Process:
 
     def law(self, transition: Transition, ages: Any) -> Law:
         """The law for a state that is entered at these ages."""
-        ages = np.clip(ages, 0, self.oldest) if transition.by_age else ages
+        ageing = by_age(transition)
+        ages = np.clip(ages, 0, self.oldest) if ageing else ages
         values = transition.law_at(ages, self.parameters)
-        is_doubtful = any(
-            not 0 < values[name].min() <= values[name].max() < math.inf for name in transition.by_age
-        )
+        is_doubtful = any(not 0 < values[name].min() <= values[name].max() < math.inf for name in ageing)
         if is_doubtful and (invalid := list(transition.invalid_values(ages, self.parameters))):
             raise InputError(*(finding.message for finding in invalid))
-        return transition.law_of(values)
+        return law_of(transition, values)
 
     def hazards(self, transition: Transition, ages: Array, lags: Array) -> tuple[Any, Any]:
         """The hazard and the cumulative hazard, some time after an entry at some age. A deadline has none."""
@@ -170,7 +171,7 @@ class Process:
         return ages
 
     def _stay(self, ways: Sequence[Transition]) -> Stay:
-        laws = [way.law_of(way.law_at(0.0, self.parameters)) for way in ways]
+        laws = [law_of(way, way.law_at(0.0, self.parameters)) for way in ways]
         certain = [law.certain_value() or math.inf for law in laws] or [math.inf]
         return Stay(
             exits=tuple(attrs.evolve(way, source="", target="") for way in ways),

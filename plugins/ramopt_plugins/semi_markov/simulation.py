@@ -42,9 +42,11 @@ class _Histories:
                 self.next_state[here] = np.array([target for target, _ in exits])[waits.argmin(axis=0)]
 
     def _wait(self, way: Transition, ages: Array) -> Any:
-        law, start = self._process.law(way, ages), ages if way.clock == "age" else np.zeros(len(ages))
+        law = self._process.law(way, ages)
+        start = ages if way.clock == "age" else np.zeros(len(ages))
         with np.errstate(all="ignore"):
-            if not np.any(before := law.hazards(start)[1]) and way.clock == "state":
+            _, before = law.hazards(start)
+            if not np.any(before) and way.clock == "state":
                 return law.sample(self._rng, len(ages))
             reached = before + self._rng.standard_exponential(len(ages))
             return np.maximum(law.value_at_hazard(reached) - start, 0)

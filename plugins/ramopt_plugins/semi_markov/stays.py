@@ -40,9 +40,8 @@ class Stays:
         self._floor = floor
         ways = {way for stay in process.stays for way in stay.exits}
         self._onsets = {way: min(process.law(way, np.zeros(1)).edges(), default=0.0) for way in ways}
-        lags = process.horizon * 2.0 ** np.arange(
-            -100 - max(round(math.log2(process.horizon / process.oldest)), 0), 1
-        )
+        halvings = 100 + max(round(math.log2(process.horizon / process.oldest)), 0)
+        lags = process.horizon * 2.0 ** np.arange(-halvings, 1)
         self.shortest, self.instant = process.slot, 0.0
         probed = [self._probe(stay, lags) for stay in process.stays]
         for cumulative in probed:
@@ -50,7 +49,8 @@ class Stays:
         self.shortest = process.edges.min(initial=self.shortest)
         self.instant = self._instant(lags, probed, min(math.sqrt(tolerance) / 10, 1e-3))
         self.reach = {
-            stay: self._reach(stay, lags, each) for stay, each in zip(process.stays, probed, strict=True)
+            stay: self._reach(stay, lags, cumulative)
+            for stay, cumulative in zip(process.stays, probed, strict=True)
         }
         coarse = lags[::-2][::-1]
         self.mesh = np.union1d([0.0, self.instant, *self.reach.values()], coarse[coarse > self.instant])
@@ -71,7 +71,7 @@ class Stays:
             mesh = np.union1d(self.mesh, np.concatenate([[], *cuts]))
             if len(mesh) == len(self.mesh) or len(mesh) > _MOST_CUTS:
                 self.is_resolved &= len(mesh) <= _MOST_CUTS
-                self._ageless = {stay: each for stay, each in weighed.items() if not stay.ages}
+                self._ageless = {stay: weighed[stay] for stay in weighed if not stay.ages}
                 return weighed
             self.mesh, self._ageless = mesh, {}
 
@@ -127,17 +127,18 @@ class Stays:
         """Also the pieces in which the sum over the lags misses what the laws say."""
         edges = self.mesh[: self.mesh.searchsorted(self.reach[stay]) + 1]
         widths, ages = np.diff(edges)[:, None, None], ages[None, ..., None]
-        rates, cumulative = self._hazards(
-            stay, ages, edges[:-1, None, None, None] + widths[..., None] * LAG_NODES
-        )
+        lags = edges[:-1, None, None, None] + widths[..., None] * LAG_NODES
+        rates, cumulative = self._hazards(stay, ages, lags)
         densities = self._outcomes(stay, rates, cumulative)[:-1]
         leaving = densities @ LAG_WEIGHTS * widths
         pending = leaving[:, ::-1].cumsum(axis=1)[:, ::-1]
         at_edges = self._cumulative(stay, ages, edges)
-        survival, rises = np.exp(-at_edges.sum(axis=0)), np.diff(at_edges, axis=1)
+        survival = np.exp(-at_edges.sum(axis=0))
+        rises = np.diff(at_edges, axis=1)
         before = survival[:-1]
+        truly_leaving = -before * np.expm1(-rises.sum(axis=0))
         allowed = self._accuracy * np.minimum(100 * before + self._floor, 1)
-        is_rough = np.abs(leaving.sum(axis=0) + before * np.expm1(-rises.sum(axis=0))) > allowed
+        is_rough = np.abs(leaving.sum(axis=0) - truly_leaving) > allowed
         # A rare exit is lost in that sum, so its own last terms must vanish, and its law be seen whole.
         if len(stay.exits) > 1:
             missed = (unresolved(densities @ _LAG_FIT) * widths) ** 2 / np.maximum(leaving, 1e-300)
@@ -162,7 +163,7 @@ class Stays:
 
     def _outcomes(self, stay: Stay, rates: Sequence[Array], cumulative: Sequence[Array]) -> Array:
         """Stacked: the density of leaving by each exit, and then the chance of still being there."""
-        shape = np.broadcast_shapes(*(each.shape for each in cumulative))
+        shape = np.broadcast_shapes(*(of_exit.shape for of_exit in cumulative))
         outcomes = np.zeros((len(stay.exits) + 1, *shape))
         exponent = np.negative(functools.reduce(np.add, cumulative))
         survival = np.exp(exponent, out=outcomes[-1], where=exponent > -2 * _CERTAIN)  # underflow is slow
@@ -200,9 +201,8 @@ class Stays:
         """A lag that no such stay outlasts, or else the horizon."""
         roughly = lags[cumulative.sum(axis=0).min(axis=1) > _CERTAIN].min(initial=self._process.horizon)
         closer = roughly * np.arange(9, 17) / 16
-        reach = float(
-            closer[self._probe(stay, closer).sum(axis=0).min(axis=1) > _CERTAIN].min(initial=roughly)
-        )
+        is_over = self._probe(stay, closer).sum(axis=0).min(axis=1) > _CERTAIN
+        reach = float(closer[is_over].min(initial=roughly))
         return min(reach, stay.deadline)
 
     def _instant(self, lags: Array, probed: Sequence[Array], share: float) -> float:

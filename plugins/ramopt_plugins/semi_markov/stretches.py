@@ -49,29 +49,30 @@ class Stretch:
 
 def follow(process: Process, precision: Precision, policy: Policy) -> tuple[list[Stretch], Array, Array]:
     """One policy from start to end: its stretches, and their summaries with the errors."""
-    march, restarted, found = March(process, precision, 1), np.ones(2), []
+    march, restarted = March(process, precision, 1), np.ones(2)
+    stretches, summaries, doubts = [], [], []
     ends = [*(slot * process.slot for slot in policy), process.horizon]
     is_up, is_restored = process.is_up, process.is_restored
+    starts_down = not is_up[process.initial]
     for (begin, end), age in zip(itertools.pairwise([0, *ends]), process.starting_ages(policy), strict=True):
-        length, is_maintained = np.array([end - begin]), end < process.horizon
-        curves = march.stretch(np.array([age]), length, restarted)
-        values, errors = (
-            each[0, 0] for each in curves.summaries(length, np.array([process.stop * is_maintained]))
-        )
-        at_end = curves.at(curves.states[:, 0], length)[..., 0]
-        if is_maintained and not is_up[process.initial]:
+        is_maintained = end < process.horizon
+        curves = march.stretch(np.array([age]), np.array([end - begin]), restarted)
+        values, errors = curves.summary(end - begin, process.stop * is_maintained)
+        at_end = curves.states_at(end - begin)
+        if is_maintained and starts_down:
             fine, coarse = at_end @ (is_restored & is_up)
             values[FAILURES] += fine
             errors[FAILURES] += abs(fine - coarse)
-        if not begin and not is_up[process.initial]:
+        if not begin and starts_down:
             values[EXTREMES], errors[EXTREMES] = (1, 0), 0
-        found.append((Stretch(curves, np.zeros(1, np.intp), np.ones(1)), values, errors))
+        stretches.append(Stretch(curves, np.zeros(1, np.intp), np.ones(1)))
+        summaries.append(values)
+        doubts.append(errors)
         # The smaller share is the better known, and taking the other as the rest keeps the whole at 1.
         restored, kept = at_end @ is_restored, at_end @ ~is_restored
         restarted = np.where(restored < kept, restored, 1 - kept)
         march.maintain(end - begin)
-    stretches, summaries, doubts = zip(*found, strict=True)
-    return list(stretches), np.array(summaries), np.array(doubts)
+    return stretches, np.array(summaries), np.array(doubts)
 
 
 class Table:
@@ -88,11 +89,13 @@ class Table:
         needed = process.horizon - youngest_served / (process.maintenance.rejuvenation or 1) * (1 - SAME_TIME)
         self.curves = March(process, precision, len(ages)).stretch(ages, needed, np.ones(2))
         slots = process.slot * np.arange(process.slots)
-        lengths, stops = np.append(slots, process.horizon - slots), np.repeat([process.stop, 0], len(slots))
+        lengths = np.append(slots, process.horizon - slots)
+        stops = np.repeat([process.stop, 0], len(slots))
         values, errors = self.curves.summaries(lengths, stops)
         if not process.is_up[process.initial]:
-            for each in (values, errors):
-                each[:, : len(slots), FAILURES] += each[:, : len(slots), FINAL_UP]
+            maintained = slice(len(slots))  # the kinds that end in a maintenance, which takes the system down
+            values[:, maintained, FAILURES] += values[:, maintained, FINAL_UP]
+            errors[:, maintained, FAILURES] += errors[:, maintained, FINAL_UP]
             values[..., EXTREMES], errors[..., EXTREMES] = (1, 0), 0
         self._values, self._errors = values.swapaxes(0, 1).copy(), errors.swapaxes(0, 1).copy()
 
@@ -101,8 +104,9 @@ class Table:
         if not self._spacing:
             return self._values[kinds, 0], self._errors[kinds, 0], 0.0
         nearest, rows, weights = self._stencils(ages)
-        both = weights @ self._values[kinds[:, None], rows]
-        return both[:, 0], self._errors[kinds, nearest], np.abs(both[:, 1])
+        interpolated = weights @ self._values[kinds[:, None], rows]
+        values, last_terms = interpolated[:, 0], interpolated[:, 1]
+        return values, self._errors[kinds, nearest], np.abs(last_terms)
 
     def stretch(self, age: float) -> Stretch:
         if not self._spacing:

@@ -10,6 +10,16 @@ from ramopt.numerics import SAME_TIME
 
 Array = NDArray[np.float64]
 
+_MOST_STRETCHES_DRAWN = 400
+
+
+def curve_samples(stretches: int, points: int) -> tuple[NDArray[np.intp], Array]:
+    """As many stretches as a curve can tell apart, and the shares of each at which it has a point."""
+    spread = np.linspace(0, stretches - 1, min(stretches, _MOST_STRETCHES_DRAWN))
+    drawn = np.unique(spread.round().astype(int))
+    shares = np.linspace(0, 1, max(points // len(drawn), 4)) ** 2
+    return drawn, shares
+
 
 def count_before(horizon: float, first: float, interval: float) -> float:
     """One that falls on the horizon, but for rounding, is not before it."""

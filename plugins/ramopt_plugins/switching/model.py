@@ -13,7 +13,7 @@ import ramopt
 from ramopt import Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells
 from ramopt_plugins.switching import drawing, lifetime, peaks, simulation
-from ramopt_plugins.switching.calendar import Array, count_before
+from ramopt_plugins.switching.calendar import Array, count_before, curve_samples
 from ramopt_plugins.switching.diagram import Maintenance, Transition
 from ramopt_plugins.switching.process import Arrows, Kind, Process
 from ramopt_plugins.switching.solution import Solution
@@ -22,7 +22,6 @@ MOST_MAINTENANCES = 100_000
 MOST_STATES_TIMES_MAINTENANCES = 5_000_000
 _TOLERANCE = 1e-6
 _CURVE_POINTS = 240
-_MOST_STRETCHES_DRAWN = 400
 _SOLVED = ("availability", "unavailability", "min_availability", "final_availability", "downtime", "failures")
 _OWN_METRICS = {
     "reliability": Metric(
@@ -116,9 +115,7 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
         """Both sides of each switch are on the curve, for as many stretches as can be told apart."""
         calendar = self._process.calendar
-        count = len(calendar.starts)
-        drawn = np.unique(np.linspace(0, count - 1, min(count, _MOST_STRETCHES_DRAWN)).round().astype(int))
-        shares = np.linspace(0, 1, max(_CURVE_POINTS // len(drawn), 4)) ** 2
+        drawn, shares = curve_samples(len(calendar.starts), _CURVE_POINTS)
         stretches = np.repeat(drawn, len(shares))
         offsets = np.tile(shares, len(drawn)) * calendar.lengths[stretches]
         probabilities = self._solution.probabilities(stretches, offsets)
@@ -138,7 +135,7 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
         )
 
     def input_warnings(self) -> Iterator[Finding]:
-        rates = [each.rate for each in self.transitions if isinstance(each.rate, Expression)]
+        rates = [way.rate for way in self.transitions if isinstance(way.rate, Expression)]
         used = {name for rate in rates for name in rate.names}
         moves = [move for kind in self._kinds.values() for move in kind.moves or ()]
         yield from self.diagram_warnings([*self.transitions, *moves], used)
@@ -214,7 +211,7 @@ class SwitchingMarkov(ramopt.StateDiagramModel):
     def _process(self) -> Process:
         numbers = self.state_numbers
         transitions = [
-            (numbers[each.source], numbers[each.target], self._rate(each)) for each in self.transitions
+            (numbers[way.source], numbers[way.target], self._rate(way)) for way in self.transitions
         ]
         return Process(
             horizon=self.horizon,

@@ -17,7 +17,8 @@ class _Lottery:
     """Draws one of a state's arrows in proportion to their weights."""
 
     def __init__(self, arrows: Arrows, size: int) -> None:
-        order = np.flatnonzero(arrows.weights)[np.argsort(arrows.sources[arrows.weights > 0], kind="stable")]
+        possible = np.flatnonzero(arrows.weights)
+        order = possible[np.argsort(arrows.sources[possible], kind="stable")]
         self.total = arrows.leaving(size)
         sources = arrows.sources[order]
         # Shares within each state, so that a rate of 1e-9 is not lost beside one of 1e3 elsewhere.

@@ -95,9 +95,10 @@ class Solution:
         if len(starts) == 1:
             watched = states[None] if is_watched else starts[:0]
             return (self._chain.distributions(starts[0], offsets, watched=watched) @ states)[None]
-        return (
-            starts @ self._chain.expectations(states, offsets, watched=starts if is_watched else starts[:0]).T
+        from_each_state = self._chain.expectations(
+            states, offsets, watched=starts if is_watched else starts[:0]
         )
+        return starts @ from_each_state.T
 
     def _batches(self, offsets: Array) -> list[NDArray[np.intp]]:
         """The places of the offsets, a few neighbours at a time, to bound the memory."""
@@ -165,7 +166,8 @@ class Solution:
         """
         arrows = self._process.transitions
         absorbing = Arrows(arrows.sources, arrows.targets, arrows.weights * self._up[arrows.sources])
-        _, ends, _ = self._follow(chain := self._chain_of(absorbing), self._up)
+        chain = self._chain_of(absorbing)
+        _, ends, _ = self._follow(chain, self._up)
         lost = ends @ self._down + np.append(self._at_switches(ends, self._falls), 0)
         survived = np.append(self._at_switches(ends, self._stays), ends[-1] @ self._up)
         is_rare = lost < survived

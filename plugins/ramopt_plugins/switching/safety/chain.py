@@ -7,7 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 import ramopt
-from ramopt_plugins.switching.safety.group import IN_REPAIR, WORKING, VotingGroup
+from ramopt_plugins.switching.safety.group import (
+    IN_REPAIR,
+    WORKING,
+    VotingGroup,
+    conditions_of,
+    failures_of,
+    when_found,
+)
 from ramopt_plugins.switching.safety.schedule import Check
 
 State = tuple[int, ...]  # each channel's condition
@@ -27,9 +34,9 @@ class GroupChain:
     def __init__(self, group: VotingGroup) -> None:
         self._group = group
         if group.staggered:
-            self.states = list(itertools.product(group.conditions, repeat=group.channels))
+            self.states = list(itertools.product(conditions_of(group), repeat=group.channels))
         else:
-            self.states = list(itertools.combinations_with_replacement(group.conditions, group.channels))
+            self.states = list(itertools.combinations_with_replacement(conditions_of(group), group.channels))
         self._numbers = {state: number for number, state in enumerate(self.states)}
         self._after: dict[tuple[tuple[int, ...], int], NDArray[np.intp]] = {}
         self.is_down = np.array([state.count(WORKING) < group.need for state in self.states])
@@ -44,7 +51,8 @@ class GroupChain:
         targets = np.arange(len(self.states))
         for check in checks:
             if (key := (check.channels, check.finds)) not in self._after:
-                self._after[key] = np.array([self._number(self._tested(each, check)) for each in self.states])
+                tested = [self._tested(state, check) for state in self.states]
+                self._after[key] = np.array([self._number(state) for state in tested])
             targets = self._after[key][targets]
         return targets
 
@@ -54,7 +62,7 @@ class GroupChain:
             sources,
             targets,
             self.rates[sources, targets],
-            states=[{"state": ", ".join(_WORDS[each] for each in state)} for state in self.states],
+            states=[{"state": ", ".join(_WORDS[condition] for condition in state)} for state in self.states],
             initial=0,
             rewards={"up": ~self.is_down},
         )
@@ -63,8 +71,8 @@ class GroupChain:
         return self._numbers[state if self._group.staggered else tuple(sorted(state))]
 
     def _moves(self, state: State) -> Iterator[tuple[State, float]]:
-        for failure in self._group.failures:
-            struck = tuple(each if each == IN_REPAIR else max(each, failure.condition) for each in state)
+        for failure in failures_of(self._group):
+            struck = tuple(now if now == IN_REPAIR else max(now, failure.condition) for now in state)
             yield struck, failure.common
             for channel, condition in enumerate(struck):
                 yield (*state[:channel], condition, *state[channel + 1 :]), failure.alone
@@ -73,7 +81,8 @@ class GroupChain:
                 yield (*state[:channel], WORKING, *state[channel + 1 :]), 1 / self._group.mttr
 
     def _tested(self, state: State, check: Check) -> State:
-        return tuple(
-            self._group.when_found if channel in check.channels and IN_REPAIR < each <= check.finds else each
-            for channel, each in enumerate(state)
-        )
+        conditions = list(state)
+        for channel in check.channels:
+            if IN_REPAIR < state[channel] <= check.finds:
+                conditions[channel] = when_found(self._group)
+        return tuple(conditions)

@@ -11,7 +11,7 @@ from ramopt.numerics import SAME_TIME, MarkovChain
 from ramopt_plugins.switching.calendar import Array
 from ramopt_plugins.switching.chances import exponentials, in_turn, rounded
 from ramopt_plugins.switching.safety.chain import GroupChain
-from ramopt_plugins.switching.safety.group import VotingGroup
+from ramopt_plugins.switching.safety.group import VotingGroup, count_states
 from ramopt_plugins.switching.safety.schedule import Schedule, count_tests, period_of
 
 _LEAST_NODES = 16  # a piece that ends at twice its start gains a factor of 5.8 with each
@@ -119,5 +119,5 @@ _remembered = functools.lru_cache(maxsize=128)(Course)
 def course_of(group: VotingGroup, horizon: float | None) -> Course:
     """A search meets the same groups again and again, so the small ones are kept."""
     tests = count_tests(group, period_of(group, horizon))
-    is_small = group.state_count * (tests + 4 * group.state_count) <= _SMALL_COURSE
+    is_small = count_states(group) * (tests + 4 * count_states(group)) <= _SMALL_COURSE
     return _remembered(group, horizon) if is_small else Course(group, horizon)

@@ -66,7 +66,7 @@ class VotingGroup(Settings):
             yield Finding(
                 "channels", f"the limit is {_MOST_CHANNELS}. Count only those that vote on one demand."
             )
-        elif (states := self.state_count) > MOST_STATES:
+        elif (states := count_states(self)) > MOST_STATES:
             mend = "Use fewer, or test them together." if self.staggered else "Use fewer."
             message = f"with these tests, {self.channels} make {states:,} states; the limit is {MOST_STATES}."
             yield Finding("channels", f"{message} {mend}")
@@ -78,52 +78,6 @@ class VotingGroup(Settings):
         if self.mttr and self.test_interval > _WIDEST_RATIO * self.mttr:
             yield Finding("mttr", "it is too short to compute with. Write 0 for an instant repair.")
         yield from self._partial_test_errors()
-
-    def doubts(self) -> Iterator[Finding]:
-        """What is left out or looks wrong, though it can be computed."""
-        is_redundant = self.channels > self.need
-        assumed = {
-            "beta": is_redundant and self.coverage < 1,
-            "beta_detected": is_redundant and self.coverage > 0,
-            "mttr": self.coverage > 0,
-        }
-        for key, matters in assumed.items():
-            if matters and getattr(self, key) is None:
-                yield Finding(key, "it is not given, and 0 flatters the group. Give it, even if it is 0.")
-        if (self.mttr or 0) > self.test_interval:
-            yield Finding("mttr", "it is longer than test_interval. Check their units.")
-        if (failures := self.dangerous_rate * (1 - self.coverage) * self.test_interval) > _MANY_FAILURES:
-            message = f"a channel would fail unseen {failures:.3g} times over between two proof tests."
-            yield Finding("dangerous_rate", f'{message} Check its unit, as in "2e-6 /h" or "2000 FIT".')
-
-    @property
-    def failures(self) -> list[Failure]:
-        """The kinds that can happen. A detected failure that is mended at once changes nothing."""
-        undetected, beta = self.dangerous_rate * (1 - self.coverage), self.beta or 0.0
-        partial = self.partial_coverage or 0.0
-        kinds = [
-            (IN_REPAIR, self.dangerous_rate * self.coverage if self.mttr else 0.0, self.beta_detected or 0.0),
-            (UNTIL_PARTIAL_TEST, undetected * partial, beta),
-            (UNTIL_PROOF_TEST, undetected * (self.test_coverage - partial), beta),
-            (UNTIL_OVERHAUL, undetected * (1 - self.test_coverage), beta),
-        ]
-        return [Failure(kind, rate * (1 - share), rate * share) for kind, rate, share in kinds if rate > 0]
-
-    @property
-    def when_found(self) -> int:
-        """The condition of a channel whose failure a test has just found."""
-        return IN_REPAIR if self.mttr else WORKING
-
-    @property
-    def conditions(self) -> list[int]:
-        return sorted({WORKING, self.when_found, *(failure.condition for failure in self.failures)})
-
-    @property
-    def state_count(self) -> int:
-        conditions = len(self.conditions)
-        if self.staggered:
-            return int(conditions**self.channels)
-        return math.comb(self.channels + conditions - 1, self.channels)
 
     def _partial_test_errors(self) -> Iterator[Finding]:
         interval, coverage = self.partial_interval, self.partial_coverage
@@ -141,6 +95,53 @@ class VotingGroup(Settings):
             yield Finding(
                 "partial_coverage", f"{message} A proof test finds all that a partial test does; lower it."
             )
+
+
+def doubts_about(group: VotingGroup) -> Iterator[Finding]:
+    """What is left out or looks wrong, though it can be computed."""
+    is_redundant = group.channels > group.need
+    assumed = {
+        "beta": is_redundant and group.coverage < 1,
+        "beta_detected": is_redundant and group.coverage > 0,
+        "mttr": group.coverage > 0,
+    }
+    for key, matters in assumed.items():
+        if matters and getattr(group, key) is None:
+            yield Finding(key, "it is not given, and 0 flatters the group. Give it, even if it is 0.")
+    if (group.mttr or 0) > group.test_interval:
+        yield Finding("mttr", "it is longer than test_interval. Check their units.")
+    if (failures := group.dangerous_rate * (1 - group.coverage) * group.test_interval) > _MANY_FAILURES:
+        message = f"a channel would fail unseen {failures:.3g} times over between two proof tests."
+        yield Finding("dangerous_rate", f'{message} Check its unit, as in "2e-6 /h" or "2000 FIT".')
+
+
+def failures_of(group: VotingGroup) -> list[Failure]:
+    """The kinds that can happen. A detected failure that is mended at once changes nothing."""
+    undetected, beta = group.dangerous_rate * (1 - group.coverage), group.beta or 0.0
+    partial = group.partial_coverage or 0.0
+    kinds = [
+        (IN_REPAIR, group.dangerous_rate * group.coverage if group.mttr else 0.0, group.beta_detected or 0.0),
+        (UNTIL_PARTIAL_TEST, undetected * partial, beta),
+        (UNTIL_PROOF_TEST, undetected * (group.test_coverage - partial), beta),
+        (UNTIL_OVERHAUL, undetected * (1 - group.test_coverage), beta),
+    ]
+    return [Failure(kind, rate * (1 - share), rate * share) for kind, rate, share in kinds if rate > 0]
+
+
+def when_found(group: VotingGroup) -> int:
+    """The condition of a channel whose failure a test has just found."""
+    return IN_REPAIR if group.mttr else WORKING
+
+
+def conditions_of(group: VotingGroup) -> list[int]:
+    return sorted({WORKING, when_found(group), *(failure.condition for failure in failures_of(group))})
+
+
+def count_states(group: VotingGroup) -> int:
+    conditions = len(conditions_of(group))
+    if group.staggered:
+        return int(conditions**group.channels)
+    return math.comb(group.channels + conditions - 1, group.channels)
 
 
 def _is_longer(one: float, other: float) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ramopt import InputError
 from ramopt.numerics import DownSpells
-from ramopt_plugins.switching.safety.group import IN_REPAIR, WORKING, VotingGroup
+from ramopt_plugins.switching.safety.group import IN_REPAIR, WORKING, VotingGroup, failures_of, when_found
 from ramopt_plugins.switching.safety.schedule import Schedule, count_tests, period_of
 
 _MOST_EVENTS = 200_000
@@ -18,7 +18,7 @@ _LONG_RUN = 1e6  # in windows
 
 
 def from_new(group: VotingGroup, horizon: float, runs: int, rng: np.random.Generator) -> DownSpells:
-    rate = group.channels * sum(failure.alone + failure.common for failure in group.failures)
+    rate = group.channels * sum(failure.alone + failure.common for failure in failures_of(group))
     if count_tests(group, horizon) + rate * horizon > _MOST_EVENTS:
         raise InputError(
             f"one simulated run takes more than {_MOST_EVENTS:,} tests and failures. Give a shorter horizon."
@@ -33,7 +33,7 @@ def from_new(group: VotingGroup, horizon: float, runs: int, rng: np.random.Gener
                 check = schedule.checks[number]
                 tested = conditions[:, check.channels]
                 is_found = (tested > IN_REPAIR) & (tested <= check.finds)
-                conditions[:, check.channels] = np.where(is_found, group.when_found, tested)
+                conditions[:, check.channels] = np.where(is_found, when_found(group), tested)
         else:
             conditions[:] = WORKING
         pieces += _between_tests(group, conditions, edges[stretch], edges[stretch + 1], rng)
@@ -63,8 +63,8 @@ def _between_tests(
     """Move the conditions on to the end, and give the pieces of time for which the group is failed."""
     each_alone = np.eye(group.channels, dtype=bool)
     # An event is its rate, the channels that it strikes, and their new condition. Repairs come last.
-    events = [(kind.alone, one, kind.condition) for kind in group.failures for one in each_alone]
-    events += [(kind.common, np.ones(group.channels, bool), kind.condition) for kind in group.failures]
+    events = [(kind.alone, one, kind.condition) for kind in failures_of(group) for one in each_alone]
+    events += [(kind.common, np.ones(group.channels, bool), kind.condition) for kind in failures_of(group)]
     events += [(1 / group.mttr if group.mttr else 0.0, one, WORKING) for one in each_alone]
     rates, struck, outcomes = (np.array(column) for column in zip(*events, strict=True))
     run, now, pieces = np.arange(len(conditions)), np.full(len(conditions), start), []

@@ -18,7 +18,7 @@ from ramopt_plugins.switching.safety import histories, report, series
 from ramopt_plugins.switching.safety.chain import GroupChain
 from ramopt_plugins.switching.safety.course import Course, course_of
 from ramopt_plugins.switching.safety.drawing import drawing_of
-from ramopt_plugins.switching.safety.group import VotingGroup
+from ramopt_plugins.switching.safety.group import VotingGroup, count_states, doubts_about
 from ramopt_plugins.switching.safety.schedule import MOST_TESTS, Schedule, count_tests, period_of
 
 _USUAL_ERROR = 1e-8
@@ -55,7 +55,7 @@ class SafetyFunction(ramopt.StateSpaceModel):
 
     def input_warnings(self) -> Iterator[Finding]:
         for name, group in self._listed:
-            yield from (finding.under(f"groups.{name}") for finding in group.doubts())
+            yield from (finding.under(f"groups.{name}") for finding in doubts_about(group))
 
     def metrics(self) -> dict[str, Metric]:
         return report.metrics([name for name, _ in self._listed])
@@ -103,7 +103,7 @@ class SafetyFunction(ramopt.StateSpaceModel):
 
     def state_space(self, decision: Decision) -> ramopt.StateSpace:
         """The chain between tests."""
-        if (size := math.prod(group.state_count for _, group in self._listed)) > _MOST_STATES_IN_ALL:
+        if (size := math.prod(count_states(group) for _, group in self._listed)) > _MOST_STATES_IN_ALL:
             message = f"together they have {size:,} states; the limit is {_MOST_STATES_IN_ALL:,}."
             raise InputError(Finding("groups", f"{message} Ask for the state space of fewer groups."))
         warnings.warn(

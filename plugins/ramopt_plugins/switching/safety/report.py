@@ -7,13 +7,13 @@ import numpy as np
 import ramopt
 from ramopt import Metric, in_words
 from ramopt.numerics import SAME_TIME
+from ramopt_plugins.switching.calendar import curve_samples
 from ramopt_plugins.switching.safety.course import Course
 from ramopt_plugins.switching.safety.series import any_failed, edges_of
 
 TOLERANCE = 1e-6  # as a share of the pfd
 SIL_LIMITS = (1e-1, 1e-2, 1e-3, 1e-4)  # the pfd must be below these for SIL 1 to 4
 _CURVE_POINTS = 300
-_MOST_STRETCHES_DRAWN = 400
 _MOST_STRETCHES_LISTED = 1_000_000
 _MOST_PERIODS_DRAWN = 12
 _MOST_GROUPS_DRAWN = 6
@@ -61,9 +61,7 @@ def sil_of(pfd: float) -> int:
 def curve(courses: Mapping[str, Course], horizon: float | None) -> ramopt.Table:
     """Both sides of each test are on it, for as many stretches as can be told apart."""
     edges = edges_of(list(courses.values()), horizon or _until_it_repeats(courses))
-    count = len(edges) - 1
-    drawn = np.unique(np.linspace(0, count - 1, min(count, _MOST_STRETCHES_DRAWN)).round().astype(int))
-    shares = np.linspace(0, 1, max(_CURVE_POINTS // len(drawn), 4)) ** 2
+    drawn, shares = curve_samples(len(edges) - 1, _CURVE_POINTS)
     starts, ends = edges[drawn, None], edges[drawn + 1, None]
     times = np.minimum(starts + shares * (ends - starts), ends)
     inside = np.clip(times, starts * (1 + 2 * SAME_TIME), ends * (1 - 2 * SAME_TIME)).ravel()

@@ -30,9 +30,8 @@ class Schedule:
     @classmethod
     def of(cls, group: VotingGroup, horizon: float | None) -> "Schedule":
         period, checks = period_of(group, horizon), _checks(group)
-        return cls(
-            period, checks, Calendar.of([(each.first, group.test_interval) for each in checks], period)
-        )
+        timings = [(check.first, group.test_interval) for check in checks]
+        return cls(period, checks, Calendar.of(timings, period))
 
     @property
     def closing(self) -> tuple[int, ...]:

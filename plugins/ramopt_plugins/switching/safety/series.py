@@ -70,7 +70,7 @@ def in_the_long_run(courses: Sequence[Course]) -> Means:
             pfd = any_failed(pattern.pfd for pattern in patterns)
             return Means(pfd, of_groups, error=sum(pair.bound for pair in pairs))
         closest = max(worth_joining, key=lambda pair: pair.bound)
-        patterns = [each for each in patterns if each not in (closest.long, closest.short)]
+        patterns = [pattern for pattern in patterns if pattern not in (closest.long, closest.short)]
         patterns.append(closest.joined())
 
 
@@ -80,10 +80,10 @@ def _nodes(courses: Sequence[Course], edges: Array) -> tuple[Array, Array]:
     lengths = np.diff(edges)
     offsets = doubling_edges(min(course.quickest_change for course in courses), float(lengths.max()))
     widths = np.diff(np.minimum(offsets, lengths[:, None]))
-    starts, widths = (edges[:-1, None] + offsets[:-1])[widths > 0], widths[widths > 0]
-    return (starts[:, None] + np.outer(widths, (nodes + 1) / 2)).ravel(), np.outer(
-        widths, weights / 2
-    ).ravel()
+    is_used = widths > 0
+    starts = (edges[:-1, None] + offsets[:-1])[is_used]
+    times = starts[:, None] + np.outer(widths[is_used], (nodes + 1) / 2)
+    return times.ravel(), np.outer(widths[is_used], weights / 2).ravel()
 
 
 @attrs.frozen(eq=False)
