@@ -44,13 +44,13 @@ def draw_states(
         Line(source=names[source], target=names[target], label="; ".join(texts) if is_labelled else "")
         for (source, target), texts in labels.items()
     ]
-    notes = [] if is_whole else [f"Only the {len(states)} states nearest the start are drawn."]
+    notes = [] if is_whole else ["Only the states nearest the start are drawn."]
     if lines:
         notes.append(key if is_labelled else "The lines are too many to label.")
     return Drawing(title="State diagram", kind="graph", boxes=boxes, lines=lines, note=" ".join(notes))
 
 
 def _box(name: str, label: str, *, is_start: bool, is_down: bool) -> Box:
-    marks = [mark for mark, holds in {"start": is_start, "down": is_down}.items() if holds]
+    marks = [mark for mark, holds in {"start": is_start, "system down": is_down}.items() if holds]
     note = ", ".join(marks)
     return Box(name=name, label=label, note=note, shape="round", style="down" if is_down else "plain")

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator, Mapping
 from typing import Any
 
+import attrs
+
 from ramopt._interfaces.drawings import Drawing
 from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure, bar_figure
 from ramopt._interfaces.metrics import Metric, Table
@@ -22,7 +24,7 @@ _UNITS_OF_KINDS = {"probability": "probability", "duration": "{time}", "money": 
 def figures_of(tables: Mapping[str, Table], metrics: Mapping[str, Metric]) -> Iterator[Figure]:
     curve = tables.get("curve") or [{}]
     for column in list(curve[0])[1 : _MOST_CURVES + 1]:
-        yield availability_figure(curve) if column == "availability" else _curve(curve, column, metrics)
+        yield _availability(curve) if column == "availability" else _curve(curve, column, metrics)
     share = Axis(label="long-run share of time", unit="probability")
     for table, title in _BAR_TITLES.items():
         if rows := tables.get(table, ())[:_MOST_BARS]:
@@ -49,6 +51,11 @@ def drawing_of(initial: Hashable, moves: Moves, rewards: Rewards, decision: Deci
         is_down=lambda state: not rewards(state, decision).get("up", True),
         key="Numbers are rates per {time}.",
     )
+
+
+def _availability(curve: Table) -> Figure:
+    """A report would give the usual axis the label of the metric `availability`, which is the long run's."""
+    return attrs.evolve(availability_figure(curve), y=Axis(label="chance of being up", unit="probability"))
 
 
 def _curve(curve: Table, column: str, metrics: Mapping[str, Metric]) -> Figure:

@@ -13,11 +13,13 @@ from ramopt import Bounds, Duration, Finding, Metric, Positive, Probability, Rat
 class MaintenanceCost(ramopt.CostModel):
     """Preventive and corrective work, and a score that weighs their cost against availability."""
 
-    preventive: Rate = field("The cost of planned work, per unit of time.")
-    corrective: Rate = field("The cost of repairs, per unit of time.")
+    preventive: Rate = field("The cost of planned work, per unit of time.", unit="{currency} per {time}")
+    corrective: Rate = field("The cost of repairs, per unit of time.", unit="{currency} per {time}")
     corrective_duration: Annotated[Duration, Bounds(at_least=0)] = field("The work that one failure takes.")
     availability_weight: Probability | None = field("The score's weight on availability (α).", default=None)
-    budget: Positive | None = field("The cost that counts as 1 in the score (K).", default=None)
+    budget: Positive | None = field(
+        "The cost that counts as 1 in the score (K).", default=None, unit="{currency}"
+    )
 
     def validate(self) -> Iterator[Finding]:
         if (self.availability_weight is None) != (self.budget is None):

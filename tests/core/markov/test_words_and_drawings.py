@@ -30,7 +30,7 @@ def test_a_chain_draws_itself():
     assert [(box.label, box.note, box.shape, box.style) for box in drawing.boxes] == [
         ("Failed 0", "start", "round", "plain"),
         ("Failed 1", "", "round", "plain"),
-        ("Failed 2", "down", "round", "down"),
+        ("Failed 2", "system down", "round", "down"),
     ]
     assert lines_of(drawing) == {
         ("Failed 0", "Failed 1"): "0.04",
@@ -52,7 +52,7 @@ def test_only_the_states_nearest_the_start_are_visited():
     visited = []
     (drawing,) = Rules(step=lambda n: visited.append(n) or [(n + 1, 1), (n - 1, 1)]).drawings({})
     assert sorted(visited) == sorted(int(box.label) for box in drawing.boxes) == list(range(-5, 7))
-    assert drawing.note.startswith("Only the 12 states nearest the start are drawn.")
+    assert drawing.note.startswith("Only the states nearest the start are drawn.")
 
 
 def test_a_tangle_has_no_labels():
@@ -75,6 +75,7 @@ def test_a_rewards_words_serve_its_mean_and_its_curve(horizon):
         assert not metrics["up.mean"].internal
         axes = {figure.title: figure.y for figure in model.figures({}, result.tables, None)}
         assert axes["Cooling power over time"].unit == "kW"
+        assert axes["Availability over time"].label == "chance of being up"
 
 
 def test_metrics_and_drawings_can_be_overridden():

@@ -1,5 +1,8 @@
 """The drawings say what is computed."""
 
+import attrs
+import pytest
+
 import ramopt
 from ramopt_plugins.switching import SafetyFunction, SwitchingMarkov
 from tests.support import lines_of
@@ -53,6 +56,24 @@ def test_groups_with_their_channels_and_votes():
     assert "first 30 of 40" in many.note
 
 
-def test_the_base_claims_no_drawings():
-    """A released subclass may have a member of that name, and has arrows that the base does not know."""
-    assert not hasattr(ramopt.StateDiagramModel, "drawings")
+@attrs.frozen(kw_only=True)
+class Outside(ramopt.StateDiagramModel):
+    def evaluate(self, decision):
+        return dict.fromkeys(self.metrics(), 0.5)
+
+
+@attrs.frozen(kw_only=True)
+class WithAField(Outside):
+    drawings: int = 3
+
+
+class WithAMethod(Outside):
+    def drawings(self):
+        return ["sheet 1"]
+
+
+@pytest.mark.parametrize("kind", [Outside, WithAField, WithAMethod])
+def test_a_subclass_that_knows_nothing_of_drawings_still_works(kind):
+    result = ramopt.Study(model=kind(horizon=1, states=["a"], initial="a", up=["a"])).evaluate()
+    assert result.metrics["availability"] == 0.5
+    assert not result.warnings
