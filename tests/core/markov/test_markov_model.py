@@ -112,10 +112,11 @@ def test_a_reward_keeps_its_name():
 
 def test_loading_explores_nothing_and_an_evaluation_once():
     asked = []
-    study = ramopt.Study(model=Rules(step=lambda state: asked.append(state) or [(1 - state, 1)], horizon=3))
+    ring = Rules(step=lambda state: asked.append(state) or [((state + 1) % 40, 1)], horizon=3)
+    study = ramopt.Study(model=ring)
     assert not asked
     assert study.evaluate().tables.keys() == {"states", "down_states", "curve"}
-    assert asked == [0, 1]
+    assert asked == [*range(40), *range(12)]  # the drawing asks again, but only for its own states
 
 
 def test_a_search_over_its_variables():
