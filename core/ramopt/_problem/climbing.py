@@ -33,13 +33,13 @@ def moved(region: Region, point: Vector, axis: int, position: float) -> Vector:
 def slopes(region: Region, height: Height, point: Vector) -> Vector:
     """By position, along the real axes. Steps go towards the centre, where the model is sure to hold."""
     position, centre = region.position(point), region.position(region.centre)
-    found = np.zeros(len(point))
+    by_axis = np.zeros(len(point))
     for axis in real_axes(region):
         step = _STEP if position[axis] < centre[axis] else -_STEP
         step = step if 0 <= position[axis] + step <= 1 else -step
         rise = height(moved(region, point, axis, position[axis] + step)) - height(point)
-        found[axis] = rise / step if math.isfinite(rise) else 0.0
-    return found
+        by_axis[axis] = rise / step if math.isfinite(rise) else 0.0
+    return by_axis
 
 
 def climb(region: Region, height: Height, start: Vector, scale: float) -> Vector:

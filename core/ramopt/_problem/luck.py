@@ -1,6 +1,7 @@
 """The random numbers of a noisy study, and the tally of the histories that are drawn with them."""
 
 import enum
+import math
 import zlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -49,7 +50,8 @@ class Luck:
 
     def tally(self, model: Any, decision: Decision, name: str) -> "Tally":
         runs = self.runs_of(model)
-        size = min(max(-(-runs // _BATCHES), _SMALLEST_BATCH), _LARGEST_BATCH)
+        even_size = math.ceil(runs / _BATCHES)
+        size = min(max(even_size, _SMALLEST_BATCH), _LARGEST_BATCH)
         key = [self.seed, self.stream, zlib.crc32(name.encode())]
         batches = [(first, min(size, runs - first), [*key, first]) for first in range(0, runs, size)]
         with_notes = self.stream is Stream.REPORT and isinstance(model, Noisy)

@@ -38,9 +38,12 @@ class Improvement:
         mean, doubt = self._surrogate.predict(points)
         doubt = self._curiosity * doubt
         gain = gaussian_ei(points, _Forecast(mean, doubt), y_opt=self._best, xi=0.0)
+        log_gain = np.log(np.maximum(gain, 1e-300))
+        # Far behind, the gain tends to doubt × the normal density ÷ the square of how far.
         behind = np.maximum((mean - self._best) / doubt, _HOPELESS)
-        tail = np.log(doubt / np.sqrt(2 * np.pi) / behind**2) - behind**2 / 2
-        return np.asarray(np.where(behind > _HOPELESS, tail, np.log(np.maximum(gain, 1e-300))))
+        tail_factor = doubt / np.sqrt(2 * np.pi) / behind**2
+        log_tail = np.log(tail_factor) - behind**2 / 2
+        return np.asarray(np.where(behind > _HOPELESS, log_tail, log_gain))
 
 
 class FrontGrowth:
@@ -51,9 +54,9 @@ class FrontGrowth:
         front = feasible[is_on_front(feasible)]
         spans = np.maximum(np.ptp(front, axis=0), np.median(feasible, axis=0) - front.min(axis=0))
         self._spans = np.where(spans > 0, spans, np.abs(front[0]) + (front[0] == 0))
-        self._lows, self._highs = open_boxes(
-            front, front.min(axis=0) - 10 * self._spans, front.max(axis=0) + 0.5 * self._spans
-        )
+        floor = front.min(axis=0) - 10 * self._spans
+        ceiling = front.max(axis=0) + 0.5 * self._spans
+        self._lows, self._highs = open_boxes(front, floor, ceiling)
 
     def __call__(self, points: Array) -> Array:
         volumes = np.ones((len(points), len(self._lows)))

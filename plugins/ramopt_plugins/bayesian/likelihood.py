@@ -49,15 +49,25 @@ class Likelihood:
         decay = curved * np.exp(-distance)
         matern = (1 + distance + distance**2 / 3) * decay
         trend = straight * self._products
-        factor, failed = lapack.dpotrf(matern + trend + noise * np.eye(count), lower=True)
+        covariance = matern + trend + noise * np.eye(count)
+        factor, failed = lapack.dpotrf(covariance, lower=True)
         if failed:
             return 1e10, np.zeros_like(logs)
         inverse_factor, _ = lapack.dtrtri(factor, lower=True)
         whitened = inverse_factor @ values
-        weights = inverse_factor.T @ whitened
-        pull = (inverse_factor.T @ inverse_factor - np.outer(weights, weights)) / 2
-        by_variance = [np.vdot(pull, matern), np.vdot(pull, trend), noise * pull.trace()]
-        by_length = 5 / 3 * closeness * ((pull * (1 + distance) * decay).ravel() @ self._squares)
         surprise = (logs - self._usual) / self._doubt
-        misfit = (whitened @ whitened + surprise @ surprise) / 2 + np.log(factor.diagonal()).sum()
-        return float(misfit), np.concatenate([by_variance, by_length]) + surprise / self._doubt
+        half_log_determinant = np.log(factor.diagonal()).sum()
+        misfit = (whitened @ whitened + surprise @ surprise) / 2 + half_log_determinant
+
+        weights = inverse_factor.T @ whitened
+        precision = inverse_factor.T @ inverse_factor
+        by_covariance = (precision - np.outer(weights, weights)) / 2
+        by_variance = [
+            np.vdot(by_covariance, matern),
+            np.vdot(by_covariance, trend),
+            noise * by_covariance.trace(),
+        ]
+        by_pair = by_covariance * (1 + distance) * decay
+        by_length = 5 / 3 * closeness * (by_pair.ravel() @ self._squares)
+        of_priors = surprise / self._doubt
+        return float(misfit), np.concatenate([by_variance, by_length]) + of_priors

@@ -99,8 +99,10 @@ class Linear:
     def _worth_taking(self, low: Array, high: Array, new_low: Array, new_high: Array) -> tuple[Array, Array]:
         """A real variable needs only its order of magnitude; a bound that just touches upsets solvers."""
         width = new_high - new_low
-        is_newly_bounded = (np.isinf(low) & np.isfinite(new_low)) | (np.isinf(high) & np.isfinite(new_high))
-        taken = self.is_whole | is_newly_bounded | (width < (high - low) / 2)
+        gains_a_floor = np.isinf(low) & np.isfinite(new_low)
+        gains_a_ceiling = np.isinf(high) & np.isfinite(new_high)
+        is_halved = width < (high - low) / 2
+        taken = self.is_whole | gains_a_floor | gains_a_ceiling | is_halved
         margin = np.where(self.is_whole | np.isinf(width), 0, np.maximum(width, 0) / 100)
         return (
             np.where(taken, np.maximum(new_low - margin, low), low),
@@ -110,7 +112,8 @@ class Linear:
 
 def _row(form: Any, lower: float | None, upper: float | None, places: dict[int, int]) -> Row:
     columns = np.array([places[id(variable)] for variable in form.linear_vars], np.intp)
-    factors, constant = np.array(form.linear_coefs, float), float(form.constant)
+    factors = np.array(form.linear_coefs, float)
+    constant = float(form.constant)
     return Row(
         columns[factors != 0],
         factors[factors != 0],
@@ -132,16 +135,18 @@ def _implied(
     least = factors * np.where(factors > 0, low[columns], high[columns])
     is_endless = np.isinf(least)
     least[is_endless] = 0
-    endless, total, size = (
-        np.bincount(owners, each, len(limits)) for each in (is_endless, least, abs(least))
-    )
-    room = limits - total + _SAFETY * (size + abs(limits))
-    if ((room < 0) & (endless == 0)).any():
+    endless_terms = np.bincount(owners, is_endless, len(limits))
+    least_total = np.bincount(owners, least, len(limits))
+    size = np.bincount(owners, abs(least), len(limits))
+    room = limits - least_total + _SAFETY * (size + abs(limits))
+    if ((room < 0) & (endless_terms == 0)).any():
         return None
     with np.errstate(over="ignore"):
         reach = (room[owners] + least) / factors
-    is_known = (endless[owners] == is_endless) & np.isfinite(reach)
+    are_others_bounded = endless_terms[owners] == is_endless
+    is_known = are_others_bounded & np.isfinite(reach)
+    is_ceiling, is_floor = is_known & (factors > 0), is_known & (factors < 0)
     low, high = low.copy(), high.copy()
-    np.minimum.at(high, columns[is_known & (factors > 0)], reach[is_known & (factors > 0)])
-    np.maximum.at(low, columns[is_known & (factors < 0)], reach[is_known & (factors < 0)])
+    np.minimum.at(high, columns[is_ceiling], reach[is_ceiling])
+    np.maximum.at(low, columns[is_floor], reach[is_floor])
     return low, high

@@ -165,7 +165,8 @@ class _Copy:
         factors = row.factors / largest
         kept = abs(factors) >= _FAINT
         least, most = self._range(row.columns[~kept], factors[~kept])
-        lower, upper, noise = row.lower / largest, row.upper / largest, row.noise / largest
+        lower, upper = row.lower / largest, row.upper / largest
+        noise = row.noise / largest
         if most - least + noise > _UNNOTICED:
             margin = noise + _FAINT  # a range as narrow as the tolerance would mislead the solver
             lower, upper = lower - most - margin, upper - least + margin

@@ -167,7 +167,9 @@ def _load(program: Any, results: Any) -> bool:
 def _holds(constraint: Any) -> bool:
     lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
     value = pyo.value(body)
-    miss = max(-math.inf if lower is None else lower - value, -math.inf if upper is None else value - upper)
+    shortfall = -math.inf if lower is None else lower - value
+    excess = -math.inf if upper is None else value - upper
+    miss = max(shortfall, excess)
     if miss <= 1e-4:
         return True
     # Solvers print eight digits, so a row may be off in proportion to its terms.

@@ -44,13 +44,12 @@ class Knapsack:
             return np.ones(1)
         owners = np.repeat(np.arange(len(self._effects)), [len(table) for table in self._effects])
         shape = (len(self._effects), len(rows) + limits)
-        solved = linprog(
-            np.concatenate([rows[:, 0], np.full(limits, BREACH_PRICE)]),
-            A_ub=np.hstack([rows[:, 1:].T, -np.eye(limits)]),
-            b_ub=-self._outputs[1:],
-            A_eq=sparse.csr_matrix((np.ones(len(rows)), (owners, np.arange(len(rows)))), shape=shape),
-            b_eq=np.ones(len(self._effects)),
-        )
+        one_of_each = sparse.csr_matrix((np.ones(len(rows)), (owners, np.arange(len(rows)))), shape=shape)
+        # The unknowns are each move's share, and then each limit's breach.
+        costs = np.concatenate([rows[:, 0], np.full(limits, BREACH_PRICE)])
+        uses = np.hstack([rows[:, 1:].T, -np.eye(limits)])
+        room = -self._outputs[1:]
+        solved = linprog(costs, A_ub=uses, b_ub=room, A_eq=one_of_each, b_eq=np.ones(len(self._effects)))
         multipliers = -solved.ineqlin.marginals if solved.success else (self._outputs[1:] > 0)
         return np.concatenate([[1.0], multipliers])
 
@@ -66,7 +65,9 @@ class Knapsack:
             parents, moves = order // len(offered), offered[order % len(offered)]
             totals = totals[parents] + table[moves]
             # Of plans that use the limits alike, only the first can be the best.
-            kept = np.sort(np.unique((totals[:, 1:] @ mixer).round(8), return_index=True)[1])[:width]
+            use_keys = (totals[:, 1:] @ mixer).round(8)
+            _, firsts = np.unique(use_keys, return_index=True)
+            kept = np.sort(firsts)[:width]
             totals, regret = totals[kept], sums[order[kept]]
             steps.append((parents[kept], moves[kept]))
         plans, at = np.empty((len(totals), len(steps)), int), np.arange(len(totals))
@@ -91,7 +92,8 @@ class Knapsack:
         """The rows that beat staying, best first."""
         breaches = np.maximum(totals[:, 1:] - _ROUNDING, 0).sum(axis=1)
         breach_now = np.maximum(self._outputs[1:] - _ROUNDING, 0).sum()
-        is_better = (breaches < breach_now) | ((breaches == breach_now) & (totals[:, 0] < -_ROUNDING))
+        is_cheaper = totals[:, 0] < -_ROUNDING
+        is_better = (breaches < breach_now) | ((breaches == breach_now) & is_cheaper)
         order = np.lexsort((totals[:, 0], breaches))
         return order[is_better[order]]
 

@@ -4,7 +4,7 @@ The bound is computed from the prices alone, so it is true however poorly they w
 """
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import attrs
 import numpy as np
@@ -33,42 +33,52 @@ class Dual:
     decisions: list[Places]
 
 
+class _Priced(NamedTuple):
+    bound: float
+    terms: Array
+    prices: Array
+
+
 def solve(options: Options, cuts: Array, rows: Array, cutoff: float) -> Dual:
     """The least, over mixes of decisions whose `rows` sum to at most 0, of the largest of the `cuts`."""
-    cost, older = cuts[-1], len(cuts) - 1
+    cost, older_cuts = cuts[-1], len(cuts) - 1
     decision = options.best(cost)
     least = float(cost[decision].sum())
-    best = (least, cost, np.zeros(older + len(rows)))
+    best = _Priced(least, cost, np.zeros(older_cuts + len(rows)))
     # An older cut is a row too: how far it lies above the newest, which is paid for at its face value.
     sides = np.vstack([cuts[:-1] - cost, rows])
     if least >= cutoff or (sides[:, decision].sum(axis=1) <= 0).all():
-        return _dual(best, older, [(1.0, decision)])
-    span = min(cutoff, float(-options.least(-cuts).min())) - least or abs(least) or 1.0
-    rooms = np.concatenate([np.full(older, span), np.abs(options.least(rows))])
+        return _dual(best, older_cuts, [(1.0, decision)])
+    most = min(cutoff, float(-options.least(-cuts).min()))
+    span = most - least or abs(least) or 1.0
+    rooms = np.concatenate([np.full(older_cuts, span), np.abs(options.least(rows))])
     rooms = np.where(rooms > 0, rooms, np.abs(sides).max(axis=1) + 1e-300)
-    master = _Master(len(sides), older)
+    master = _Master(len(sides), older_cuts)
     for _ in range(_PIVOTS_PER_ROW * len(sides)):
-        worth = (float(cost[decision].sum()) - least) / span
-        if not master.enter(worth, sides[:, decision].sum(axis=1) / rooms, decision):
+        scaled_cost = (float(cost[decision].sum()) - least) / span
+        scaled_sums = sides[:, decision].sum(axis=1) / rooms
+        if not master.enter(scaled_cost, scaled_sums, decision):
             break
         prices = master.prices() * span / rooms
-        prices[:older] /= max(prices[:older].sum(), 1.0)
-        terms = _shares(prices, older) @ cuts + prices[older:] @ rows
+        prices[:older_cuts] /= max(prices[:older_cuts].sum(), 1.0)
+        terms = _shares(prices, older_cuts) @ cuts + prices[older_cuts:] @ rows
         decision = options.best(terms)
-        if (bound := float(terms[decision].sum())) > best[0]:
-            best = bound, terms, prices
-        if best[0] >= cutoff or master.value() - (best[0] - least) / span <= _CLOSE:
+        if (bound := float(terms[decision].sum())) > best.bound:
+            best = _Priced(bound, terms, prices)
+        scaled_gap = master.value() - (best.bound - least) / span
+        if best.bound >= cutoff or scaled_gap <= _CLOSE:
             break
-    if (priced := best[2][older:]).any() and options.least(priced @ rows) > 0:
-        best = math.inf, *best[1:]
-    return _dual(best, older, master.mix() or [(1.0, decision)])
+    row_prices = best.prices[older_cuts:]
+    if row_prices.any() and options.least(row_prices @ rows) > 0:  # no decision meets even their mix
+        best = best._replace(bound=math.inf)
+    return _dual(best, older_cuts, master.mix() or [(1.0, decision)])
 
 
 def _shares(prices: Array, older: int) -> Array:
     return np.append(prices[:older], max(1 - prices[:older].sum(), 0.0))
 
 
-def _dual(best: tuple[float, Array, Array], older: int, mix: list[tuple[float, Places]]) -> Dual:
+def _dual(best: _Priced, older: int, mix: list[tuple[float, Places]]) -> Dual:
     bound, terms, prices = best
     point, total = np.zeros(len(terms)), sum(share for share, _ in mix)
     for share, decision in mix:
@@ -117,7 +127,8 @@ class _Master:
         blocking = np.flatnonzero(direction > _LEAST_PIVOT)
         if not len(blocking):
             return False
-        leaving = int(blocking[(np.maximum(self._inverse[blocking, -1], 0) / direction[blocking]).argmin()])
+        longest_steps = np.maximum(self._inverse[blocking, -1], 0) / direction[blocking]
+        leaving = int(blocking[longest_steps.argmin()])
         self._basis[:, leaving] = column
         try:
             self._inverse = np.linalg.inv(self._basis)

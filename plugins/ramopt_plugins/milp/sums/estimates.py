@@ -25,7 +25,8 @@ class Estimate:
 
     def error(self, point: Array) -> float:
         """How far below the product it lies at a mix of decisions."""
-        product, at = self.product, np.clip(self.sums @ point, self.low, self.high)
+        product = self.product
+        at = np.clip(self.sums @ point, self.low, self.high)
         powers = 1.0 if product.powers is None else product.powers
         with np.errstate(all="ignore"):
             value = product.factor * _fading(product, at[0]) * np.prod(at[1:] ** powers)
@@ -34,11 +35,13 @@ class Estimate:
     def loosest(self) -> Slab:
         """The sum whose range does the most harm."""
         if self.product.powers is None:
-            harm = (self.high - self.low) / np.maximum(np.maximum(self.high, -self.low), _TINY)
+            sizes = np.maximum(self.high, -self.low)
+            harm = (self.high - self.low) / np.maximum(sizes, _TINY)
             harm[0] = self.high[0] - self.low[0]
         else:
-            spans = np.log(np.maximum(self.high[1:], _TINY)) - np.log(np.maximum(self.low[1:], _TINY))
-            harm = np.append(_TINY, self.product.powers * spans**2)
+            log_high = np.log(np.maximum(self.high[1:], _TINY))
+            log_low = np.log(np.maximum(self.low[1:], _TINY))
+            harm = np.append(_TINY, self.product.powers * (log_high - log_low) ** 2)
         row = int(harm.argmax())
         return Slab(self.sums[row], float(self.low[row]), float(self.high[row]))
 
@@ -82,7 +85,8 @@ def _under_fading(
         slope = -sign * factor * math.exp(-at)
     else:
         at, width = low, high - low
-        slope = sign * factor * math.exp(-low) * (math.expm1(-width) / width if width else -1.0)
+        unit_chord = math.expm1(-width) / width if width else -1.0  # the slope of exp(−x) from 0 to width
+        slope = sign * factor * math.exp(-low) * unit_chord
     return [slope], [factor * _fading(product, at), -slope * at]
 
 
@@ -91,7 +95,8 @@ def _under_discounted(
 ) -> tuple[list[float], list[float]]:
     """McCormick's plane under exp(−loss) × sum, from the corner at which the sum is nearer to 0."""
     least, most = sorted([product.factor * low[1], product.factor * high[1]])
-    corner, fading = (least, math.exp(-high[0])) if abs(least) <= abs(most) else (most, math.exp(-low[0]))
+    corner, corner_loss = (least, high[0]) if abs(least) <= abs(most) else (most, low[0])
+    fading = math.exp(-corner_loss)
     slopes, constants = _under_fading(product, corner, low[0], high[0], at[0])
     return [*slopes, product.factor * fading], [*constants, -corner * fading]
 
@@ -104,10 +109,14 @@ def _under_powers(
     least, widths = low[1:], high[1:] - low[1:]
     if factor <= 0 or (least <= _TINY * np.maximum(widths, 1)).any():
         return nothing
-    chords = np.where(widths > 0, np.log1p(widths / least) / np.where(widths > 0, widths, 1), 1 / least)
-    slopes = np.append(-1, powers * chords)
-    exponent = math.log(factor) - at[0] + powers @ (np.log(least) + chords * (at[1:] - least))
+    is_wide = widths > 0
+    log_rises = np.log1p(widths / least)
+    chord_slopes = np.where(is_wide, log_rises / np.where(is_wide, widths, 1), 1 / least)
+    chord_logs = np.log(least) + chord_slopes * (at[1:] - least)
+    exponent = math.log(factor) - at[0] + powers @ chord_logs
     if exponent > _LARGEST_EXPONENT:
         return nothing
     height = math.exp(exponent) * (1 - 1e-12)
-    return (height * slopes).tolist(), [height, *(-height * slopes * at).tolist()]
+    exponent_slopes = np.append(-1, powers * chord_slopes)
+    slopes = height * exponent_slopes
+    return slopes.tolist(), [height, *(-slopes * at).tolist()]

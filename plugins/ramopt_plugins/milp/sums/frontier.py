@@ -22,24 +22,28 @@ def solve(
     mixes = _mixes(prices)
     ceilings = np.where(mixes[:, 0] > 0, cutoff, 0.0)
     mixed = mixes @ sums
-    extra = options.above_lowest(mixed)  # each option's reduced cost under each mix
-    order = _firmest_first(options, extra[0])
+    reduced = options.above_lowest(mixed)  # of each option, under each mix
+    order = _firmest_first(options, reduced[0])
     decision = options.best(mixed[0])
-    totals, bounds = np.zeros((1, len(sums))), options.least(mixed)[None]
-    totals += sums[:, np.delete(decision, order)].sum(axis=1)
+    settled = np.delete(decision, order)
+    totals = np.zeros((1, len(sums))) + sums[:, settled].sum(axis=1)
+    bounds = options.least(mixed)[None]
     dropped, steps = cutoff, []
     for variable in order.tolist():
-        own = np.arange(options.starts[variable], options.ends[variable])
-        own = own[_undominated(sums[:, own].T)]
-        first = (bounds[:, :1] + extra[0, own]).ravel()
-        pairs = np.flatnonzero(first < cutoff)
-        pairs, lost = _lowest(pairs, first[pairs], _TRIED_PER_KEPT * width)
-        parents, picks = pairs // len(own), own[pairs % len(own)]
-        totals, bounds = totals[parents] + sums.T[picks], bounds[parents] + extra.T[picks]
+        choices = np.arange(options.starts[variable], options.ends[variable])
+        choices = choices[_undominated(sums[:, choices].T)]
+        # Each pair of a state and a choice is first judged by the best prices alone.
+        pair_bounds = (bounds[:, :1] + reduced[0, choices]).ravel()
+        pairs = np.flatnonzero(pair_bounds < cutoff)
+        pairs, least_untried = _lowest(pairs, pair_bounds[pairs], _TRIED_PER_KEPT * width)
+        parents, picks = pairs // len(choices), choices[pairs % len(choices)]
+        totals = totals[parents] + sums.T[picks]
+        bounds = bounds[parents] + reduced.T[picks]
         kept = np.flatnonzero((bounds <= ceilings).all(axis=1))
         kept = kept[_undominated(totals[kept])]
-        kept, also_lost = _lowest(kept, bounds[kept, : -len(rows)].max(axis=1), width)
-        dropped = min(dropped, lost, also_lost)
+        cost_bounds = bounds[kept, : -len(rows)].max(axis=1)
+        kept, least_unkept = _lowest(kept, cost_bounds, width)
+        dropped = min(dropped, least_untried, least_unkept)
         if not len(kept):
             return dropped, None
         totals, bounds = totals[kept], bounds[kept]

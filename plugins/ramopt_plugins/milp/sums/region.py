@@ -49,11 +49,13 @@ class Region:
             return self
         if (options := self.options.keep(kept)) is None:
             return None
-        point, reduced = self.point[kept] + 1e-9 / (1 + self.reduced[kept]), self.reduced[kept]
+        reduced = self.reduced[kept]
+        shares = self.point[kept] + 1e-9 / (1 + reduced)  # so that no variable is left without any
+        totals = np.add.reduceat(shares, options.starts)
         floor = self.floor + float(options.least(reduced))
         return Region(
             options,
-            point / np.add.reduceat(point, options.starts)[options.owners],
+            shares / totals[options.owners],
             options.above_lowest(reduced),
             self.cuts[:, kept],
             self.rows[:, kept],
@@ -85,51 +87,63 @@ class Region:
         room = cutoff - self.floor
         low, high = self._extremes(sums, room)
         if self.slabs:
-            # A sum is a mix of those that are held, and a rest that can move far less than it does.
-            held = np.array([slab.terms for slab in self.slabs])
-            middles, halves = np.array([(s.high + s.low, s.high - s.low) for s in self.slabs]).T / 2
-            mix = self._mix(sums, held, halves, room)
-            rest, middle, half = sums - mix @ held, mix @ middles, np.abs(mix) @ halves
-            half += ROUNDING * np.abs(mix) @ -self.options.least(-np.abs(held))
-            least, most = self._extremes(rest, room)
-            low, high = np.maximum(low, middle - half + least), np.minimum(high, middle + half + most)
+            least, most = self._ranges_by_slabs(sums, room)
+            low, high = np.maximum(low, least), np.minimum(high, most)
         for slab in self.slabs:
             is_held = (sums == slab.terms).all(axis=1)
             low[is_held], high[is_held] = np.clip([low[is_held], high[is_held]], slab.low, slab.high)
         return low, np.maximum(low, high)
 
+    def _ranges_by_slabs(self, sums: Array, room: float) -> tuple[Array, Array]:
+        """A sum is a mix of those that are held, and a rest that can move far less than it does."""
+        held = np.array([slab.terms for slab in self.slabs])
+        slab_middles = np.array([slab.high + slab.low for slab in self.slabs]) / 2
+        slab_half_widths = np.array([slab.high - slab.low for slab in self.slabs]) / 2
+        mix = self._mix(sums, held, slab_half_widths, room)
+        middle = mix @ slab_middles
+        held_sizes = -self.options.least(-np.abs(held))
+        rounding = ROUNDING * np.abs(mix) @ held_sizes
+        half_width = np.abs(mix) @ slab_half_widths + rounding
+        least_rest, most_rest = self._extremes(sums - mix @ held, room)
+        return middle - half_width + least_rest, middle + half_width + most_rest
+
     def _extremes(self, sums: Array, room: float) -> tuple[Array, Array]:
         """Each is a knapsack in the reduced costs, bounded at a few prices for its room."""
         blocks = [(sums.T[places], self.reduced[places][..., None]) for places in self.options.blocks]
-        lowest = np.vstack([terms.min(axis=0) for terms, _ in blocks])
-        highest = np.vstack([terms.max(axis=0) for terms, _ in blocks])
-        low, high = (ends.sum(axis=0) for ends in (lowest, highest))
+        lowest_terms = np.vstack([terms.min(axis=0) for terms, _ in blocks])
+        highest_terms = np.vstack([terms.max(axis=0) for terms, _ in blocks])
+        low, high = lowest_terms.sum(axis=0), highest_terms.sum(axis=0)
         # Rounding goes by the size of the terms that make an end, which may be far below that of the others.
-        low_size, high_size = (np.abs(ends).sum(axis=0) for ends in (lowest, highest))
-        least, most = low - ROUNDING * low_size, high + ROUNDING * high_size
+        low_size = np.abs(lowest_terms).sum(axis=0)
+        high_size = np.abs(highest_terms).sum(axis=0)
+        least = low - ROUNDING * low_size
+        most = high + ROUNDING * high_size
         if not 0 < room < math.inf or not self.reduced.any():
             return least, most
-        usual, rounding = (
-            sums[:, self.options.best(self.reduced)].sum(axis=1),
-            ROUNDING * (low_size + high_size),
-        )
+        at_cheapest = sums[:, self.options.best(self.reduced)].sum(axis=1)
+        whole_fall = np.maximum(at_cheapest - low, 0)
+        whole_rise = np.maximum(high - at_cheapest, 0)
+        rounding = ROUNDING * (low_size + high_size)
         for share in _PRICES:
-            fall, rise = share * np.maximum(usual - low, 0), share * np.maximum(high - usual, 0)
-            below = sum((terms + costs * (fall / room)).min(axis=0).sum(axis=0) for terms, costs in blocks)
-            above = sum((terms - costs * (rise / room)).max(axis=0).sum(axis=0) for terms, costs in blocks)
-            least, most = (
-                np.maximum(least, below - fall - rounding),
-                np.minimum(most, above + rise + rounding),
-            )
+            fall, rise = share * whole_fall, share * whole_rise  # what all the room is worth
+            fall_price, rise_price = fall / room, rise / room
+            below = sum((terms + costs * fall_price).min(axis=0).sum(axis=0) for terms, costs in blocks)
+            above = sum((terms - costs * rise_price).max(axis=0).sum(axis=0) for terms, costs in blocks)
+            least = np.maximum(least, below - fall - rounding)
+            most = np.minimum(most, above + rise + rounding)
         return least, most
 
-    def _mix(self, sums: Array, held: Array, halves: Array, room: float) -> Array:
+    def _mix(self, sums: Array, held: Array, half_widths: Array, room: float) -> Array:
         """A ridge regression on the moves that cost least. Any mix is valid; a good one is tight."""
-        usual = self.options.best(self.reduced)[self.options.owners]
-        ease = (1 + 10 * self.reduced / room) ** -0.5 if room > 0 else np.ones(len(usual))
-        moves = (held - held[:, usual]) * ease
-        sizes = np.maximum(np.abs(moves).max(axis=1), halves) + 1e-300
-        moves /= sizes[:, None]
-        normal = moves @ moves.T + np.diag((halves / sizes) ** 2 + 1e-9)
-        mix: Array = np.linalg.solve(normal, moves @ ((sums - sums[:, usual]) * ease).T).T / sizes
+        cheapest = self.options.best(self.reduced)[self.options.owners]
+        ease = (1 + 10 * self.reduced / room) ** -0.5 if room > 0 else np.ones(len(cheapest))
+        held_moves = (held - held[:, cheapest]) * ease
+        sum_moves = (sums - sums[:, cheapest]) * ease
+        largest_moves = np.abs(held_moves).max(axis=1)
+        scales = np.maximum(largest_moves, half_widths) + 1e-300
+        held_moves /= scales[:, None]
+        ridge = np.diag((half_widths / scales) ** 2 + 1e-9)
+        normal_matrix = held_moves @ held_moves.T + ridge
+        scaled_mix = np.linalg.solve(normal_matrix, held_moves @ sum_moves.T)
+        mix: Array = scaled_mix.T / scales
         return mix
