@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 from pathlib import Path
 
 import attrs
@@ -73,3 +74,11 @@ def search(function, over, optimizer, seed=0, **goal):
 
 def problem_of(study):
     return planning.problem_of(definition_of(study))
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 600  # only so that a fault cannot hang the suite
+    while not (found := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    return found

@@ -16,7 +16,7 @@ import pytest
 from distributed import Client, LocalCluster
 
 import ramopt
-from tests.support import refusal
+from tests.support import refusal, wait_for
 
 SCHEDULE = [
     "run",
@@ -66,14 +66,6 @@ def start(arguments, folder):
         stderr=subprocess.DEVNULL,
         text=True,
     )
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 120  # only so that a fault cannot hang the suite
-    while not (found := condition()):
-        assert time.monotonic() < deadline
-        time.sleep(0.005)
-    return found
 
 
 def lines(journal):
@@ -274,8 +266,17 @@ def test_no_solver_outlives_a_run(tmp_path, ending):
         except psutil.Error:
             return []
 
-    (solver,) = wait_for(solving)
-    process.send_signal(ending)
-    out, _ = process.communicate()
-    wait_for(lambda: not solver.is_running() or solver.status() == psutil.STATUS_ZOMBIE)
+    def has_ended(solver):
+        try:
+            return not solver.is_running() or solver.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:  # between the two questions
+            return True
+
+    try:
+        solvers = wait_for(solving)
+        process.send_signal(ending)
+        out, _ = process.communicate(timeout=600)
+    finally:
+        process.kill()
+    wait_for(lambda: all(map(has_ended, solvers)))
     assert ending == signal.SIGKILL or (process.returncode, json.loads(out)["status"]) == (130, "feasible")

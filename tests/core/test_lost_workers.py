@@ -5,7 +5,6 @@ import json
 import os
 import subprocess
 import sys
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import dask
@@ -14,7 +13,7 @@ from distributed import Client, LocalCluster
 
 import ramopt
 from ramopt._search.clusters import ClusterWatch
-from tests.support import search
+from tests.support import search, wait_for
 
 
 def study():
@@ -40,16 +39,20 @@ def small_cluster():
 def test_a_run_goes_on_here_when_its_cluster_dies(monkeypatch, victim, words):
     monkeypatch.setattr("ramopt._search.clusters._SECONDS_TO_REJOIN", 0.1)
     monkeypatch.setattr("ramopt._search.workers._SECONDS_BETWEEN_CHECKS", 0.1)
+    monkeypatch.setattr("ramopt._search.session._SECONDS_BETWEEN_PROGRESS", 0)
     with (
-        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
         small_cluster() as cluster,
-        Client(cluster.scheduler_address, timeout=2, set_as_default=False) as client,
+        Client(cluster.scheduler_address, set_as_default=False) as client,
+        # Short waits only once all is connected, which may take long on a busy machine.
+        dask.config.set({"distributed.comm.timeouts.connect": "2s"}),
     ):
+        monkeypatch.setattr(client, "_timeout", 2)
         victims = [cluster.scheduler if victim == "scheduler" else cluster.workers[0]]
 
         def end(progress):
             while victims and progress.evaluations:
                 cluster.sync(victims.pop().close)
+                wait_for(lambda: not cluster.scheduler.workers or victim == "scheduler")
 
         result = study().run(executor=client.get_executor(pure=False), on_progress=end)
     assert (result.status, result.solution, result.evaluations) == ("optimal", {"decision.x": 700}, 1000)
@@ -114,6 +117,5 @@ def test_any_error_of_a_cluster_without_workers_is_told_as_their_death():
         assert watch.has_workers()
         assert watch.explain(error) == "ValueError: not enough values to unpack"
         cluster.sync(cluster.workers[0].close)
-        while client.nthreads():
-            time.sleep(0.01)
+        wait_for(lambda: not client.nthreads())
         assert watch.explain(error) == "its last worker died"
