@@ -7,8 +7,8 @@ import attrs
 
 from ramopt._analyses.one_solution import describe
 from ramopt._answer import Answer
+from ramopt._problem.histories import Stream
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import Stream
 from ramopt._problem.worst_case import WorstCases
 from ramopt._search.workers import Workers
 from ramopt._study.definition import Definition

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.confidence import bounded, jackknife_half_widths, unseen_margin
-from ramopt._problem.luck import FEWEST_TELLING_RUNS, telling_runs
+from ramopt._problem.histories import FEWEST_TELLING_RUNS, telling_runs
 from ramopt._problem.meter import Meter
 from ramopt._search.workers import Workers
 from ramopt._text import format_number

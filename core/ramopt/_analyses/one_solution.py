@@ -9,8 +9,8 @@ import attrs
 
 from ramopt._analyses.blank import blank
 from ramopt._analyses.drawings import Design, drawings_of
+from ramopt._analyses.model_warnings import remarks_on
 from ramopt._analyses.noisy_risk import NoisyRisk
-from ramopt._analyses.remarks import remarks_on
 from ramopt._analyses.under_risk import additive_metrics, risk_report
 from ramopt._answer import Answer
 from ramopt._errors import InputError

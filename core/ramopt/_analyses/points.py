@@ -12,7 +12,7 @@ import attrs
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.run import run
 from ramopt._errors import InputError, format_names
-from ramopt._functions.keeping import told_apart
+from ramopt._functions.stored_data import told_apart
 from ramopt._interfaces.search import Progress
 from ramopt._problem.judge import Judge
 from ramopt._search.journal import Journal

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from ramopt._analyses.remarks import remarks_on
+from ramopt._analyses.model_warnings import remarks_on
 from ramopt._analyses.risk_tables import Row
 from ramopt._errors import format_names
 from ramopt._interfaces.goal import Constraint

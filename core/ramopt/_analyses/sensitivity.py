@@ -11,8 +11,8 @@ from ramopt._analyses.points import PointWork, noise_warnings
 from ramopt._analyses.sobol import with_indices
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError, refuse, suggest
+from ramopt._problem.histories import Stream
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import Stream
 from ramopt._search.running import Means
 from ramopt._settings import paths
 from ramopt._settings.shapes import Record

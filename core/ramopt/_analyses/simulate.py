@@ -6,7 +6,7 @@ from typing import Any
 
 import attrs
 
-from ramopt._analyses import intervals, mixed_runs
+from ramopt._analyses import intervals, simulated_risk
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.intervals import Estimate
 from ramopt._answer import Answer
@@ -15,9 +15,9 @@ from ramopt._interfaces.noisy import MOST_RUNS, Noisy
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.risk import RiskSet
 from ramopt._plugins.registry import installed
+from ramopt._problem.histories import Stream
 from ramopt._problem.jackknife import Jackknife
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import Stream
 from ramopt._problem.worst_case import WorstCases
 from ramopt._search.workers import Workers
 from ramopt._settings.writing import with_infinities
@@ -70,7 +70,7 @@ def _at_once(study: Definition, answer: Answer, runs: int, workers: Workers) -> 
 def _in_scenarios(
     study: Definition, answer: Answer, runs: int, workers: Workers
 ) -> tuple[Estimates, list[str]]:
-    estimates, drawn = mixed_runs.estimate(Judge.of(study), runs, workers.map)
+    estimates, drawn = simulated_risk.estimate(Judge.of(study), runs, workers.map)
     return estimates, _too_few(drawn, estimates, runs)
 
 

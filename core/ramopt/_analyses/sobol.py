@@ -14,7 +14,7 @@ from ramopt._analyses.risk_warnings import count_rejections
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError
 from ramopt._interfaces.variables import Decision
-from ramopt._problem.luck import Spread
+from ramopt._problem.histories import Spread
 from ramopt._problem.measures import Array
 from ramopt._problem.sample import Sample
 from ramopt.laws import Law

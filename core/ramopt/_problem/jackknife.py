@@ -11,8 +11,8 @@ import numpy as np
 from ramopt._interfaces.evaluation import Evaluation
 from ramopt._interfaces.goal import as_float
 from ramopt._problem.confidence import bounded, jackknife_half_widths
+from ramopt._problem.histories import GROUPS, Tally
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import GROUPS, Tally
 from ramopt._problem.staged import StagedMeter
 from ramopt._problem.worst_case import Verdict, WorstCases
 from ramopt._text import format_number

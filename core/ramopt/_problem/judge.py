@@ -10,7 +10,7 @@ from ramopt._errors import InputError
 from ramopt._interfaces.evaluation import Candidate, Evaluation, rejected
 from ramopt._interfaces.goal import Constraint, Objective, exact_at_zero
 from ramopt._interfaces.variables import Decision
-from ramopt._problem.luck import Spread
+from ramopt._problem.histories import Spread
 from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place
 from ramopt._problem.risk import under_risk

@@ -13,7 +13,7 @@ from ramopt._errors import InputError, broken
 from ramopt._interfaces.goal import as_float
 from ramopt._interfaces.risk import RiskSet
 from ramopt._interfaces.variables import Decision
-from ramopt._problem.luck import Spread
+from ramopt._problem.histories import Spread
 from ramopt._problem.measures import Array
 from ramopt._problem.meter import Meter
 

@@ -9,14 +9,14 @@ import attrs
 import numpy as np
 
 from ramopt._errors import InputError
-from ramopt._functions.keeping import exact_repr
+from ramopt._functions.stored_data import exact_repr
 from ramopt._interfaces.metrics import Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.protocols import HasExtraMetrics, HasRandomQuantities
 from ramopt._interfaces.variables import Decision
 from ramopt._memory import memory_of
-from ramopt._problem.luck import Luck, Tally
+from ramopt._problem.histories import Luck, Tally
 from ramopt._problem.meter import Meter, checked_metrics
 from ramopt._settings import paths
 from ramopt._settings.reading import Reading

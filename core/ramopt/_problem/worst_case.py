@@ -11,13 +11,13 @@ from ramopt._errors import InputError
 from ramopt._interfaces.evaluation import Candidate, Evaluation, rejected
 from ramopt._interfaces.goal import Constraint, Objective, as_float
 from ramopt._interfaces.variables import Decision
+from ramopt._problem.highest_point import highest
 from ramopt._problem.judge import Judge
 from ramopt._problem.meter import Meter
 from ramopt._problem.region import Place, Region, Vector
 from ramopt._problem.risk import under_risk
 from ramopt._problem.sample import Outcomes
 from ramopt._problem.scenarios import Scenario, Scenarios
-from ramopt._problem.summit import highest
 from ramopt._problem.verdicts import Outcome, harms, worst_of
 from ramopt._text import format_number
 

@@ -12,7 +12,7 @@ import attrs
 
 from ramopt._functions.component import FunctionComponent
 from ramopt._functions.digest import digest
-from ramopt._functions.keeping import told_apart
+from ramopt._functions.stored_data import told_apart
 from ramopt._interfaces.formulations import SolvesInSteps
 from ramopt._plugins.registry import installed
 from ramopt._search.journal import Journal, Subject

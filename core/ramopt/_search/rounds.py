@@ -15,7 +15,7 @@ from ramopt._problem.region import Place
 from ramopt._problem.verdicts import harms
 from ramopt._problem.worst_case import Verdict, WorstCases
 from ramopt._search.record import Record
-from ramopt._search.repeats import check_repeats
+from ramopt._search.repeatability import check_repeats
 
 # A proof is worth more rounds. A heuristic's winners differ a little every time, and never settle exactly.
 _MOST_ROUNDS_OF_PROOF, _MOST_ROUNDS_OF_HEURISTIC = 100, 10

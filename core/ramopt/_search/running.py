@@ -11,16 +11,16 @@ import numpy as np
 
 from ramopt._errors import Finding, InputError
 from ramopt._interfaces.search import Progress
+from ramopt._problem.histories import Stream
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import Stream
 from ramopt._problem.region import Place
 from ramopt._problem.worst_case import Verdict, WorstCases
-from ramopt._search.afresh import judged_afresh
+from ramopt._search.fresh_histories import judged_afresh
 from ramopt._search.journal import Journal
 from ramopt._search.nested import NestedProblem
 from ramopt._search.planning import plan_search
 from ramopt._search.record import Record
-from ramopt._search.repeats import check_repeats
+from ramopt._search.repeatability import check_repeats
 from ramopt._search.rounds import Round, Rounds
 from ramopt._search.session import Session
 from ramopt._search.workers import Workers

@@ -19,8 +19,8 @@ from ramopt._interfaces.optimizer import Optimizer
 from ramopt._interfaces.protocols import EvaluatesBatches
 from ramopt._interfaces.search import Progress, Search, SearchEnded
 from ramopt._problem.problem import StudyProblem
-from ramopt._search.entries import as_entry, from_entry
 from ramopt._search.journal import Journal
+from ramopt._search.journal_entries import as_entry, from_entry
 from ramopt._search.record import Record
 from ramopt._search.workers import Workers
 from ramopt._settings.writing import to_plain

@@ -16,8 +16,8 @@ from typing import Any
 
 from ramopt._errors import Finding, InputError
 from ramopt._search.clusters import ClusterWatch
-from ramopt._search.threaded import map_in_threads
-from ramopt._search.threads import ONE_THREAD, one_thread
+from ramopt._search.thread_limit import ONE_THREAD, one_thread
+from ramopt._search.thread_pool import map_in_threads
 
 Task = Callable[[Sequence[Any]], Sequence[Any]]  # from a chunk of items to one result for each
 Pending = deque[tuple[Sequence[Any], "concurrent.futures.Future[Any]"]]

@@ -9,18 +9,18 @@ from typing import Any
 import attrs
 
 from ramopt._errors import Finding, InputError
-from ramopt._functions.keeping import storable
+from ramopt._functions.stored_data import storable
 from ramopt._interfaces.variables import Decision, Variable
 from ramopt._plugins.registry import installed
 from ramopt._settings.reading import Origin, Reading
 from ramopt._settings.shapes import fields_of
 from ramopt._settings.writing import to_plain
 from ramopt._study.configuration import DECISION, Configuration
+from ramopt._study.decision_ranges import Offers, offers_of
 from ramopt._study.decisions import admit_decision, as_written
 from ramopt._study.documents import FORMAT, Document, check_format, flatten_paths, read_document, study_file
 from ramopt._study.labels import as_written_label
 from ramopt._study.missing_optimizer import MissingOptimizer
-from ramopt._study.offers import Offers, offers_of
 from ramopt._study.sections import Sections, read_sections
 
 

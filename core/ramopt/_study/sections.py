@@ -18,7 +18,7 @@ from ramopt._settings.dimensions import upside_down
 from ramopt._settings.expressions import Expression
 from ramopt._settings.fields import Bounds, field
 from ramopt._settings.long_numbers import long_numbers
-from ramopt._settings.mending import read_with
+from ramopt._settings.overrides import read_with
 from ramopt._settings.reading import Collector, Reading
 from ramopt._settings.shapes import fields_of
 from ramopt._study import misfits

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 
 from ramopt._errors import suggest
 from ramopt._tables.cells import Column
+from ramopt._tables.header_guesses import LIKELY, likeliest
 from ramopt._tables.header_units import split_unit
 from ramopt._tables.headers import Header, cells_below, keys_by_name, plain
-from ramopt._tables.likely import LIKELY, likeliest
 from ramopt._tables.request import Request
 from ramopt._units import is_unit
 

@@ -14,7 +14,7 @@ from typing import Any
 
 from pyomo.solvers.plugins.solvers.CBCplugin import CBCSHELL
 
-from ramopt_plugins.milp.programs import find_program
+from ramopt_plugins.milp.executables import find_program
 
 VARIABLE = "RAMOPT_CBC"
 _SET_PARENT_DEATH_SIGNAL = 1

@@ -17,7 +17,7 @@ from pyomo.common import Executable
 from pyomo.common.log import LoggingIntercept
 
 from ramopt_plugins.milp.cbc import VARIABLE
-from ramopt_plugins.milp.programs import find_program
+from ramopt_plugins.milp.executables import find_program
 
 # Pyomo's other names are not for MILPs, or run whatever program has that name.
 _NAMES = {

@@ -11,8 +11,8 @@ from ramopt._analyses.intervals import Estimate
 from ramopt._interfaces.protocols import Simulates
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.confidence import bounded, half_width_of_mean, unseen_margin
+from ramopt._problem.histories import FEWEST_TELLING_RUNS, Spread, telling_runs
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import FEWEST_TELLING_RUNS, Spread, telling_runs
 from ramopt._problem.measures import Array
 from ramopt._problem.sample import Copies, Values
 

@@ -3,9 +3,9 @@
 import attrs
 
 from ramopt._interfaces.evaluation import Evaluation
+from ramopt._problem.histories import Stream
 from ramopt._problem.jackknife import Jackknife
 from ramopt._problem.judge import Judge
-from ramopt._problem.luck import Stream
 from ramopt._problem.worst_case import Verdict, WorstCases
 from ramopt._search.record import Record
 from ramopt._text import format_number
