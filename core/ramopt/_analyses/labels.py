@@ -39,7 +39,7 @@ def labels_of(study: Definition, answer: Answer) -> dict[str, Entry]:
 
 def _named(answer: Answer) -> Iterator[str]:
     """Whatever may be a path."""
-    yield from (*answer.solution, *(answer.worst_case or ()))
+    yield from ("model.horizon", *answer.solution, *(answer.worst_case or ()))
     for rows in answer.tables.values():
         yield from (column for row in rows[:1] for column in row)
     for table, column in (("sensitivity", "input"), ("links", "path")):

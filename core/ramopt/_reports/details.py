@@ -11,7 +11,7 @@ from ramopt._reports.digits import rounded, rounded_interval, where_number
 from ramopt._reports.grids import Grid
 from ramopt._reports.risk import goal_heading, terms
 from ramopt._reports.summary import choice_in_words, internal_metrics
-from ramopt._reports.words import Words
+from ramopt._reports.words import Words, spaced
 from ramopt._text import in_words
 
 Rows = Sequence[Mapping[str, Any]]
@@ -79,6 +79,8 @@ def _worded(result: Answer, name: str, rows: Rows) -> Grid:
         value = row.get(column)
         if column in _NAMING_COLUMNS and isinstance(value, str) and words.knows(value):
             return words.heading(value)
+        if isinstance(value, str) and column != "from":
+            return spaced(value)
         if is_of_the_sample and isinstance(value, float):
             return rounded(value, digits=2) if column == "error" else rounded(value, row.get("error") or 0)
         is_given = name == "links" or column.startswith(("decision.", "model.", "cost."))

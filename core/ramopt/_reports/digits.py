@@ -26,7 +26,7 @@ def rounded(value: float, error: float = 0.0, digits: int = _DIGITS, how: str = 
     if 0.9 < value < 1 and 1 - value > 1e-15:
         coarsest = _magnitude(1 - value)  # so that what is not certain never reads as 1
         place = min(place, coarsest + 1 - min(digits, _DIGITS_BELOW_ONE))
-    is_cut = 0 < error < math.inf and _magnitude(error) > place
+    is_cut = 0 < error < math.inf and _magnitude(error) >= place
     if is_cut:
         place = min(_magnitude(error), coarsest)
     number = Decimal(repr(float(value))).quantize(Decimal(1).scaleb(place), how)
@@ -37,6 +37,11 @@ def rounded_interval(low: float, high: float) -> tuple[Rounded, Rounded]:
     """Outwards, so that it is never narrower than it is."""
     error = (high - low) / 2 / 3  # a digit more where the width starts with a 1 or a 2
     return rounded(low, error, how=ROUND_FLOOR), rounded(high, error, how=ROUND_CEILING)
+
+
+def last_digit(value: float) -> float:
+    """The size of the last digit that a number can show."""
+    return 10.0 ** (_magnitude(value) + 1 - _DIGITS) if value and math.isfinite(value) else 0.0
 
 
 def where_number(value: Any, write: Callable[[float], Rounded]) -> Any:

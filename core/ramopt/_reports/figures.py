@@ -17,6 +17,8 @@ from ramopt._reports.sketches.summary import summarised
 from ramopt._reports.words import Words
 from ramopt._settings.writing import to_plain
 
+CONVERGENCE = "Convergence"
+
 _MOST_SERIES = 9
 _MOST_BARS = 15
 
@@ -77,7 +79,7 @@ def _general_figures(result: Answer) -> Iterator[Figure]:
             y=[row[name] for row in (*history, history[-1])],
         )
         yield Figure(
-            title="Convergence",
+            title=CONVERGENCE,
             kind="step",
             x=Axis(label="evaluations", log=result.evaluations > 100),
             y=axis(name),

@@ -13,7 +13,7 @@ from ramopt._answer import Answer
 from ramopt._errors import join_path
 from ramopt._reports import details, pictures, summary
 from ramopt._reports.grids import Grid, grid_of
-from ramopt._reports.sentences import certainty, headline
+from ramopt._reports.sentences import certainty, headline, horizon
 from ramopt._reports.words import ERROR_ESTIMATES, Words
 from ramopt._text import counted, show
 
@@ -28,16 +28,19 @@ def report_html(result: Answer) -> str:
     estimates = [
         name for name in result.metrics if name.endswith(ERROR_ESTIMATES) and words.is_internal(name)
     ]
+    figures, of_the_search = pictures.figures(result)
     return _render(
         "report.html",
         result,
         status=result.status,
+        horizon=horizon(result),
         own_answer=details.own_answer(result, _MOST_ROWS),
         leading=summary.leading(result, _ROWS_OF_A_FRONT),
         drawings=list(pictures.drawings(result)),
         metrics=summary.metrics(result),
         error_estimates=[(words.heading(name), f"{result.metrics[name]:.2g}") for name in estimates],
-        figures=pictures.figures(result),
+        figures=figures,
+        figures_of_the_search=of_the_search,
         details=details.details(result, _MOST_ROWS),
         inputs=_inputs(result.study),
         names=_names(result),

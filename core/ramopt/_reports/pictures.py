@@ -9,11 +9,14 @@ from ramopt._answer import Answer
 from ramopt._interfaces.drawings import Box, Drawing
 from ramopt._interfaces.figures import Figure
 from ramopt._reports.columns import today_label
+from ramopt._reports.figures import CONVERGENCE
 from ramopt._reports.sketches.svg import sketch
 from ramopt._reports.words import Words
 from ramopt._settings.containers import ListOf
 from ramopt._settings.reading import Reading
 from ramopt._settings.shapes import Record
+
+_KEY = "What differs is blue, with a heavy outline."
 
 
 @attrs.frozen
@@ -23,7 +26,8 @@ class Picture:
     note: str = ""
 
 
-def figures(result: Answer) -> list[Picture]:
+def figures(result: Answer) -> tuple[list[Picture], list[Picture]]:
+    """Those of the answer, and those of the search."""
     from ramopt._reports.drawing import svg
 
     words = Words(result)
@@ -33,7 +37,9 @@ def figures(result: Answer) -> list[Picture]:
     def unit(text: str) -> str:
         return words.currency or text if text == "money" else words.filled(text)
 
-    return [Picture(figure.title, svg(figure, unit)) for figure in worded]
+    drawn = [Picture(figure.title, svg(figure, unit)) for figure in worded]
+    of_the_search = [each for each in drawn if each.caption == CONVERGENCE]
+    return [each for each in drawn if each not in of_the_search], of_the_search
 
 
 def drawings(result: Answer) -> Iterator[list[Picture]]:
@@ -47,7 +53,7 @@ def drawings(result: Answer) -> Iterator[list[Picture]]:
         today = _read(pair["today"], f"drawings.{index}.today", fill)
         yield [
             Picture(f"{today.title}: {today_label(result)}", sketch(today, chosen), today.note),
-            Picture(f"{chosen.title}: chosen", sketch(chosen, today), chosen.note),
+            Picture(f"{chosen.title}: chosen", sketch(chosen, today), f"{_KEY} {chosen.note}"),
         ]
 
 

@@ -12,7 +12,9 @@ from ramopt._reports.downtime import hours_down
 from ramopt._reports.risk import extent, measure_name, terms
 from ramopt._reports.words import Words
 from ramopt._text import counted
+from ramopt._units import Dimension, convert
 
+_HORIZON = "model.horizon"
 _LEAST_GAP = 1e-6  # a narrower one is beyond the digits that are shown
 
 
@@ -59,6 +61,21 @@ def certainty(result: Answer) -> str:
         "infeasible": f"Status: infeasible, proved{extent(result)}. Loosen a limit, or offer more choices.",
         "unknown": "Status: unknown. One may still exist: search for longer, or loosen a limit.",
     }.get(result.status, f"Status: evaluated. Nothing was searched.{judged}")
+
+
+def horizon(result: Answer) -> str:
+    """The time that counts and costs are summed over, where the model has one."""
+    words, length = Words(result), result.study.get("model", {}).get("horizon")
+    if words.unfilled_unit(_HORIZON) != "{time}" or not isinstance(length, float):
+        return ""
+    set_otherwise = (result.solution, result.worst_case or {}, result.study.get("links", {}))
+    varied = (result.tables.get(name, [{}])[0] for name in ("sweep", "scenarios"))
+    if any(_HORIZON in each for each in (*set_otherwise, *varied)):
+        return ""
+    years = convert(length, words.time_unit, Dimension.DURATION, "y")
+    is_in_years = years >= 1 and math.isclose(years, round(years, 1))
+    span = counted(round(years, 1), "year") if is_in_years else f"{rounded(length)} {words.time_unit}"
+    return f"The horizon is {span}."
 
 
 def _per_cent(share: float) -> str:

@@ -1,6 +1,5 @@
 """The tables that are the answer: the design, its cost by part, the worst case, the front and the metrics."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -8,14 +7,12 @@ from ramopt._answer import Answer
 from ramopt._reports.accuracy import Accuracy
 from ramopt._reports.columns import objectives, today_label
 from ramopt._reports.comparison import comparison_rows, is_comparison
-from ramopt._reports.digits import rounded, rounded_interval, where_number
+from ramopt._reports.digits import last_digit, rounded, rounded_interval, where_number
 from ramopt._reports.downtime import hours_down, is_availability
 from ramopt._reports.grids import Grid, grid_of
 from ramopt._reports.risk import goal_heading, terms
-from ramopt._reports.words import Named, Words
+from ramopt._reports.words import Named, Words, spaced
 from ramopt._text import show
-
-_SNAKE_CASE = re.compile(r"[a-z][a-z\d]*(_[a-z\d]+)+")
 
 
 def leading(result: Answer, most_designs: int) -> list[Grid]:
@@ -55,9 +52,7 @@ def choice_in_words(value: Any) -> Any:
     """A decision's value, with no underscores in the names that it chooses among."""
     if isinstance(value, list):
         return [choice_in_words(item) for item in value]
-    if isinstance(value, str) and _SNAKE_CASE.fullmatch(value):
-        return value.replace("_", " ")
-    return where_number(value, rounded)
+    return spaced(value) if isinstance(value, str) else where_number(value, rounded)
 
 
 def _design(result: Answer) -> Grid:
@@ -84,10 +79,14 @@ def _costs(result: Answer) -> Grid:
     def heading(name: str) -> Named:
         return Named(words.label(name), name) if words.unit(name) in (unit, "") else words.heading(name)
 
-    rows = [
-        [heading(row["part"]), *(accuracy.show(row["part"], row.get(key)) for key in columns)]
-        for row in parts
-    ]
+    # The parts end at the same digit as their total, so that they can be added up by eye.
+    totals = [row[key] for row in parts[-1:] for key in columns if isinstance(row.get(key), float)]
+    finest = min(map(last_digit, totals), default=0.0)
+
+    def amount(name: str, value: Any) -> Any:
+        return where_number(value, lambda cost: rounded(cost, max(finest, accuracy.error(name, cost))))
+
+    rows = [[heading(row["part"]), *(amount(row["part"], row.get(key)) for key in columns)] for row in parts]
     return Grid(f"{title} ({unit})" if unit else title, ["", *columns.values()], rows)
 
 

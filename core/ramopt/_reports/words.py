@@ -12,6 +12,7 @@ ERROR_ESTIMATES = ("_error", "truncated_probability")
 
 _SECTIONS = ("decision.", "model.", "cost.", "uncertainty.")
 _OPENINGS = ("Sweep: ", "Distribution of ", "Sobol index of ", "Importance for ")
+_SNAKE_CASE = re.compile(r"[a-z][a-z\d]*(_[a-z\d]+)+")
 _PLACEHOLDER = re.compile(r"\{(time|currency)\}")
 
 
@@ -24,6 +25,11 @@ class Named(str):
         named = super().__new__(cls, text)
         named.identifier = identifier
         return named
+
+
+def spaced(name: str) -> str:
+    """`main_compressor` as two words. A tag such as `P_101` stays as it is."""
+    return name.replace("_", " ") if _SNAKE_CASE.fullmatch(name) else name
 
 
 def filling(time_unit: str, currency: str = "") -> Callable[[str], str]:
@@ -91,5 +97,5 @@ class Words:
         rest = text.removeprefix(opening)
         name, bracket, tail = (rest, "", "") if rest in self._result.labels else rest.partition(" (")
         if not self.knows(name) and not (opening and " " not in name):
-            return text
+            return spaced(text)
         return f"{opening}{self.mid_sentence(name) if opening else self.label(name)}{bracket}{tail}"
