@@ -23,6 +23,7 @@ from ramopt._interfaces.metrics import Metric, Table
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.noisy import Noisy
 from ramopt._interfaces.optimizer import Optimizer
+from ramopt._interfaces.parts import named_under
 from ramopt._interfaces.problem import Problem
 from ramopt._interfaces.protocols import (
     EvaluatesBatches,
@@ -159,6 +160,7 @@ __all__ = [
     "in_words",
     "load",
     "load_example",
+    "named_under",
     "needs",
     "print_table",
     "read_duration",

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
+from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.model import StateSpaceModel
 from ramopt._interfaces.protocols import HasExtraMetrics, HasSteps
 from ramopt._interfaces.variables import Decision
@@ -17,9 +18,14 @@ class Step:
     prefix: str
     model: StateSpaceModel
 
-    def metric_names(self) -> list[str]:
+    def metrics(self) -> dict[str, Metric]:
+        """With the extra ones, by the names that they have in the step."""
         extras = self.model.extra_metrics() if isinstance(self.model, HasExtraMetrics) else {}
-        return [self.prefix + name for name in (*self.model.metrics(), *extras)]
+        usual = self.model.metrics()
+        return {**usual, **{name: metric for name, metric in extras.items() if name not in usual}}
+
+    def metric_names(self) -> list[str]:
+        return [self.prefix + name for name in self.metrics()]
 
     def own(self, decision: Decision) -> dict[str, object]:
         start = len(self.prefix)

@@ -7,7 +7,6 @@ from typing import Annotated
 import attrs
 
 from ramopt._errors import Finding
-from ramopt._interfaces.variables import Choice
 from ramopt._settings.base import Settings
 from ramopt._settings.fields import Bounds, Duration, NonNegative, Rate, field
 from ramopt._settings.further_columns import FurtherColumns, further_numbers
@@ -31,7 +30,9 @@ class FailureMode(Settings):
     stage: str = field("The stage that the unit can serve.", fills_down_within=())
     unit: str = field("The unit's name.", fills_down_within=["stage"])
     cost: NonNegative = field(
-        "What the whole unit costs to buy, the same on each of its rows.", fills_down_within=["stage", "unit"]
+        "What the whole unit costs to buy, the same on each of its rows.",
+        fills_down_within=["stage", "unit"],
+        unit="{currency}",
     )
     mode: str = field("The failure mode, if the unit has several.", default="", aliases=["failure_mode"])
     mtbf: MeanTime = field(
@@ -80,7 +81,7 @@ class Tank(Settings):
 
     draw: Annotated[Rate, Bounds(above=0)] = field("The amount that the customer takes per unit of time.")
     sizes: Sequence[NonNegative] = field("The sizes on offer.")
-    costs: Sequence[NonNegative] = field("What each of those sizes costs.")
+    costs: Sequence[NonNegative] = field("What each of those sizes costs.", unit="{currency}")
 
     def validate(self) -> Iterator[Finding]:
         if not self.sizes or len(set(self.sizes)) < len(self.sizes):
@@ -92,7 +93,3 @@ class Tank(Settings):
     def cover_times(self) -> list[float]:
         """How long each size lasts (τ)."""
         return [size / self.draw for size in self.sizes]
-
-    def choices(self) -> Choice:
-        """The decision on its size."""
-        return Choice(choices=[int(size) if size.is_integer() else size for size in self.sizes])

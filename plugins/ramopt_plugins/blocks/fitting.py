@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 import ramopt
 from ramopt_plugins.blocks.curve import ROUNDING, Curve
-from ramopt_plugins.blocks.pieces import CUTS, SAME_TIME, Array, cut, join_times, series_at
+from ramopt_plugins.blocks.pieces import CUTS, RESOLUTION, Array, cut, join_times, series_at
 
 _POINTS = 12
 _NODES = chebyshev.chebpts1(_POINTS)
@@ -74,10 +74,10 @@ def _probes(jumps: Array, edges: Array) -> Array:
     ratio = 2.0 if len(jumps) < _MANY_JUMPS else 8.0
     shares = ratio ** -np.arange(0.5, -np.log(_EARLIEST) / np.log(ratio))
     starts, offsets = jumps[:-1, None], np.diff(jumps)[:, None] * shares
-    times = (starts + offsets)[offsets > 3 * SAME_TIME * starts]
+    times = (starts + offsets)[offsets > 3 * RESOLUTION * starts]
     after = edges.searchsorted(times)
     to_an_edge = np.minimum(edges[after] - times, times - edges[after - 1])
-    return np.sort(times[to_an_edge > 2 * SAME_TIME * times])
+    return np.sort(times[to_an_edge > 2 * RESOLUTION * times])
 
 
 def _ask(timeline: ramopt.Timeline, times: Array) -> Array:
@@ -93,7 +93,7 @@ def _fit_pieces(
 ) -> _Fitted:
     widths = ends - starts
     # Two more points see a step or a bend between the outermost node and the edge.
-    margins = np.maximum(1e-7 * widths, 2 * SAME_TIME * ends)
+    margins = np.maximum(1e-7 * widths, 2 * RESOLUTION * ends)
     times = np.vstack([starts + widths * (_NODES[:, None] + 1) / 2, starts + margins, ends - margins])
     is_sliver = widths < _NARROWEST / 2 * ends
     times[:, is_sliver] = (starts + widths / 2)[is_sliver]

@@ -31,6 +31,18 @@ class KnownPart:
         self._solved: dict[str, Solved] = {}
         self._extras: dict[str, Mapping[str, float]] = {}
         self._pieces = 0
+        self._metrics: dict[str, Mapping[str, ramopt.Metric]] = {}  # by each name that the part has had
+        self._variables: dict[str, Mapping[str, ramopt.Variable]] = {}
+
+    def metrics_under(self, name: str) -> Mapping[str, ramopt.Metric]:
+        if name not in self._metrics:
+            self._metrics[name] = ramopt.named_under(name, self.model.metrics())
+        return self._metrics[name]
+
+    def variables_under(self, name: str) -> Mapping[str, ramopt.Variable]:
+        if name not in self._variables:
+            self._variables[name] = ramopt.named_under(name, self.variables)
+        return self._variables[name]
 
     @functools.cached_property
     def variables(self) -> Mapping[str, ramopt.Variable]:

@@ -1,9 +1,8 @@
 """The model `block-diagram`."""
 
-import contextlib
 import functools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar
 
 import attrs
@@ -14,13 +13,15 @@ from ramopt import Decision, Duration, Expression, Finding, InputError, Metric, 
 from ramopt.numerics import DownSpells
 from ramopt_plugins.blocks import space
 from ramopt_plugins.blocks.curve import Curve
+from ramopt_plugins.blocks.drawing import draw
 from ramopt_plugins.blocks.memory import KnownPart, Solved, recall
-from ramopt_plugins.blocks.pieces import SAME_TIME, Array, join_times
+from ramopt_plugins.blocks.metrics import MTTF, TOLERANCE, declared
+from ramopt_plugins.blocks.pieces import RESOLUTION, Array, join_times
 from ramopt_plugins.blocks.structure import structure_of
 from ramopt_plugins.blocks.whole import Whole
 
 _CURVE_POINTS = 300
-_TOLERANCE = 1e-6  # as a share of a metric, or of its complement if that is smaller
+_MOST_PARTS_DRAWN = 6
 _SMALLEST = 1e-12  # below this, a chance is only promised to be so small
 
 
@@ -48,25 +49,13 @@ class BlockDiagram(ramopt.StateSpaceModel):
                 yield from error.under("up").findings
 
     def variables(self) -> dict[str, ramopt.Variable]:
-        return {
-            f"{name}.{key}": own
-            for name, variables in self._variables.items()
-            for key, own in variables.items()
-        }
+        return _merged(known.variables_under(name) for name, known in self._known.items())
 
     def metrics(self) -> dict[str, Metric]:
-        of_parts = {
-            f"{name}.{key}": attrs.evolve(metric, parts=[f"{name}.{each}" for each in metric.parts])
-            for name, part in self.parts.items()
-            for key, metric in part.metrics().items()
-        }
-        return {
-            "availability": Metric("The mean share of the horizon that the plant is up.", "probability"),
-            "unavailability": Metric("The share that it is down, accurate when tiny.", "probability"),
-            "min_availability": Metric("The least chance of being up at any time.", "probability"),
-            "final_availability": Metric("The chance of being up at the end.", "probability"),
-            "downtime": Metric("The expected time down.", "duration"),
-        } | of_parts
+        of_parts = _merged(known.metrics_under(name) for name, known in self._known.items())
+        # The diagram is no more exact than its parts' curves.
+        tolerances = (of_parts.get(f"{name}.availability", Metric()).tolerance for name in self._named)
+        return declared(TOLERANCE + max(tolerances)) | of_parts
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         solved = self._solve(decision)
@@ -81,18 +70,15 @@ class BlockDiagram(ramopt.StateSpaceModel):
         } | {f"{name}.{key}": value for name, part in solved.items() for key, value in part.metrics.items()}
 
     def extra_metrics(self) -> dict[str, Metric]:
-        of_parts = {
-            f"{name}.{key}": attrs.evolve(metric, parts=[f"{name}.{each}" for each in metric.parts])
-            for name, known in self._known.items()
-            for key, metric in known.extra_metrics.items()
-        }
-        mttf = Metric("The mean time until the plant is first down.", "duration", may_be_endless=True)
-        return ({"mttf": mttf} if self._has_mttf else {}) | of_parts
+        of_parts = _merged(
+            ramopt.named_under(name, known.extra_metrics) for name, known in self._known.items()
+        )
+        return ({"mttf": MTTF} if self._has_mttf else {}) | of_parts
 
     def evaluate_extras(self, decision: Decision) -> dict[str, float]:
         of_parts: dict[str, float] = {}
         for name, known in self._known.items():
-            with _within(name):
+            with ramopt.errors_under(f"parts.{name}"):
                 extras = known.extras(self._own(name, decision))
             of_parts |= {f"{name}.{key}": value for key, value in extras.items()}
         if not self._has_mttf:
@@ -101,7 +87,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
         whole = space.joined(self.up, spaces, space.MOST_STATES_FOR_MTTF)
         for name in spaces:
             if f"{name}.mttf" in of_parts:
-                with _within(name):
+                with ramopt.errors_under(f"parts.{name}"):
                     space.check_is_whole(spaces[name], of_parts[f"{name}.mttf"])
         return {"mttf": space.mean_time_to_failure(whole)} | of_parts
 
@@ -116,7 +102,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
         ]
         jumps = join_times([part.curve.jumps for part in solved.values()], self.horizon)
         edges = join_times([np.linspace(0, self.horizon, _CURVE_POINTS), jumps], self.horizon)
-        just_after, just_before = edges[:-1] * (1 + 2 * SAME_TIME), jumps[1:-1] * (1 - 2 * SAME_TIME)
+        just_after, just_before = edges[:-1] * (1 + 2 * RESOLUTION), jumps[1:-1] * (1 - 2 * RESOLUTION)
         times = np.sort(np.concatenate([just_after, just_before, [self.horizon]]))
         down = self._parts_down(solved, times)
         columns = {"time": times.round(9), "availability": 1 - structure_of(self.up).chances(down)[1]}
@@ -133,14 +119,29 @@ class BlockDiagram(ramopt.StateSpaceModel):
         self, decision: Decision, tables: Mapping[str, ramopt.Table], measure: Any
     ) -> Iterator[ramopt.Figure]:
         jumps = set(self.timeline(decision, self.horizon).jumps)
-        before_the_end = [jump for jump in jumps if jump < self.horizon * (1 - 10 * SAME_TIME)]
+        before_the_end = [jump for jump in jumps if jump < self.horizon * (1 - 10 * RESOLUTION)]
         yield ramopt.availability_figure(tables["curve"], sorted(before_the_end))
-        importance = {row["part"]: row["importance"] for row in tables["importance"]}
+        labels = {name: ramopt.in_words(name) for name in self._named}
+        if len(set(labels.values())) < len(labels):  # two parts would share a bar
+            labels = {name: name for name in labels}
+        importance = {labels[row["part"]]: row["importance"] for row in tables["importance"]}
         yield ramopt.bar_figure(
-            "Importance of the parts",
-            ramopt.Axis(label="Birnbaum importance", unit="probability"),
-            importance,
+            "Importance of the parts", ramopt.Axis(label="Birnbaum importance"), importance
         )
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        """The diagram, and then the drawings of the first parts that have any."""
+        diagram = draw(structure_of(self.up).gate, self.parts)
+        drawable = [name for name in self._named if isinstance(self.parts[name], ramopt.HasDrawings)]
+        if len(drawable) > _MOST_PARTS_DRAWN:
+            left_out = f"Only the first {_MOST_PARTS_DRAWN} parts are also drawn from within."
+            diagram = attrs.evolve(diagram, note=f"{diagram.note} {left_out}".strip())
+        yield diagram
+        for name in drawable[:_MOST_PARTS_DRAWN]:
+            with ramopt.errors_under(f"parts.{name}"):
+                drawings = list(self._known[name].model.drawings(self._own(name, decision)))
+            for drawing in drawings:
+                yield attrs.evolve(drawing, title=f"{ramopt.in_words(name)}: {drawing.title}")
 
     def input_warnings(self) -> Iterator[Finding]:
         for name, part in self.parts.items():
@@ -157,7 +158,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
         whole = self._whole(solved)
         for metric, error in whole.errors().items():
             up, down = whole.chances[metric]
-            if error > _TOLERANCE * min(up, down) and min(up, down) + error >= _SMALLEST:
+            if error > TOLERANCE * min(up, down) and min(up, down) + error >= _SMALLEST:
                 named = "availability and unavailability" if metric == "availability" else metric
                 side = "up" if up < down else "down"
                 yield (
@@ -167,7 +168,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
                 )
 
     def teams(self) -> dict[str, list[str]]:
-        return {name: [f"{name}.{key}" for key in own] for name, own in self._variables.items()}
+        return {name: list(known.variables_under(name)) for name, known in self._known.items()}
 
     def timeline(self, decision: Decision, horizon: float) -> ramopt.Timeline:
         parts = [self._known[name].model.timeline(self._own(name, decision), horizon) for name in self._named]
@@ -207,10 +208,6 @@ class BlockDiagram(ramopt.StateSpaceModel):
         return dict.fromkeys(self.up.names)
 
     @functools.cached_property
-    def _variables(self) -> dict[str, Mapping[str, ramopt.Variable]]:
-        return {name: known.variables for name, known in self._known.items()}
-
-    @functools.cached_property
     def _known(self) -> dict[str, KnownPart]:
         return recall(self.parts, self.horizon)
 
@@ -226,7 +223,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
         spaces = {}
         for name, known in self._known.items():
             if name in self._named:
-                with _within(name):
+                with ramopt.errors_under(f"parts.{name}"):
                     spaces[name] = space.part_space(known.model, self._own(name, decision), self.horizon)
         return spaces
 
@@ -243,12 +240,12 @@ class BlockDiagram(ramopt.StateSpaceModel):
             yield from self._known[name].timeline_errors
 
     def _own(self, name: str, decision: Decision) -> Decision:
-        return {key: decision[f"{name}.{key}"] for key in self._variables[name]}
+        return {key: decision[f"{name}.{key}"] for key in self._known[name].variables}
 
     def _solve(self, decision: Decision) -> dict[str, Solved]:
         solved = {}
         for name, known in self._known.items():
-            with _within(name):
+            with ramopt.errors_under(f"parts.{name}"):
                 solved[name] = known.solve(self._own(name, decision))
         return solved
 
@@ -266,9 +263,5 @@ def _whole_of(up: Expression, curves: tuple[Curve, ...], horizon: float) -> Whol
     return Whole(structure_of(up), dict(zip(up.names, curves, strict=True)), horizon)
 
 
-@contextlib.contextmanager
-def _within(part: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.under(f"parts.{part}") from None
+def _merged(by_part: Iterable[Mapping[str, Any]]) -> dict[str, Any]:
+    return {name: value for named in by_part for name, value in named.items()}

@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
 
-SAME_TIME = 1e-13  # as a share of the time
+RESOLUTION = 1e-13  # as a share of the time; finer than core's SAME_TIME, to follow a second within decades
 CUTS = 4
 
 
-def join_times(lists: Iterable[ArrayLike], horizon: float, same: float = SAME_TIME) -> Array:
+def join_times(lists: Iterable[ArrayLike], horizon: float, same: float = RESOLUTION) -> Array:
     """From 0 to the horizon, with times that differ only by rounding taken as one."""
     times = np.unique(np.concatenate([[0.0], *lists]))
     times = times[(times >= 0) & (times < horizon * (1 - same))]

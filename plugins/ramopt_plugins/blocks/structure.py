@@ -20,6 +20,7 @@ class Structure:
             raise InputError("it is not a number for some states of the parts. Check its divisions.")
         if not up.evaluate(dict.fromkeys(up.names, 1.0)):
             raise InputError("it is false even with every part up. Check its logic.")
+        self.gate = logic.gate
         self._diagram = DecisionDiagram(logic.gate)
 
     def chances(self, down: Mapping[str, Array]) -> tuple[Array, Array]:

@@ -13,19 +13,27 @@ from ramopt import Finding, Metric, NonNegative, field
 class OutagePenalty(ramopt.CostModel):
     """Capital, plus a penalty each time that a stop outlasts a tank."""
 
-    penalty: Mapping[str, NonNegative] = field("What one outage costs, by tank.", default={})
+    penalty: Mapping[str, NonNegative] = field(
+        "What one outage costs, by tank.", default={}, unit="{currency}"
+    )
 
     def needs(self) -> list[str]:
         return ["capital_cost", *(f"outages.{tank}" for tank in self.penalty)]
 
     def metrics(self) -> dict[str, Metric]:
         by_tank = {
-            f"penalty.{tank}": Metric("Penalties for this tank's outages.", "money") for tank in self.penalty
+            f"penalty.{tank}": Metric(
+                "Penalties for this tank's outages.", "money", label=f"Penalty for {tank.replace('_', ' ')}"
+            )
+            for tank in self.penalty
         }
-        return by_tank | {
-            "penalty_cost": Metric("All penalties over the horizon.", "money", parts=list(by_tank)),
-            "total_cost": Metric("Capital and penalties.", "money", parts=["capital_cost", "penalty_cost"]),
-        }
+        penalties = Metric(
+            "All penalties over the horizon.", "money", label="Total penalty", parts=list(by_tank)
+        )
+        total = Metric(
+            "Capital and penalties.", "money", label="Total cost", parts=["capital_cost", "penalty_cost"]
+        )
+        return by_tank | {"penalty_cost": penalties, "total_cost": total}
 
     def evaluate(self, values: Mapping[str, Any]) -> dict[str, Any]:
         by_tank = {

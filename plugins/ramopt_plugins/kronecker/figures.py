@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 
-from ramopt import Axis, Decision, Figure, Series, Table, bar_figure
+from ramopt import Axis, Decision, Figure, Series, Table, bar_figure, in_words
 from ramopt.equipment import Tank
 
 
@@ -13,20 +13,23 @@ def figures(
     measure: Callable[[Decision], Mapping[str, float]],
 ) -> Iterator[Figure]:
     metrics = measure(decision)
-    downtime = {row["stage"]: row["downtime_share"] * metrics["downtime"] for row in stages}
-    yield bar_figure("Downtime by stage", Axis(label="downtime", unit="{time}"), downtime)
+    labels = [in_words(row["stage"]) for row in stages]
+    if len(set(labels)) < len(labels):  # two stages would share a bar
+        labels = [row["stage"] for row in stages]
+    downtimes = [row["downtime_share"] * metrics["downtime"] for row in stages]
+    by_stage = dict(zip(labels, downtimes, strict=True))
+    yield bar_figure("Downtime by stage", Axis(label="Downtime", unit="{time}"), by_stage)
+
     is_priced, series = "total_cost" in metrics, []
     for name, tank in tanks.items():
-        sizes, metric = sorted(tank.sizes), "total_cost" if is_priced else f"outages.{name}"
-        series.append(
-            Series(
-                name=name, x=sizes, y=[measure({**decision, f"tank.{name}": size})[metric] for size in sizes]
-            )
-        )
+        metric = "total_cost" if is_priced else f"outages.{name}"
+        sizes = sorted(tank.sizes)
+        values = [measure({**decision, f"tank.{name}": size})[metric] for size in sizes]
+        series.append(Series(name=in_words(name), x=sizes, y=values))
     if series:
         yield Figure(
             title=f"{'Cost' if is_priced else 'Outages'} against tank size, all else held",
-            x=Axis(label="tank size", unit="amount"),
-            y=Axis(label="total_cost", unit="money") if is_priced else Axis(label="outages", unit="count"),
+            x=Axis(label="Tank size"),
+            y=Axis(label="Total cost", unit="{currency}") if is_priced else Axis(label="Number of outages"),
             series=series,
         )

@@ -12,20 +12,21 @@ import numpy as np
 
 import ramopt
 from ramopt import Decision, Duration, Finding, Metric, Positive, field
-from ramopt.equipment import FailureMode, Resources, Tank, contradictions, likely_slips
+from ramopt.equipment import Catalogue, FailureMode, Resources, Tank, contradictions, likely_slips
 from ramopt.numerics import DownSpells
 from ramopt_plugins.kronecker import simulation
 from ramopt_plugins.kronecker.accuracy import outage_doubt
 from ramopt_plugins.kronecker.equipment import StageRules
 from ramopt_plugins.kronecker.figures import figures
 from ramopt_plugins.kronecker.lifetime import mean_time_to_failure
+from ramopt_plugins.kronecker.metrics import MTTF, declared
 from ramopt_plugins.kronecker.plant import Plant
 from ramopt_plugins.kronecker.sizes import size_findings
 from ramopt_plugins.kronecker.space import plant_space
 from ramopt_plugins.kronecker.stage import Array, Stage, Unit
 
 _MOST_STARTS = 200
-_TOLERANCE = 1e-6
+_TOLERANCE_OVER_TIME = 1e-6
 
 
 @attrs.frozen(kw_only=True)
@@ -66,21 +67,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         return dict(self._variables)
 
     def metrics(self) -> dict[str, Metric]:
-        return {
-            "availability": Metric("The long-run share of time that the plant is up.", "probability"),
-            "unavailability": Metric("The share that it is down, accurate when tiny.", "probability"),
-            "stops": Metric("Stops of the plant over the horizon.", "count"),
-            "downtime": Metric("Time down over the horizon.", "duration"),
-            **{f"outages.{name}": Metric("Stops that outlast this tank.", "count") for name in self.tanks},
-            "unit_cost": Metric("What the chosen units cost.", "money"),
-            "tank_cost": Metric("What the chosen tanks cost.", "money"),
-            "capital_cost": Metric("Units and tanks together.", "money", parts=["unit_cost", "tank_cost"]),
-            **{
-                f"total.{name}": Metric("This column, summed over the chosen units.", yields=True)
-                for name in self.resources
-            },
-            "states": Metric("States of the plant's chain, which no metric needs."),
-        }
+        return declared(self._catalogue)
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         metrics = {name: float(column[0]) for name, column in self._plant.metrics([decision]).items()}
@@ -91,7 +78,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         return self._plant.metrics(decisions)
 
     def extra_metrics(self) -> dict[str, Metric]:
-        return {"mttf": Metric("The mean time to the first stop.", "duration", may_be_endless=True)}
+        return {"mttf": MTTF}
 
     def evaluate_extras(self, decision: Decision) -> dict[str, float]:
         return {"mttf": mean_time_to_failure(self._plant.chains(decision).values())}
@@ -119,6 +106,11 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
     ) -> Iterator[ramopt.Figure]:
         return figures(self.tanks, decision, tables["stages"], measure)
 
+    def drawings(self, decision: Decision) -> list[ramopt.Drawing]:
+        need = {name: rules.need for name, rules in self.stages.items()}
+        standby = {name: rules.standby for name, rules in self.stages.items()}
+        return [self._catalogue.drawing(decision, need=need, standby=standby)]
+
     def input_warnings(self) -> Iterator[Finding]:
         return likely_slips(self.equipment)
 
@@ -127,7 +119,8 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
             if doubt := outage_doubt(self._plant, decision, name, metrics[f"outages.{name}"]):
                 yield doubt
         for name in self._stages:
-            if (error := self._plant.errors_over_time.get((name, decision[f"units.{name}"]), 0)) > _TOLERANCE:
+            error = self._plant.errors_over_time.get((name, decision[f"units.{name}"]), 0)
+            if error > _TOLERANCE_OVER_TIME:
                 yield (
                     f'The stage "{name}" is so large and stiff that rounding may put its unavailability over '
                     f"time off by {error:.0e} of its size. Give it fewer units, or shorten the horizon."
@@ -206,9 +199,15 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
 
     @functools.cached_property
     def _variables(self) -> dict[str, ramopt.Variable]:
-        units = {f"units.{name}": stage.choices(self.installed) for name, stage in self._stages.items()}
-        tanks = {f"tank.{name}": tank.choices() for name, tank in self.tanks.items()}
-        return {**units, **tanks}
+        units = {
+            f"units.{name}": stage.choices(self.installed, label=f"Units for {name.replace('_', ' ')}")
+            for name, stage in self._stages.items()
+        }
+        return {**units, **self._catalogue.tank_variables()}
+
+    @functools.cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue(self.equipment, self.tanks, self.resources)
 
     @functools.cached_property
     def _plant(self) -> Plant:

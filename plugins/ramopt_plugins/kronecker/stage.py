@@ -53,7 +53,7 @@ class Stage:
     def most_units(self) -> int:
         return min(self.offered, self.rules.max_units or self.offered)
 
-    def choices(self, installed: str | None = None) -> Subset:
+    def choices(self, installed: str | None = None, label: str = "") -> Subset:
         """`installed` sets the default: "all", "needed", or None if the study does not say."""
         default, warning = None, ""
         if installed != "needed" and self.offered > self.rules.need:
@@ -71,6 +71,7 @@ class Stage:
             max_size=self.rules.max_units,
             default=default,
             default_warning=warning,
+            label=label,
         )
 
     def cost(self, chosen: Units) -> float:

@@ -7,9 +7,10 @@ from typing import Any, TypeVar
 import attrs
 
 import ramopt
-from ramopt import Decision, Finding, HasExtraMetrics, HasRandomQuantities, InputError, Metric, field
+from ramopt import Decision, Finding, HasExtraMetrics, HasRandomQuantities, Metric, field
 
 Value = TypeVar("Value")
+Declared = TypeVar("Declared", Metric, ramopt.Variable)
 
 _ROOTS_OF_PATHS = ("model", "cost", "uncertainty", "decision")
 
@@ -43,7 +44,7 @@ class Pipeline(ramopt.StateSpaceModel):
         return attrs.evolve(self, steps={**self.steps, **planned}) if planned else self
 
     def variables(self) -> dict[str, ramopt.Variable]:
-        return self._of_each(lambda _, step: step.variables())
+        return self._declared(lambda step: step.variables())
 
     def teams(self) -> dict[str, list[str]]:
         def teams(name: str, step: ramopt.StateSpaceModel) -> dict[str, list[str]]:
@@ -53,15 +54,13 @@ class Pipeline(ramopt.StateSpaceModel):
         return self._of_each(teams)
 
     def metrics(self) -> dict[str, Metric]:
-        return self._of_each(lambda name, step: _with_parts_under(name, step.metrics()))
+        return self._declared(lambda step: step.metrics())
 
     def evaluate(self, decision: Decision) -> dict[str, float]:
         return self._of_each(lambda name, step: step.evaluate(_within(name, decision)))
 
     def extra_metrics(self) -> dict[str, Metric]:
-        return self._of_each(
-            lambda _, step: step.extra_metrics() if isinstance(step, HasExtraMetrics) else {}
-        )
+        return self._declared(lambda step: step.extra_metrics() if isinstance(step, HasExtraMetrics) else {})
 
     def evaluate_extras(self, decision: Decision) -> dict[str, float]:
         def extras(name: str, step: ramopt.StateSpaceModel) -> Mapping[str, float]:
@@ -87,7 +86,14 @@ class Pipeline(ramopt.StateSpaceModel):
         for name, step in self.steps.items():
             own_measure = functools.partial(measure_step, name)
             for figure in step.figures(_within(name, decision), _within(name, tables), own_measure):
-                yield attrs.evolve(figure, title=f"{name}: {figure.title}")
+                yield attrs.evolve(figure, title=f"{ramopt.in_words(name)}: {figure.title}")
+
+    def drawings(self, decision: Decision) -> Iterator[ramopt.Drawing]:
+        """Those of the steps. Core draws how they are linked."""
+        for name, step in self.steps.items():
+            if isinstance(step, ramopt.HasDrawings):
+                for drawing in step.drawings(_within(name, decision)):
+                    yield attrs.evolve(drawing, title=f"{ramopt.in_words(name)}: {drawing.title}")
 
     def input_warnings(self) -> Iterator[Finding]:
         for name, step in self.steps.items():
@@ -101,21 +107,21 @@ class Pipeline(ramopt.StateSpaceModel):
             )
 
     def _of_each(self, ask: Callable[[str, ramopt.StateSpaceModel], Mapping[str, Value]]) -> dict[str, Value]:
-        found: dict[str, Value] = {}
+        answers: dict[str, Value] = {}
         for name, step in self.steps.items():
-            try:
-                found |= {f"{name}.{key}": value for key, value in ask(name, step).items()}
-            except InputError as error:
-                raise error.under(f"steps.{name}") from None
-        return found
+            with ramopt.errors_under(f"steps.{name}"):
+                answers |= {f"{name}.{key}": value for key, value in ask(name, step).items()}
+        return answers
+
+    def _declared(
+        self, ask: Callable[[ramopt.StateSpaceModel], Mapping[str, Declared]]
+    ) -> dict[str, Declared]:
+        declared: dict[str, Declared] = {}
+        for name, step in self.steps.items():
+            with ramopt.errors_under(f"steps.{name}"):
+                declared |= ramopt.named_under(name, ask(step))
+        return declared
 
 
 def _within(name: str, named: Mapping[str, Any]) -> dict[str, Any]:
     return {key[len(name) + 1 :]: value for key, value in named.items() if key.startswith(f"{name}.")}
-
-
-def _with_parts_under(name: str, metrics: Mapping[str, Metric]) -> dict[str, Metric]:
-    return {
-        key: attrs.evolve(each, parts=[f"{name}.{part}" for part in each.parts])
-        for key, each in metrics.items()
-    }

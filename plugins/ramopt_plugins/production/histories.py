@@ -47,7 +47,7 @@ def _refuse_unfinished(books: Any) -> None:
         raise InputError(Finding("histories", f"{message}. Lower it, or check the shapes and restores."))
 
 
-def random_metrics(site: Site, plant: Plant, outcomes: Outcomes) -> Mapping[str, Any]:
+def metrics_of(site: Site, plant: Plant, outcomes: Outcomes) -> Mapping[str, Any]:
     """What cannot happen in this design is a plain 0, so that it is not taken for a rare event."""
     books, horizon = outcomes.books, site.horizon
     loads = outcomes.crews["time_at_work"] / horizon
@@ -65,7 +65,23 @@ def random_metrics(site: Site, plant: Plant, outcomes: Outcomes) -> Mapping[str,
     for number, (name, tank) in enumerate(site.tanks.items()):
         metrics[f"outages.{name}"] = outcomes.tanks["outages"][:, number]
         metrics[f"delivered.{name}"] = 1 - outcomes.tanks["missed"][:, number] / (tank.draw * horizon)
-    return metrics
+    if _is_random(plant):
+        return metrics
+    return {name: float(np.ravel(values)[0]) for name, values in metrics.items()}
+
+
+def _is_random(plant: Plant) -> bool:
+    """Whether two histories can differ. They cannot if every life and repair that occurs is a constant."""
+    modes, stages = plant.modes, plant.stages
+    if stages["start_failure"].any() or np.isfinite(modes["scale"]).any():
+        return True
+    tabulated = modes[modes["table"] != NONE]
+    if not len(tabulated):
+        return False
+    tables = plant.lives.reshape(len(tabulated), -1)
+    return bool(
+        np.ptp(tables, axis=1).any() or tabulated["repair_sigma"].any() or stages["common_cause"].any()
+    )
 
 
 def _may_lack_crews(plant: Plant) -> bool:

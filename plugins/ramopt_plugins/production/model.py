@@ -1,7 +1,6 @@
 """The model `production-system`."""
 
 import functools
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, Literal
 
@@ -10,9 +9,10 @@ import numpy as np
 
 import ramopt
 from ramopt import Count, Decision, Duration, Expression, Finding, InputError, Positive, field
-from ramopt.equipment import Resources, contradictions, likely_slips
+from ramopt.equipment import Catalogue, Resources, contradictions, likely_slips
 from ramopt_plugins.production import checks, histories
 from ramopt_plugins.production.building import Site
+from ramopt_plugins.production.drawing import draw
 from ramopt_plugins.production.effort import MOST_EVENTS, events_per_history
 from ramopt_plugins.production.figures import figures
 from ramopt_plugins.production.flow import flow_findings
@@ -82,7 +82,7 @@ class ProductionSystem(ramopt.Noisy):
         return dict(self._variables)
 
     def metrics(self) -> dict[str, ramopt.Metric]:
-        return declared(self.tanks, self._site.crews, self.resources)
+        return declared(self._catalogue, self._site.crews)
 
     def teams(self) -> dict[str, list[str]]:
         tanks = [f"tank.{name}" for name in self.tanks]
@@ -113,6 +113,9 @@ class ProductionSystem(ramopt.Noisy):
     ) -> Iterator[ramopt.Figure]:
         return figures(tables)
 
+    def drawings(self, decision: Decision) -> list[ramopt.Drawing]:
+        return [draw(self._catalogue, self._stages, self.flow, decision)]
+
     def result_warnings(self, decision: Decision, metrics: Mapping[str, float]) -> Iterator[str]:
         outputs = {name: stage.full_output(decision[f"units.{name}"]) for name, stage in self._stages.items()}
         full = float(self.flow.evaluate(outputs)) if self.flow else min(outputs.values())
@@ -140,22 +143,10 @@ class ProductionSystem(ramopt.Noisy):
         seeds = rng.integers(2**64, size=runs, dtype=np.uint64)
         # Twice the limit, so that chance alone does not stop a study that was let through.
         outcomes = histories.run(plant, notes, seeds, self._events, 2 * MOST_EVENTS / self.histories)
-        metrics = {**histories.random_metrics(self._site, plant, outcomes), **self._costs(decision)}
-        metrics |= self._totals(decision)
+        stock_cost = sum((part.cost * decision[f"stock.{name}"] for name, part in self.parts.items()), 0.0)
+        costs = self._catalogue.evaluate(decision) | {"stock_cost": stock_cost}
+        metrics = {**histories.metrics_of(self._site, plant, outcomes), **costs}
         return {name: metrics[name] for name in self.metrics()}, Summary.of(plant, notes)
-
-    def _costs(self, decision: Decision) -> dict[str, float]:
-        units = sum(unit.first_row.cost for unit in self._site.installed(decision))
-        tanks = sum(
-            tank.costs[tank.sizes.index(decision[f"tank.{name}"])] for name, tank in self.tanks.items()
-        )
-        stocks = sum(part.cost * decision[f"stock.{name}"] for name, part in self.parts.items())
-        costs = {"unit_cost": units, "tank_cost": tanks, "capital_cost": units + tanks, "stock_cost": stocks}
-        return {name: float(cost) for name, cost in costs.items()}
-
-    def _totals(self, decision: Decision) -> dict[str, float]:
-        rows = [unit.first_row for unit in self._site.installed(decision)]
-        return {f"total.{name}": math.fsum(row.amount(name) for row in rows) for name in self.resources}
 
     def _effort_findings(self) -> Iterator[Finding]:
         try:
@@ -182,23 +173,28 @@ class ProductionSystem(ramopt.Noisy):
     def _lives(self) -> list[Life]:
         lives = []
         for index, row in enumerate(self.equipment):
-            try:
+            with ramopt.errors_under(f"equipment.{index}.life"):
                 lives.append(life_of(row, self.failure_rate_scale))
-            except InputError as error:
-                raise error.under(f"equipment.{index}.life") from None
         return lives
 
     @functools.cached_property
     def _variables(self) -> dict[str, ramopt.Variable]:
         units = {f"units.{name}": stage.choices(self.installed) for name, stage in self._stages.items()}
-        tanks = {f"tank.{name}": tank.choices() for name, tank in self.tanks.items()}
         stocks = {
             f"stock.{name}": ramopt.Integer(
-                low=0, high=part.most, default=part.most, default_warning=_FULL_STOCK if part.most else ""
+                low=0,
+                high=part.most,
+                default=part.most,
+                default_warning=_FULL_STOCK if part.most else "",
+                label=f"Stock of {name.replace('_', ' ')}",
             )
             for name, part in self.parts.items()
         }
-        return {**units, **tanks, **stocks}
+        return {**units, **self._catalogue.tank_variables(), **stocks}
+
+    @functools.cached_property
+    def _catalogue(self) -> Catalogue:
+        return Catalogue(self.equipment, self.tanks, self.resources)
 
     @functools.cached_property
     def _site(self) -> Site:

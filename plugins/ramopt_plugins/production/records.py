@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 NONE = -1  # in place of an index
-SAME_TIME = 1e-12  # as a share of the time so far; times that differ by less do so by rounding
 
 HEALTHY, DELAY, WAITING_FOR_PARTS, WAITING_FOR_CREW, REPAIR, PREVENTIVE = range(6)
 STATUSES = ("healthy", "delay", "waiting_for_parts", "waiting_for_crew", "repair", "preventive")

@@ -119,7 +119,7 @@ class Row(Rules, equipment.FailureMode):
 class Part(Settings):
     """A spare part. Each one that is used is ordered again."""
 
-    cost: NonNegative = field("What one in stock costs.")
+    cost: NonNegative = field("What one in stock costs.", unit="{currency}")
     lead_time: TimeOrZero = field("The time from an order to its delivery.")
     most: Annotated[int, Bounds(at_least=0, at_most=100_000)] = field("The largest stock on offer.")
 

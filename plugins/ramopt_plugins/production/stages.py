@@ -73,9 +73,13 @@ class Stage(_Ruled):
     def has_capacities(self) -> bool:
         return any(unit.given["capacity"] for unit in self.units.values())
 
+    @property
+    def capacities(self) -> dict[str, float]:
+        return {name: unit.rule("capacity") for name, unit in self.units.items() if unit.given["capacity"]}
+
     def choices(self, installed: str) -> Subset:
         copies = tuple(unit.copies for unit in self.units.values())
-        return _choices(tuple(self.units), copies, self.need, self.rule("max_units"), installed)
+        return _choices(self.name, tuple(self.units), copies, self.need, self.rule("max_units"), installed)
 
     def full_output(self, chosen: Sequence[str]) -> float:
         """What it gives with every unit healthy."""
@@ -85,7 +89,12 @@ class Stage(_Ruled):
 
 @functools.lru_cache(maxsize=4096)  # a search builds the model anew for each value that it tries
 def _choices(
-    units: tuple[str, ...], copies: tuple[int, ...], need: int, max_units: int | None, installed: str
+    stage: str,
+    units: tuple[str, ...],
+    copies: tuple[int, ...],
+    need: int,
+    max_units: int | None,
+    installed: str,
 ) -> Subset:
     offered = tuple(name for name, count in zip(units, copies, strict=True) for _ in range(count))
     default = offered[: need if installed == "needed" else max_units]
@@ -99,6 +108,7 @@ def _choices(
         default=default,
         default_warning=warning,
         is_held=True,
+        label=f"Units for {stage.replace('_', ' ')}",
     )
 
 

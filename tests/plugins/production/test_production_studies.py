@@ -34,9 +34,14 @@ HEADER = "stage,unit,cost,mtbf (h),mttr (h)"
         ("remaining", ["0.5", ""], {"stages": {"s": {"need": 2}}}, "gives all or nothing"),
         ("preventive_interval", ["9", ""], {}, 'row 2, column "preventive_interval": the preventive work'),
         ("shape", ["", ""], {"flow": "min(s, t)"}, 'model.flow: unknown name "t"'),
-        ("shape", ["", ""], {"flow": "1 - s"}, "model.flow: it does something that a flow cannot"),
-        ("shape", ["", ""], {"flow": "s > 0.5"}, "model.flow: it does something that a flow cannot"),
-        ("shape", ["", ""], {"flow": "-1 * s"}, "model.flow: it holds a negative number"),
+        ("shape", ["", ""], {"flow": "1 - s"}, 'model.flow: "1 - s" subtracts. A flow is an amount'),
+        ("shape", ["", ""], {"flow": "s > 0.5"}, '"s > 0.5" is a condition'),
+        ("shape", ["", ""], {"flow": "s == 1"}, '"s == 1" is a condition'),
+        ("shape", ["", ""], {"flow": "s and s"}, "write min(a, b) for stages in series"),
+        ("shape", ["", ""], {"flow": "1 / s"}, '"1 / s" divides by a stage'),
+        ("shape", ["", ""], {"flow": "s ** 2"}, "raises to a power"),
+        ("shape", ["", ""], {"flow": "sqrt(s)"}, "uses abs, exp, log, sqrt"),
+        ("shape", ["", ""], {"flow": "-1 * s"}, '"-1 * s" holds a negative number'),
         ("shape", ["", ""], {"stages": {"z": {}}}, 'no equipment has the stage "z"'),
         ("shape", ["", ""], {"shutdowns": [{"first": 1, "duration": 1, "stages": ["z"]}]}, 'stage "z"'),
         ("shape", ["", ""], {"shutdowns": [{"interval": 1, "duration": 2}]}, "it never ends"),
@@ -161,3 +166,15 @@ def test_the_terminal_shows_each_random_metric_with_its_interval(cli):
 def test_loading_a_study_does_not_load_numba():
     load = "import sys, ramopt; ramopt.load_example('compressor-station').check()"
     subprocess.run([sys.executable, "-c", f"{load}; assert 'numba' not in sys.modules"], check=True)
+
+
+def test_a_plant_with_nothing_random_is_exact_and_asks_for_no_more_histories():
+    shutdowns = [{"interval": 400, "duration": 10}]
+    never_fails = study([row(mtbf="inf")], shutdowns=shutdowns, histories=20).evaluate()
+    clockwork = row(mtbf=None, life={"law": "constant", "value": 290}, repair_sigma=0)
+    like_a_clock = study([clockwork], histories=20).evaluate()
+    for result, downtime in ((never_fails, 20), (like_a_clock, 30)):
+        assert result.metrics["downtime"] == pytest.approx(downtime)
+        assert not result.warnings
+        assert not result.intervals
+    assert study([clockwork | {"repair_sigma": 0.5}], histories=20).evaluate().intervals["downtime"]

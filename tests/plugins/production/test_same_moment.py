@@ -27,7 +27,7 @@ def test_a_tank_that_just_covers_a_stop_never_runs_dry(unit):
 @in_each_unit
 def test_units_that_fall_due_together_share_one_stop(unit):
     found = ten_years(PAIR, unit, stages={"s": OVERHAULED})
-    assert set(found["stops"]) == {85}
+    assert found["stops"] == 85
     assert found["lost_production"] * HOURS[unit] == pytest.approx(85 * 24)
 
 
@@ -37,7 +37,7 @@ def test_shutdowns_that_follow_each_other_are_one_stop(unit):
         {"first": first, "interval": "1 y", "duration": duration}
         for first, duration in (("100 d", "5 d"), ("105 d", "2 d"))
     ]
-    assert set(ten_years(PAIR, unit, shutdowns=shutdowns)["stops"]) == {10}
+    assert ten_years(PAIR, unit, shutdowns=shutdowns)["stops"] == 10
 
 
 def test_the_timeline_names_the_event_that_changed_production():

@@ -3,10 +3,11 @@
 import math
 from typing import Any
 
+from ramopt.numerics import SAME_TIME
 from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.agenda import schedule
 from ramopt_plugins.production.loop.draws import draw_next_failure, hazard_at
-from ramopt_plugins.production.records import NONE, SAME_TIME, Plant
+from ramopt_plugins.production.records import NONE, Plant
 
 UNPLANNED = -1.0  # as a pace: the clock stands, and the unit's next event is yet to be found
 

@@ -6,8 +6,9 @@ so place 1 holds the next event of all.
 
 import math
 
+from ramopt.numerics import SAME_TIME
 from ramopt.numerics.loops import step
-from ramopt_plugins.production.records import SAME_TIME, Plant
+from ramopt_plugins.production.records import Plant
 
 
 @step

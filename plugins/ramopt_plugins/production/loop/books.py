@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from ramopt.numerics import SAME_TIME
 from ramopt.numerics.loops import step
-from ramopt_plugins.production.records import SAME_TIME, Plant
+from ramopt_plugins.production.records import Plant
 
 
 @step

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ramopt.numerics import SAME_TIME
 from ramopt.numerics.loops import by_reference, entry, sources_digest, step
 from ramopt_plugins.production.loop.ageing import renew, stop_clock
 from ramopt_plugins.production.loop.agenda import schedule
@@ -23,7 +24,6 @@ from ramopt_plugins.production.records import (
     HEALTHY,
     NONE,
     PREVENTIVE,
-    SAME_TIME,
     WAITING_FOR_PARTS,
     Notes,
     Outcomes,

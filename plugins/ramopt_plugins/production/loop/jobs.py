@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ramopt.numerics import SAME_TIME
 from ramopt.numerics.loops import step
 from ramopt_plugins.production.loop.ageing import stop_clock
 from ramopt_plugins.production.loop.agenda import schedule
@@ -11,7 +12,6 @@ from ramopt_plugins.production.records import (
     NONE,
     PREVENTIVE,
     REPAIR,
-    SAME_TIME,
     START_FAILURE,
     WAITING_FOR_CREW,
     WAITING_FOR_PARTS,
