@@ -6,8 +6,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import attrs
 
+from ramopt._errors import format_names
 from ramopt._interfaces.drawings import Box, Drawing
-from ramopt._text import counted, format_names, format_number, in_words
+from ramopt._text import counted, format_number, in_words
 
 _MOST_BOXES = 900  # for the stages
 _MOST_TANKS = 50
