@@ -34,4 +34,4 @@ def test_a_study_imports_only_what_it_uses():
     modules = set(loaded.stdout.split())
     assert "ramopt_plugins.kronecker" in modules
     unused = {f"ramopt_plugins.{name}" for name in ("lives", "degradation", "production", "fault_tree")}
-    assert modules & {*unused, "matplotlib", "numba", "pandas", "sklearn"} == set()
+    assert modules & {*unused, "matplotlib", "numba", "pandas", "pyomo", "sklearn"} == set()

@@ -14,9 +14,8 @@ from typing import Any
 
 from pyomo.solvers.plugins.solvers.CBCplugin import CBCSHELL
 
-from ramopt_plugins.milp.executables import find_program
+from ramopt_plugins.milp.executables import CBC_VARIABLE, find_program
 
-VARIABLE = "RAMOPT_CBC"
 _SET_PARENT_DEATH_SIGNAL = 1
 _SECONDS_TO_START = 5
 _SECONDS_TO_HAND_OVER = 0.5
@@ -60,7 +59,7 @@ def _die_with_parent() -> None:
 
 def find_cbc() -> str | None:
     """The configured program, else one on PATH, else the one inside PuLP."""
-    if found := find_program(os.environ.get(VARIABLE) or "cbc"):
+    if found := find_program(os.environ.get(CBC_VARIABLE) or "cbc"):
         return found
     pulp = importlib.util.find_spec("pulp")
     system = {"linux": "linux", "darwin": "osx", "win32": "win"}.get(sys.platform)

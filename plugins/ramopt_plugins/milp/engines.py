@@ -12,12 +12,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-import pyomo.environ as pyo
-from pyomo.common import Executable
-from pyomo.common.log import LoggingIntercept
-
-from ramopt_plugins.milp.cbc import VARIABLE
-from ramopt_plugins.milp.executables import find_program
+from ramopt_plugins.milp.executables import CBC_VARIABLE, find_program
 
 # Pyomo's other names are not for MILPs, or run whatever program has that name.
 _NAMES = {
@@ -65,10 +60,12 @@ def family_of(name: str) -> str | None:
 def why_missing(name: str) -> str | None:
     if (family := family_of(name)) is None:
         return f'ramopt knows no solver "{name}" for MILPs. Use one of {", ".join(_NAMES)}'
-    if family == "cbc" and (configured := os.environ.get(VARIABLE)) and not find_program(configured):
-        return f'{VARIABLE} names "{configured}", which is not a program. Give its full path, or unset it'
+    if family == "cbc" and (configured := os.environ.get(CBC_VARIABLE)) and not find_program(configured):
+        return f'{CBC_VARIABLE} names "{configured}", which is not a program. Give its full path, or unset it'
     if family in ("cbc", "highs"):
         return None
+    from pyomo.common.log import LoggingIntercept
+
     with LoggingIntercept(None, "pyomo", logging.CRITICAL):
         engine = installed(name)
         if engine is not None and engine.available(exception_flag=False):
@@ -78,6 +75,9 @@ def why_missing(name: str) -> str | None:
 
 def installed(name: str) -> Any:
     """Pyomo's interface to a solver that does not come with ramopt, or None."""
+    import pyomo.environ as pyo
+    from pyomo.common import Executable
+
     if name == "gurobi" and importlib.util.find_spec("gurobipy"):
         name = "gurobi_direct"
     if name in _PROGRAMS:
@@ -89,6 +89,8 @@ def installed(name: str) -> Any:
 
 def highs_holding(program: Any) -> Any:
     """HiGHS with the program already translated, so that the time for that can be counted."""
+    import pyomo.environ as pyo
+
     engine = pyo.SolverFactory("appsi_highs")  # only this one takes warm starts
     engine.set_instance(program)
     for check in list(engine.update_config):

@@ -4,6 +4,8 @@ import os
 import sys
 from pathlib import Path
 
+CBC_VARIABLE = "RAMOPT_CBC"
+
 
 def find_program(name: str) -> str | None:
     """The program at a full path, or the one of that name in a folder on PATH."""

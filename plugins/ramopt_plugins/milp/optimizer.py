@@ -41,7 +41,7 @@ class Milp(ramopt.Optimizer):
             yield Finding(setting, 'the route "sums" calls no solver. Remove this key, or change the route.')
 
     def misfit(self, problem: ramopt.Problem) -> str | None:
-        from ramopt_plugins.milp import engines, goal, lp_file, steps
+        from ramopt_plugins.milp import engines, lp_file
         from ramopt_plugins.milp.sums.goal import read_goal
 
         if self.write is not None:
@@ -51,12 +51,16 @@ class Milp(ramopt.Optimizer):
         if self.route == "sums":
             return no_sums if isinstance(no_sums := read_goal(problem), str) else None
         if self.route != "table" and problem.why_not_in_steps() is None:
+            from ramopt_plugins.milp import steps
+
             return steps.why_not_linear(problem)
         no_table = problem.why_not_listable(MOST_TABULATED)
         if self.route == "table" or (self.route == "auto" and no_table is None):
             return no_table
         if self._may_use_sums() and not isinstance(read_goal(problem), str):
             return None
+        from ramopt_plugins.milp import goal  # only now, as Pyomo is slow to load and the sums do without
+
         if isinstance(no_formulation := goal.formulate(problem), str):
             return f"{no_formulation}, and {no_table}" if self.route == "auto" else no_formulation
         return None

@@ -67,7 +67,7 @@ def test_no_program_is_taken_from_the_current_folder(cli, tmp_path, monkeypatch,
     for solver in ("scip", "glpk", "cplex", "gurobi"):
         cli("check", *AIR, "--set", f"optimizer.solver={solver}")
     assert not cbc.find_cbc().startswith(str(tmp_path))
-    monkeypatch.setenv(cbc.VARIABLE, "./cbc")
+    monkeypatch.setenv(cbc.CBC_VARIABLE, "./cbc")
     assert "full path" in cli("check", *AIR).err
     assert not (tmp_path / "ran").exists()
 
@@ -88,7 +88,7 @@ def test_cbc_under_a_folder_with_brackets(tmp_path, monkeypatch):
     ],
 )
 def test_highs_stands_in_for_a_cbc_that_cannot_start(tmp_path, monkeypatch, text, reason):
-    monkeypatch.setenv(cbc.VARIABLE, script(tmp_path / "cbc", ""))
+    monkeypatch.setenv(cbc.CBC_VARIABLE, script(tmp_path / "cbc", ""))
     (tmp_path / "cbc").write_text(text)
     warnings = " ".join(small_toy(QUICK).run().warnings)
     assert reason in warnings
@@ -98,7 +98,7 @@ def test_highs_stands_in_for_a_cbc_that_cannot_start(tmp_path, monkeypatch, text
 
 def test_a_cbc_that_overruns_the_time_limit_is_stopped(tmp_path, monkeypatch):
     stuck = f'[ "$1" = -stop ] && exec "{cbc.find_cbc()}" -stop; exec sleep 600'
-    monkeypatch.setenv(cbc.VARIABLE, script(tmp_path / "cbc", stuck))
+    monkeypatch.setenv(cbc.CBC_VARIABLE, script(tmp_path / "cbc", stuck))
     assert any("a simple rule" in warning for warning in small_toy(QUICK).run(time_limit=0.5).warnings)
 
 
