@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 import numpy as np
 
-from ramopt import Expression, Finding, InputError
+from ramopt import Expression, Finding, InputError, errors_under
 from ramopt_plugins.enumeration.column import Column
 from ramopt_plugins.enumeration.logic import MISFIT, Logic, path_of
 from ramopt_plugins.enumeration.modes import Array, Modes, describe
@@ -53,10 +53,8 @@ def unchecked_values(
         every = range(len(modes.counts))
         means = {}
         for name, formula in logic.formulas().items():
-            try:
+            with errors_under(path_of(name)):
                 means[name] = means_in_modes(formula, modes, every, logic.row_count)
-            except InputError as error:
-                raise error.under(path_of(name)) from None
         return means
     working = {
         name: Column(modes.size, float(count), (where, count - failed.astype(float)))

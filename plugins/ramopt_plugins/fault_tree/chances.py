@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ramopt import Bounds, InputError
+from ramopt import Bounds, InputError, errors_under
 from ramopt_plugins.fault_tree import curves
 from ramopt_plugins.fault_tree.common_cause import factors_of, method_of, shares
 from ramopt_plugins.fault_tree.curves import Array, Curve
@@ -149,8 +149,5 @@ def _in_order(formulas: tuple[tuple[str, str], ...]) -> list[str]:
 
 @contextlib.contextmanager
 def _under(path: str) -> Iterator[None]:
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    except InputError as error:
-        raise error.under(path) from None
+    with errors_under(path), np.errstate(all="ignore"):
+        yield

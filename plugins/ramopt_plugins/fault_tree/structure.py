@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from ramopt import Expression, Finding, InputError, suggest
+from ramopt import Expression, Finding, InputError, errors_under, suggest
 from ramopt.numerics import DecisionDiagram, Gate, Logic
 from ramopt_plugins.fault_tree.checks import gate_errors
 from ramopt_plugins.fault_tree.common_cause import shared_events, sizes_of
@@ -113,13 +113,11 @@ class Structure:
         meanings: dict[str, Any] = {name: float(state) for name, state in self.houses.items()}
         meanings |= {member: Gate(1, causes) for member, causes in self._causes.items()}
         for name in self._order:
-            try:
+            with errors_under(f"gates.{name}"):
                 logic = Logic(self.gates[name], meanings)
                 if logic.may_be_undefined:
                     raise InputError("it is not a number for some states of its inputs. Check its divisions.")
                 meanings[name] = logic.gate
-            except InputError as error:
-                raise error.under(f"gates.{name}") from None
         return meanings
 
     def _name_errors(self, events: Collection[str]) -> Iterator[Finding]:

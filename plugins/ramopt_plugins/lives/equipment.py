@@ -9,7 +9,7 @@ from typing import Any
 import attrs
 
 import ramopt
-from ramopt import InputError
+from ramopt import InputError, errors_under
 from ramopt_plugins.lives.quantities import Failing
 
 _OF_STAGES = ("stage", "unit", "cost", "mode", "mtbf", "mttr")
@@ -124,10 +124,8 @@ def _costs(places: Sequence[Place], failings: Sequence[Failing], cost: Any) -> d
 def _repair_times(failings: Sequence[Failing], mttr: Any, time_unit: str) -> dict[Failing, float | None]:
     times: dict[Failing, float | None] = {}
     for failing, given in by_group("mttr", mttr, failings).items():
-        try:
+        with errors_under("mttr"):
             times[failing] = None if given is None else ramopt.read_duration(given, time_unit=time_unit)
-        except InputError as error:
-            raise error.under("mttr") from None
         if failing.repair is None and time_unit != "h" and str(given).strip()[-1:].isdigit():
             message = (
                 f'mttr: {given} has no unit, so it is {given} {time_unit}. For hours, write "{given} h".'

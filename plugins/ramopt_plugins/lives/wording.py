@@ -1,12 +1,7 @@
 """What several warnings have in common."""
 
 import re
-from collections.abc import Iterable, Sequence
-
-
-def listed(names: Sequence[str], most: int) -> str:
-    hidden = len(names) - most
-    return ", ".join(names[:most]) + (f" and {hidden} more" if hidden > 0 else "")
+from collections.abc import Iterable
 
 
 def spelt_alike(names: Iterable[str]) -> list[str]:

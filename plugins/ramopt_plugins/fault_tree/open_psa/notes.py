@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import attrs
 
-_MOST_NAMED = 5
+from ramopt import format_names
 
 
 @attrs.define
@@ -18,23 +18,19 @@ class Notes:
     def texts(self) -> Iterator[str]:
         if self.deviates:
             yield (
-                f"random deviates count as their means, in {_listed(self.deviates)}. To see their spread, "
-                "give their paths under model.events or model.parameters a law under [uncertainty]."
+                f"random deviates count as their means, in {format_names(self.deviates)}. "
+                "To see their spread, give their paths under model.events or model.parameters "
+                "a law under [uncertainty]."
             )
         if self.converted:
             yield (
                 "parameters in years, years-1 or fit were converted to hours before the file's arithmetic "
-                f"read them: {_listed(self.converted)}. If that arithmetic converts them too, "
+                f"read them: {format_names(self.converted)}. If that arithmetic converts them too, "
                 "remove their unit."
             )
         if self.left_in_hours:
             yield (
                 "the file's arithmetic is in hours, and reads parameters that have no unit: "
-                f"{_listed(self.left_in_hours)}. If one is a time or a rate, change it only with a bare "
+                f"{format_names(self.left_in_hours)}. If one is a time or a rate, change it only with a bare "
                 "number in hours or per hour, or give it a unit in the file."
             )
-
-
-def _listed(names: dict[str, None]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(list(names)[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -3,9 +3,8 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from ramopt import Finding, InputError, suggest
+from ramopt import Finding, InputError, format_names, suggest
 from ramopt_plugins.lives.logs.options import LogOptions, folded
-from ramopt_plugins.lives.wording import listed
 
 _MOST_SHOWN = 12
 _FLAGS = {"failure": "--failure", "renewal": "--renewal", "start": "--start-kind", "end": "--end-kind"}
@@ -40,7 +39,7 @@ def roles_of(kinds: Sequence[str], options: LogOptions) -> tuple[dict[str, str],
     ]
     if not others:
         return roles, []
-    shown = listed(others, _MOST_SHOWN)
+    shown = format_names(others, _MOST_SHOWN)
     if not options.failure:
         raise InputError(f"say with --failure which kinds of job are failures. The log has {shown}.")
     note = f"These kinds count neither as failures nor as renewals: {shown}."

@@ -4,11 +4,10 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
-from ramopt import format_number
+from ramopt import format_names, format_number
 from ramopt_plugins.lives.logs.records import Log, Record
-from ramopt_plugins.lives.wording import listed, spelt_alike
+from ramopt_plugins.lives.wording import spelt_alike
 
-_MOST_NAMED = 5
 _FEW_FAILURES = 4  # a unit; at more, hardly any unit goes without one
 _UNLIKELY = 1e-4
 _LONG_SILENCE = 3  # times the longest between two rows
@@ -40,7 +39,7 @@ def _names(records: Sequence[Record]) -> Iterator[str]:
     if len(records) == 1 and not records[0].unit:
         yield "The log names no units, so it counts as that of one. If it has several, give --column unit=..."
     if alike := spelt_alike(record.unit for record in records if record.unit):
-        named = listed(alike, _MOST_NAMED)
+        named = format_names(alike)
         yield f"These count as different units: {named}. If they are one, spell them alike."
 
 
@@ -80,7 +79,7 @@ def _silences(records: Sequence[Record], unit: str) -> Iterator[str]:
                 silent.append(f"{name}{format_number(silence)} {unit} {where} job")
     if silent:
         yield (
-            f"Long silences count as running time: {listed(silent, _MOST_NAMED)}. If a unit was not in "
+            f"Long silences count as running time: {format_names(silent)}. If a unit was not in "
             "service then, the MTBF is too long; give it its own row for the start or the end."
         )
 
