@@ -44,15 +44,15 @@ def fit(timeline: ramopt.Timeline, horizon: float) -> Curve:
         fitted = _fit_pieces(timeline, starts, ends, probes, probed)
         smaller = np.maximum(np.minimum(fitted.lowest, 1 - fitted.highest), 0)
         rounding = ROUNDING * fitted.highest
-        rough = fitted.errors > _TOLERANCE * smaller + rounding + negligible + timeline.error
-        rough &= ends - starts > np.maximum(CUTS * _NARROWEST * ends, _EARLIEST * horizon)
+        allowed = _TOLERANCE * smaller + rounding + negligible + timeline.error
+        narrowest = np.maximum(CUTS * _NARROWEST * ends, _EARLIEST * horizon)
+        rough = (fitted.errors > allowed) & (ends - starts > narrowest)
         if parent_errors is not None:
             rough &= ~_is_noise(fitted, parent_errors)
         count += (CUTS - 1) * int(rough.sum())
         rough &= count <= _MOST_PIECES
-        done.append(
-            np.vstack([starts, fitted.errors + rounding + timeline.error, fitted.coefficients])[:, ~rough]
-        )
+        errors = fitted.errors + rounding + timeline.error
+        done.append(np.vstack([starts, errors, fitted.coefficients])[:, ~rough])
         starts, ends = cut(starts[rough], ends[rough])
         parent_errors = fitted.errors[rough]
     table = np.hstack(done)
@@ -82,7 +82,8 @@ def _probes(jumps: Array, edges: Array) -> Array:
 
 def _ask(timeline: ramopt.Timeline, times: Array) -> Array:
     batches = np.array_split(times.ravel(), times.size // _TIMES_AT_ONCE + 1)
-    values = np.concatenate([np.broadcast_to(timeline.unavailability(each), each.shape) for each in batches])
+    answers = [np.broadcast_to(timeline.unavailability(batch), batch.shape) for batch in batches]
+    values = np.concatenate(answers)
     if not (np.abs(values - 0.5) <= 0.5 + 1e-6).all():
         raise ramopt.InputError("its unavailability over time is not a probability.")
     return values.astype(float).reshape(times.shape)
@@ -97,7 +98,8 @@ def _fit_pieces(
     times = np.vstack([starts + widths * (_NODES[:, None] + 1) / 2, starts + margins, ends - margins])
     is_sliver = widths < _NARROWEST / 2 * ends
     times[:, is_sliver] = (starts + widths / 2)[is_sliver]
-    values, places = _ask(timeline, times), 2 * (times - starts) / widths - 1
+    values = _ask(timeline, times)
+    places = 2 * (times - starts) / widths - 1
     coefficients = _FIT @ values[:_POINTS]
     # Late times round off the nodes by enough to blur a fast transient; so fit what is left over again.
     for _ in range(2):

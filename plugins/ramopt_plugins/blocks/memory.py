@@ -94,7 +94,7 @@ class KnownPart:
 
     @property
     def _default(self) -> ramopt.Decision:
-        return {key: own.default_value() for key, own in self.variables.items()}
+        return {key: variable.default_value() for key, variable in self.variables.items()}
 
 
 class _Memory:
@@ -109,17 +109,17 @@ class _Memory:
         with self._lock:
             self._room = max(self._room, len(models) + _SPARE_PARTS)
             latest = {name: part for part, name in self._names.items()}
-            found = {}
+            recalled = {}
             for name, model in models.items():
                 # Most are the part that last had this name.
                 likely = itertools.chain([latest[name]] if name in latest else [], reversed(self._names))
-                part = next((each for each in likely if each.is_like(model, horizon)), None)
-                found[name] = part = part or KnownPart(model, horizon)
+                part = next((known for known in likely if known.is_like(model, horizon)), None)
+                recalled[name] = part = part or KnownPart(model, horizon)
                 self._names.pop(part, None)
                 self._names[part] = name
             for part in list(self._names)[: -self._room]:
                 del self._names[part]
-            return found
+            return recalled
 
 
 recall = _Memory().recall

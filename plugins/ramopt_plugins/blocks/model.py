@@ -106,7 +106,7 @@ class BlockDiagram(ramopt.StateSpaceModel):
         times = np.sort(np.concatenate([just_after, just_before, [self.horizon]]))
         down = self._parts_down(solved, times)
         columns = {"time": times.round(9), "availability": 1 - structure_of(self.up).chances(down)[1]}
-        columns |= {f"part.{name}": 1 - own for name, own in down.items()}
+        columns |= {f"part.{name}": 1 - chance for name, chance in down.items()}
         return {
             "importance": sorted(importance, key=lambda row: -row["importance"]),
             "curve": [
@@ -232,9 +232,9 @@ class BlockDiagram(ramopt.StateSpaceModel):
             yield Finding("", "a part's name cannot hold a dot. Rename it.")
         if not isinstance(part, ramopt.HasTimeline):
             yield Finding("", "this model gives no availability over time, so it cannot be a part.")
-        elif not math.isclose(own := getattr(part, "horizon", None) or self.horizon, self.horizon):
+        elif not math.isclose(horizon := getattr(part, "horizon", None) or self.horizon, self.horizon):
             yield Finding(
-                "horizon", f"{own:g} is not the diagram's horizon, {self.horizon:g}. Make them equal."
+                "horizon", f"{horizon:g} is not the diagram's horizon, {self.horizon:g}. Make them equal."
             )
         else:
             yield from self._known[name].timeline_errors

@@ -35,7 +35,7 @@ class Structure:
     def importance(self, down: Mapping[str, Array]) -> dict[str, Array]:
         """Birnbaum's, by part."""
         slopes = self._diagram.slopes(_complements(down), down)
-        return {name: slopes[name] if name in slopes else np.zeros_like(own) for name, own in down.items()}
+        return {name: slopes[name] if name in slopes else np.zeros_like(down[name]) for name in down}
 
 
 @functools.lru_cache(maxsize=64)
@@ -44,7 +44,7 @@ def structure_of(up: Expression) -> Structure:
 
 
 def _complements(down: Mapping[str, Array]) -> dict[str, Array]:
-    return {name: 1 - own for name, own in down.items()}
+    return {name: 1 - chance for name, chance in down.items()}
 
 
 def _spread(values: Any, down: Mapping[str, Array]) -> Array:

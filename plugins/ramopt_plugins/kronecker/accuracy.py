@@ -26,17 +26,20 @@ def outage_doubt(plant: Plant, decision: Decision, tank: str, outages: float) ->
     if not chains or not cover or len(plant.stages) == 1:
         return None
     availability = math.prod(chain.availability for chain in chains)
+    time_up = plant.horizon * availability
     # A stop lasts at least as long as the stop of the stage that began it.
-    own_stops = plant.horizon * availability * np.array([chain.long_stops([cover])[0] for chain in chains])
-    least = float(own_stops.sum())
-    again, without = (plant.horizon * availability * rate for rate in _inverted_again(chains, cover))
+    by_stage = time_up * np.array([chain.long_stops([cover])[0] for chain in chains])
+    least = float(by_stage.sum())
+    again, without_stage = (time_up * rate for rate in _inverted_again(chains, cover))
     if max(outages, again, least) < _NOTHING:
         return None
     inversion_error = max(abs(again - outages), least - outages)
     # Merged up states forget that a stage has no spare just after a stop. That counts only in its overlaps.
-    overlaps = np.abs(np.log(max(again, _FAINT) / np.maximum(without + own_stops, _FAINT)))
+    without_overlaps = np.maximum(without_stage + by_stage, _FAINT)
+    overlaps = np.abs(np.log(max(again, _FAINT) / without_overlaps))
     relapses = np.array([_relapse(chain, cover) for chain in chains])
-    error = inversion_error + (outages * float(overlaps @ relapses) if len(chains) > 1 else 0)
+    merging_error = outages * float(overlaps @ relapses) if len(chains) > 1 else 0
+    error = inversion_error + merging_error
     if _MARGIN * error <= _TOLERANCE * outages:
         return None
     if math.prod(len(chain.probability) for chain in chains) > _MOST_STATES:
@@ -56,16 +59,17 @@ def outage_doubt(plant: Plant, decision: Decision, tank: str, outages: float) ->
 def _inverted_again(chains: Sequence[Chain], cover: float) -> tuple[Any, Any]:
     """The rate of outages while up, on another grid and contour; and that rate with each stage left out."""
     decays = [chain.fading[1] for chain in chains]
-    formula = WholeStops([cover], sum(float(own.max()) for own in decays), _OTHER_DAMPING)
+    fastest_rate = sum(float(decay.max()) for decay in decays)
+    formula = WholeStops([cover], fastest_rate, _OTHER_DAMPING)
     # Design 0 has all stages. In each of the others, one stage is always up.
     is_in = ~np.eye(len(chains) + 1, len(chains), k=-1, dtype=bool)
     always_up = np.array([[1.0], [0.0]])
     terms = (
-        np.where(own[:, None, None], formula.terms(chain), always_up)
-        for chain, own in zip(chains, is_in.T, strict=True)
+        np.where(in_design[:, None, None], formula.terms(chain), always_up)
+        for chain, in_design in zip(chains, is_in.T, strict=True)
     )
     availability = np.exp(is_in @ [chain.log_availability for chain in chains])
-    slowest = np.array([own.min() for own in decays])
+    slowest = np.array([decay.min() for decay in decays])
     slowest_in = np.where(is_in, slowest, slowest.max()).min(axis=1)
     rates = formula.rates(terms, availability, slowest_in)[:, 0] / availability
     return float(rates[0]), rates[1:]
@@ -76,8 +80,8 @@ def _relapse(chain: Chain, cover: float) -> float:
     if (~chain.is_down).sum() == 1:
         return 0.0
     stopping = np.bincount(chain.sources, chain.rates * chain.is_down[chain.targets])
-    is_repair = chain.targets < chain.sources  # states are numbered by how many units have failed
-    return min(float(stopping.max()) * min(cover, 1 / float(chain.rates[is_repair].min())), 1.0)
+    exposure = min(cover, 1 / chain.slowest_repair_rate)
+    return min(float(stopping.max()) * exposure, 1.0)
 
 
 def _from_whole_chain(chains: Sequence[Chain], cover: float) -> float:
@@ -86,9 +90,9 @@ def _from_whole_chain(chains: Sequence[Chain], cover: float) -> float:
     probability: Any = np.ones(1)
     is_up: Any = np.array([True])
     for chain in chains:
-        own = np.zeros((len(chain.is_down),) * 2)
-        own[chain.sources, chain.targets] = chain.rates
-        rates = np.kron(rates, np.eye(len(own))) + np.kron(np.eye(len(rates)), own)
+        of_stage = np.zeros((len(chain.is_down),) * 2)
+        of_stage[chain.sources, chain.targets] = chain.rates
+        rates = np.kron(rates, np.eye(len(of_stage))) + np.kron(np.eye(len(rates)), of_stage)
         probability = np.outer(probability, chain.probability).ravel()
         is_up = np.outer(is_up, ~chain.is_down).ravel()
     starting = probability[is_up] @ rates[np.ix_(is_up, ~is_up)]

@@ -69,13 +69,14 @@ def _odds_of_a_stop(counts: Counts, down_odds: Array, need: int) -> Array:
         return np.where(has_perfect_unit, 0.0, np.exp(log_all_down) / -np.expm1(log_all_down))
     by_healthy = np.zeros((len(counts), need + 1))  # the last is for `need` or more
     by_healthy[:, 0] = 1
-    for column, own in enumerate(counts.T):
-        for copy in range(own.max()):
-            before = by_healthy[own > copy]
+    for column, installed in enumerate(counts.T):
+        for copy in range(installed.max()):
+            has_copy = installed > copy
+            before = by_healthy[has_copy]
             after = before * down[column]
             after[:, 1:] += before[:, :-1] * up[column]
             after[:, -1] += before[:, -1] * up[column]
-            by_healthy[own > copy] = after
+            by_healthy[has_copy] = after
     odds: Array = by_healthy[:, -2] / by_healthy[:, -1]
     return odds
 
@@ -83,9 +84,9 @@ def _odds_of_a_stop(counts: Counts, down_odds: Array, need: int) -> Array:
 @functools.lru_cache(maxsize=256)
 def _all_counts(copies: tuple[int, ...], fewest: int, most: int) -> Counts:
     counts, room = np.zeros((1, 0), np.intp), sum(copies)
-    for own in copies:
-        room -= own
-        options = np.arange(min(own, most), -1, -1)
+    for offered in copies:
+        room -= offered
+        options = np.arange(min(offered, most), -1, -1)
         sizes = counts.sum(axis=1)[:, None] + options
         rows, taken = np.nonzero((sizes <= most) & (sizes + room >= fewest))
         counts = np.column_stack([counts[rows], options[taken]])

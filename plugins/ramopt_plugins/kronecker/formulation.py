@@ -7,7 +7,7 @@ linear in the choices; the range of L is cut into slices, and each slice has its
 
 import math
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -17,7 +17,7 @@ import pyomo.environ as pyo
 import ramopt
 from ramopt_plugins.kronecker.outages import Sojourns
 from ramopt_plugins.kronecker.plant import Plant
-from ramopt_plugins.kronecker.stage import Array
+from ramopt_plugins.kronecker.stage import Array, Chain
 
 _SLICE_WIDTH = 0.002
 _MOST_SLICES = 32
@@ -35,14 +35,15 @@ class _Sum:
     span: float
 
     @classmethod
-    def of(cls, stages: Sequence[tuple[Array, Sequence[Any]]]) -> "_Sum":
+    def of(cls, terms_by_stage: Sequence[Array], binaries: Sequence[Sequence[Any]]) -> "_Sum":
         terms = (
             value * chosen
-            for values, choices in stages
+            for values, choices in zip(terms_by_stage, binaries, strict=True)
             for value, chosen in zip((values - values.min()).ravel().tolist(), choices, strict=True)
             if value > 0
         )
-        least, span = (float(sum(pick(values) for values, _ in stages)) for pick in (np.min, np.ptp))
+        least = float(sum(values.min() for values in terms_by_stage))
+        span = float(sum(np.ptp(values) for values in terms_by_stage))
         return cls(pyo.quicksum(terms), least, span)
 
     @property
@@ -115,16 +116,13 @@ class _Builder:
         self.program.shares = pyo.VarList(domain=pyo.NonNegativeReals)
         self.program.rules = pyo.ConstraintList()
         self.chosen = {name: self._choose_one(variable) for name, variable in variables.items()}
-        self.designs = [
-            (
-                [stage.chain(units) for units in self.chosen[f"units.{name}"]],
-                list(self.chosen[f"units.{name}"].values()),
-            )
+        self.chains = [
+            [stage.chain(units) for units in self.chosen[f"units.{name}"]]
             for name, stage in plant.stages.items()
         ]
-        self.loss = _Sum.of(
-            [(-np.array([c.log_availability for c in chains]), x) for chains, x in self.designs]
-        )
+        self.binaries = [list(self.chosen[f"units.{name}"].values()) for name in plant.stages]
+        losses = self._by_design(lambda chain: -chain.log_availability)
+        self.loss = _Sum.of(losses, self.binaries)
         self._slices: _Slices | None = None
 
     @property
@@ -152,25 +150,25 @@ class _Builder:
             for units, chosen in self.chosen[f"units.{name}"].items()
         ]
         return {
-            f"total.{name}": pyo.quicksum(own[column] * chosen for own, chosen in amounts)
+            f"total.{name}": pyo.quicksum(amount[column] * chosen for amount, chosen in amounts)
             for column, name in enumerate(self.plant.resources)
         }
 
     def stops(self) -> Any:
-        rates = [(np.array([chain.long_stops([0.0]) for chain in chains]), x) for chains, x in self.designs]
-        return self.plant.horizon * self.slices.discounted(_Sum.of(rates))
+        rates = self._by_design(lambda chain: chain.long_stops([0.0]))
+        return self.plant.horizon * self.slices.discounted(_Sum.of(rates, self.binaries))
 
     def outages(self, tank: str) -> Any:
         sizes = self.chosen[f"tank.{tank}"]
         covers = [size / self.plant.tanks[tank].draw for size in sizes]
-        pairs = [self._pair(x, list(sizes.values())) for _, x in self.designs]
+        pairs = [self._pair(designs, list(sizes.values())) for designs in self.binaries]
         if isinstance(self.plant.formula, Sojourns):
             rates, losses = self._sojourn_terms(covers)
-            slices = _Slices(self.program, _Sum.of(list(zip(losses, pairs, strict=True))))
+            slices = _Slices(self.program, _Sum.of(losses, pairs))
         else:
-            rates = [np.array([chain.long_stops(covers) for chain in chains]) for chains, _ in self.designs]
+            rates = self._by_design(lambda chain: chain.long_stops(covers))
             slices = self.slices
-        return self.plant.horizon * slices.discounted(_Sum.of(list(zip(rates, pairs, strict=True))))
+        return self.plant.horizon * slices.discounted(_Sum.of(rates, pairs))
 
     def limit(self, metric: str, sense: str, number: float) -> Any:
         """A limit on availability is exactly a limit on L."""
@@ -196,20 +194,24 @@ class _Builder:
         names = [name for name in self.chosen if not (with_any_tanks and name.startswith("tank."))]
         self.program.rules.add(sum(self.chosen[name][decision[name]] for name in names) <= len(names) - 1)
 
+    def _by_design(self, term: Callable[[Chain], Any]) -> list[Array]:
+        """An array for each stage, with a row for each of its designs."""
+        return [np.array([term(chain) for chain in chains]) for chains in self.chains]
+
     def _sojourn_terms(self, covers: Sequence[float]) -> tuple[list[Array], list[Array]]:
         """The same shape of bound for `sojourn`, from the plant states that have one stage down."""
-        formula = Sojourns(covers)
-        terms = [np.array([formula.terms(chain) for chain in chains]) for chains, _ in self.designs]
-        if any(each[:, 0].min() < _FAINT for each in terms):
-            return [np.zeros_like(each[:, 0]) for each in terms], [
-                np.zeros_like(each[:, 0]) for each in terms
-            ]
-        least_flows = [(each[:, 1] / each[:, 0]).min(axis=0) for each in terms]
-        others = [np.maximum(sum(least_flows) - own, 0) for own in least_flows]
-        rates = [
-            (each[:, 3] + each[:, 2] * flow) / each[:, 0] for each, flow in zip(terms, others, strict=True)
-        ]
-        return rates, [-np.log(each[:, 0]) for each in terms]
+        terms = self._by_design(Sojourns(covers).terms)
+        up, up_flow, down, down_flow = ([stage[:, term] for stage in terms] for term in range(4))
+        if any(chances.min() < _FAINT for chances in up):
+            nothing = [np.zeros_like(chances) for chances in up]
+            return nothing, nothing
+        # How fast each stage leaves its up states, in whichever design does so most slowly.
+        least_exits = [(flow / chances).min(axis=0) for flow, chances in zip(up_flow, up, strict=True)]
+        all_exits, rates = sum(least_exits), []
+        for stage, least_exit in enumerate(least_exits):
+            others_exit = np.maximum(all_exits - least_exit, 0)
+            rates.append((down_flow[stage] + down[stage] * others_exit) / up[stage])
+        return rates, [-np.log(chances) for chances in up]
 
     def _choose_one(self, variable: ramopt.Variable) -> dict[Any, Any]:
         chosen = {value: self.program.binaries.add() for value in variable.values()}

@@ -61,9 +61,8 @@ def layout_of(groups: Groups, rules: StageRules) -> Layout:
         numbers, kept = is_reached.cumsum() - 1, is_reached[sources]
         states, levels, paces, modes = states[is_reached], levels[is_reached], paces[kept], modes[kept]
         sources, targets = numbers[sources[kept]], numbers[targets[kept]]
-    return Layout(
-        states, sources, targets, modes, paces, levels > spares, np.bincount(levels)[: spares + 1].tolist()
-    )
+    up_levels = np.bincount(levels)[: spares + 1].tolist()
+    return Layout(states, sources, targets, modes, paces, levels > spares, up_levels)
 
 
 def most_states(groups: Groups, need: int) -> int:
@@ -79,18 +78,18 @@ def most_states(groups: Groups, need: int) -> int:
 def _candidates(groups: Groups, most_failed: int) -> tuple[States, Indices]:
     """Every state with no more than so many failed units, by level; and the failed units of each group."""
     by_kind = {(count, modes): _of_one_group(min(count, most_failed), modes) for count, modes in set(groups)}
-    own = [by_kind[group] for group in groups]
-    levels, picks = np.zeros(1, np.intp), list[Indices]()
-    for _, failed in own:
+    alone = [by_kind[group] for group in groups]
+    levels = np.zeros(1, np.intp)
+    picks: list[Indices] = []  # for each group so far, its own state in each joint one
+    for _, failed in alone:
         earlier, added = np.nonzero(levels[:, None] + failed <= most_failed)
-        levels, picks = levels[earlier] + failed[added], [*(each[earlier] for each in picks), added]
+        levels = levels[earlier] + failed[added]
+        picks = [*(pick[earlier] for pick in picks), added]
     order = np.lexsort([*picks, levels])
-    chosen = [
-        (states[each[order]], failed[each[order]]) for (states, failed), each in zip(own, picks, strict=True)
-    ]
-    return np.concatenate([states for states, _ in chosen], axis=1), np.array(
-        [failed for _, failed in chosen]
-    ).T
+    picked = [(states, failed, pick[order]) for (states, failed), pick in zip(alone, picks, strict=True)]
+    joint_states = np.concatenate([states[pick] for states, _, pick in picked], axis=1)
+    failed_by_group = np.array([failed[pick] for _, failed, pick in picked]).T
+    return joint_states, failed_by_group
 
 
 def _of_one_group(most_failed: int, modes: int) -> tuple[States, Indices]:
@@ -131,13 +130,16 @@ def _targets(groups: Groups, states: States, sources: Indices, slots: Indices) -
     steps = np.array([*(-place for place in places), *places], np.int64 if codes_end < 2**63 else object)
     codes = states @ steps[len(places) :]
     order = codes.argsort()
-    return np.asarray(order[codes[order].searchsorted(codes[sources] + steps[slots])])
+    target_codes = codes[sources] + steps[slots]
+    return np.asarray(order[codes[order].searchsorted(target_codes)])
 
 
 def _reached(count: int, sources: Indices, targets: Indices) -> NDArray[np.bool_]:
     """A cold spare fails only once it runs, so some states may never come about."""
-    is_reached, found = np.zeros(count, bool), 0
+    is_reached = np.zeros(count, bool)
     is_reached[0] = True
-    while found < (found := int(np.count_nonzero(is_reached))) < count:
+    before, reached = 0, 1
+    while before < reached < count:
         is_reached[targets[is_reached[sources]]] = True
+        before, reached = reached, int(np.count_nonzero(is_reached))
     return is_reached

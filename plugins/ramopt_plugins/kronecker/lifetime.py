@@ -68,8 +68,7 @@ class _Life:
         self._fresh = np.eye(1, len(self._up))[0]
         self.mean, self._shares = _mean_life(*self._moves, self._fresh[:-1])
         self._first_failure = 1 / float(chain.exit_rate[0])
-        is_repair = chain.targets < chain.sources  # states are numbered by how many units have failed
-        self._backlog = chain.most_failed / float(chain.rates[is_repair].min())
+        self._backlog = chain.most_failed / chain.slowest_repair_rate
         self._followed: dict[int, _Followed] = {}
 
     def tail(self, times: Array) -> Array:
@@ -107,21 +106,22 @@ class _Life:
         while True:
             points = _points(min(_SURELY_UP * self._first_failure, settled / 2), settled, density)
             over_time = MarkovChain(len(self._up), *self._moves, settled)
-            chances = over_time.expectations(self._up, np.append(np.exp2(points / density), settled / 2))[
-                :, 0
-            ]
+            times = np.append(np.exp2(points / density), settled / 2)
+            chances = over_time.expectations(self._up, times)[:, 0]
+            early, halfway = chances[:-1].copy(), chances[-1]
             end, spent = over_time.advance(self._fresh, settled, watched=self._up[None])
-            survivors, time_left = float(end @ self._up), self.mean - float(spent @ self._up)
+            survivors = float(end @ self._up)
+            time_left = self.mean - float(spent @ self._up)
             rest = time_left / survivors if min(survivors, time_left) > _NOTHING else self.mean
-            unsettled = abs(chances[-1] * math.exp(-settled / 2 / rest) - survivors)
+            if_exponential = halfway * math.exp(-settled / 2 / rest)
+            unsettled = abs(if_exponential - survivors)
             if over_time.error > 5 * _TOLERANCE:
                 message = "a stage is so large and stiff that mttf would not have six digits."
                 raise InputError(f"{message} Give it fewer units.")
             if unsettled <= _TOLERANCE / 100 or settled == last:
-                return _Followed(int(points[0]), chances[:-1].copy(), settled, survivors, rest)
-            settled = min(
-                16 * settled, last
-            )  # a unit that waits for a crew is down for longer than its repair
+                return _Followed(int(points[0]), early, settled, survivors, rest)
+            # A unit that waits for a crew is down for longer than its repair.
+            settled = min(16 * settled, last)
 
 
 _life_of = functools.lru_cache(maxsize=5000)(_Life)

@@ -96,8 +96,8 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         shares = causes / np.where(causes.any(axis=0), causes.sum(axis=0), 1)
         columns = ["downtime_share", *(f"outage_share.{name}" for name in self.tanks)]
         rows = [
-            {"stage": name, "availability": chain.availability, **dict(zip(columns, own, strict=True))}
-            for (name, chain), own in zip(chains.items(), shares.tolist(), strict=True)
+            {"stage": name, "availability": chain.availability, **dict(zip(columns, row, strict=True))}
+            for (name, chain), row in zip(chains.items(), shares.tolist(), strict=True)
         ]
         return {"stages": rows}
 
@@ -138,7 +138,7 @@ class KroneckerCTMC(ramopt.StateSpaceModel):
         choices = list(itertools.islice(itertools.product(*sizes), _MOST_STARTS + 1))
         if len(choices) > _MOST_STARTS:  # then only tanks of like rank
             choices = [
-                tuple(sorted(own)[int(share * len(own))] for own in sizes) for share in np.arange(10) / 10
+                tuple(sorted(offer)[int(rank * len(offer))] for offer in sizes) for rank in np.arange(10) / 10
             ]
         starts = [dict(zip(names, choice, strict=True)) for choice in choices]
         for name, stage in self._stages.items():

@@ -17,7 +17,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ramopt import SumProduct
-from ramopt_plugins.kronecker.outages import WholeStops
+from ramopt_plugins.kronecker.laplace import LARGEST_EXPONENT
+from ramopt_plugins.kronecker.outages import Terms, WholeStops
 from ramopt_plugins.kronecker.stage import Array, Chain
 
 Places = NDArray[np.intp]
@@ -29,7 +30,6 @@ _FAINT = 1e-200
 _ROUNDING = 1e-11
 _MARGIN = 1e-5  # of R, for the quadrature and the inversion
 _MOST_MISFIT = 1e-3
-_LARGEST_EXPONENT = 600.0
 _TERMS_KEPT = 20_000_000
 
 
@@ -37,27 +37,30 @@ class _Pieces(WholeStops):
     """Gauss's points on 0 to τ, in panels that shrink towards both ends, and then τ itself."""
 
     def __init__(self, cover: float, fastest_rate: float) -> None:
-        count = math.ceil(math.log(max(cover * fastest_rate / 4, 1), _PANEL_RATIO)) + 1
-        edges = np.append(0, cover / 2 * _PANEL_RATIO ** np.arange(1.0 - min(count, _MOST_PANELS), 1))
-        halves = np.diff(edges)[:, None] / 2
-        early, widths = (edges[:-1, None] + halves * (1 + _POINTS)).ravel(), (halves * _WEIGHTS).ravel()
+        in_fastest_times = max(cover * fastest_rate / 4, 1)
+        panels = min(math.ceil(math.log(in_fastest_times, _PANEL_RATIO)) + 1, _MOST_PANELS)
+        edges = np.append(0, cover / 2 * _PANEL_RATIO ** np.arange(1.0 - panels, 1))  # up to τ / 2
+        half_widths = np.diff(edges)[:, None] / 2
+        early = (edges[:-1, None] + half_widths * (1 + _POINTS)).ravel()
+        widths = (half_widths * _WEIGHTS).ravel()
         self.lengths = np.concatenate([early, cover - early[::-1], [cover]])
         self.widths = np.concatenate([widths, widths[::-1]])
         super().__init__(self.lengths.tolist(), fastest_rate)
 
-    def counts(self, terms: Sequence[NDArray[np.complex128]], shift: float) -> tuple[float, Array]:
-        """R, and R times the mean number of pieces at each point. R decays at least as fast as `shift`."""
-        ups, fallings = np.array(terms).transpose(1, 0, 2)
-        falling, points = ups.prod(axis=0) * (fallings / ups).sum(axis=0), len(self.lengths)
-        exponent = shift * self._ray
-        exponent.real = np.minimum(exponent.real, _LARGEST_EXPONENT)
-        one = ((falling[points:] * np.exp(exponent)) @ self._transform).reshape(points, -1)
-        single, fading = falling[:points].real, np.exp(-shift * self.lengths)
-        several = ((one**2 / (1 - one)).real * self._inverse).sum(axis=1) * fading
+    def counts(self, terms: Sequence[Terms], least_decay: float) -> tuple[float, Array]:
+        """R, and R times the mean number of pieces at each point."""
+        stages_up, stages_falling = np.array(terms).transpose(1, 0, 2)
+        falling = stages_up.prod(axis=0) * (stages_falling / stages_up).sum(axis=0)  # q
+        points = len(self.lengths)
+        single, along_ray = falling[:points].real, falling[None, points:]
+        decay = np.array([[least_decay]])
+        one = self._grid.transform(along_ray, decay)
+        (several,) = self._grid.invert(one**2 / (1 - one), decay)
         # The pieces before and after a given one, of which there is at least one.
-        others = ((one**2 * (3 - 2 * one) / (1 - one) ** 2).real * self._inverse).sum(axis=1) * fading
+        (others,) = self._grid.invert(one**2 * (3 - 2 * one) / (1 - one) ** 2, decay)
         others += 2 * single
-        return float(several[-1]), self.widths * single[:-1] * np.maximum(others[-2::-1], 0)
+        in_the_rest = np.maximum(others[-2::-1], 0)  # at τ less each length, as the points are symmetric
+        return float(several[-1]), self.widths * single[:-1] * in_the_rest
 
 
 class StopBounds:
@@ -66,9 +69,8 @@ class StopBounds:
     def __init__(self, chains: Sequence[Chain | None]) -> None:
         self._chains = [chain if chain and chain.is_down.any() else None for chain in chains]
         self._decays = [chain.fading[1] for chain in self._chains if chain]
-        self._hazards = functools.lru_cache(maxsize=max(_TERMS_KEPT // (100 * len(chains)), 4))(
-            self._tabulate
-        )
+        tables_kept = max(_TERMS_KEPT // (100 * len(chains)), 4)
+        self._hazards = functools.lru_cache(maxsize=tables_kept)(self._tabulate)
         self._terms = functools.lru_cache(maxsize=10_000)(_Pieces.terms)
         self._pieces = functools.lru_cache(maxsize=16)(self._cut)
 
@@ -84,16 +86,16 @@ class StopBounds:
         if not cover or usual.min() < _FAINT:
             return [single]
         pieces = self._pieces(cover)
-        shift = math.exp(-loss[near].sum()) * min(chain.fading[1].min() for chain in chains)
+        least_decay = math.exp(-loss[near].sum()) * min(chain.fading[1].min() for chain in chains)
         with np.errstate(all="ignore"):
-            several, counts = pieces.counts([self._terms(pieces, chain) for chain in chains], shift)
+            several, counts = pieces.counts([self._terms(pieces, chain) for chain in chains], least_decay)
         if not several > _FAINT:
             return [single]
         counts /= several
         # The pieces add up to τ, which tests both the quadrature and the inversion.
         misfit = abs(counts @ pieces.lengths[:-1] / cover - 1)
         cumulative = counts @ cumulative[:-1]
-        if not (misfit < _MOST_MISFIT and cumulative[near].sum() < _LARGEST_EXPONENT):
+        if not (misfit < _MOST_MISFIT and cumulative[near].sum() < LARGEST_EXPONENT):
             return [single]
         factor = horizon * several * math.exp(cumulative[near].sum()) * (1 - _MARGIN - 10 * misfit)
         relative = hazard[:-1] / usual[:, None]
@@ -110,7 +112,7 @@ class StopBounds:
         weights = np.concatenate([chain.fading[0] for chain in self._chains if chain])
         availability = np.array([chain.availability for chain in self._chains if chain])
         decay = np.concatenate(self._decays)
-        starts = np.cumsum([0] + [len(own) for own in self._decays[:-1]])
+        starts = np.cumsum([0] + [len(rates) for rates in self._decays[:-1]])
         for point, length in enumerate(lengths.tolist()):
             falling = weights * np.exp(-length * decay)
             up = availability + np.add.reduceat(falling / decay, starts)

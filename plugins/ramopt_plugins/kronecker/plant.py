@@ -23,8 +23,8 @@ class _Solved:
     """What the plant's metrics need from one design of one stage."""
 
     sums: Array  # log availability, stop rate, cost, log of the number of states, and each resource
-    slowest_decay: float = np.inf  # this and the terms serve only for outages, and so only with tanks
-    terms: Terms | None = None
+    slowest_decay: float  # this and the terms serve only for outages, and so only with tanks
+    terms: Terms | None
 
 
 class Plant:
@@ -41,9 +41,7 @@ class Plant:
         self.cover_times = sorted({time for tank in tanks.values() for time in tank.cover_times})
         self._outage = outage
         self._solved: dict[tuple[str, Units], _Solved] = {}
-        self.errors_over_time: dict[
-            tuple[str, Units], float
-        ] = {}  # relative, for the designs followed so far
+        self.errors_over_time: dict[tuple[str, Units], float] = {}  # relative, of the designs followed
 
     @functools.cached_property
     def formula(self) -> Sojourns | WholeStops:
@@ -73,19 +71,22 @@ class Plant:
     def metrics(self, decisions: Sequence[Decision]) -> dict[str, Array]:
         keys = [f"units.{name}" for name in self.stages]
         designs: dict[tuple[Units, ...], int] = {}
-        rows = [designs.setdefault(tuple([each[key] for key in keys]), len(designs)) for each in decisions]
+        rows = []  # of each decision among the designs, which leave the tanks out
+        for decision in decisions:
+            design = tuple([decision[key] for key in keys])
+            rows.append(designs.setdefault(design, len(designs)))
         distinct = list(designs)
-        parts = [
-            self._fold(distinct[at : at + _DESIGNS_AT_ONCE])
-            for at in range(0, len(distinct), _DESIGNS_AT_ONCE)
-        ]
-        sums, outage_rates = (np.concatenate(arrays)[rows] for arrays in zip(*parts, strict=True))
+        firsts = range(0, len(distinct), _DESIGNS_AT_ONCE)
+        batches = [self._fold(distinct[first : first + _DESIGNS_AT_ONCE]) for first in firsts]
+        sums, outage_rates = (np.concatenate(arrays)[rows] for arrays in zip(*batches, strict=True))
         log_availability, stop_rate, unit_cost, log_states, *amounts = sums.T
+        availability = np.exp(log_availability)
+        unavailability = np.abs(np.expm1(log_availability))
         metrics = {
-            "availability": np.exp(log_availability),
-            "unavailability": np.abs(np.expm1(log_availability)),
-            "stops": self.horizon * np.exp(log_availability) * stop_rate,
-            "downtime": self.horizon * np.abs(np.expm1(log_availability)),
+            "availability": availability,
+            "unavailability": unavailability,
+            "stops": self.horizon * availability * stop_rate,
+            "downtime": self.horizon * unavailability,
         }
         tank_cost = np.zeros(len(decisions))
         for name, tank in self.tanks.items():
@@ -100,24 +101,26 @@ class Plant:
         return metrics | costs | totals | {"states": states}
 
     def _fold(self, designs: Sequence[tuple[Units, ...]]) -> tuple[Array, Array]:
-        columns = [
-            self._column(name, chosen)
-            for name, chosen in zip(self.stages, zip(*designs, strict=True), strict=True)
-        ]
-        sums, slowest = np.zeros((len(designs), 4 + len(self.resources))), np.full(len(designs), np.inf)
+        """For each design, the sums over its stages, and its rate of outages at each cover time."""
+        by_stage = zip(self.stages, zip(*designs, strict=True), strict=True)
+        columns = [self._column(name, chosen) for name, chosen in by_stage]
+        sums = np.zeros((len(designs), 4 + len(self.resources)))
         for solved, rows in columns:
-            sums += np.array([each.sums for each in solved])[rows]
+            sums += np.array([design.sums for design in solved])[rows]
         if not self.tanks:
             return sums, np.empty((len(designs), 0))
+        availability = np.exp(sums[:, 0])
         if len(self.stages) == 1 and self._outage == "whole":  # no stops overlap, so nothing needs inverting
             (stage,) = self.stages.values()
-            own_stops = [stage.chain(units).long_stops(self.cover_times) for (units,) in designs]
-            return sums, np.exp(sums[:, :1]) * np.array(own_stops)
+            long_stops = [stage.chain(units).long_stops(self.cover_times) for (units,) in designs]
+            return sums, availability[:, None] * np.array(long_stops)
+        slowest_decay = np.full(len(designs), np.inf)
         for solved, rows in columns:
-            slowest = np.minimum(slowest, np.array([each.slowest_decay for each in solved])[rows])
-        slowest[np.isinf(slowest)] = 0  # such a design never stops
-        terms = (np.array([each.terms for each in solved])[rows] for solved, rows in columns)
-        rates = self.formula.rates(terms, np.exp(sums[:, 0]), slowest)
+            decays = np.array([design.slowest_decay for design in solved])
+            slowest_decay = np.minimum(slowest_decay, decays[rows])
+        slowest_decay[np.isinf(slowest_decay)] = 0  # such a design never stops
+        terms = (np.array([design.terms for design in solved])[rows] for solved, rows in columns)
+        rates = self.formula.rates(terms, availability, slowest_decay)
         return sums, np.broadcast_to(rates, (len(designs), len(self.cover_times)))
 
     def _column(self, stage: str, chosen: Sequence[Units]) -> tuple[list[_Solved], NDArray[np.intp]]:
@@ -130,16 +133,11 @@ class Plant:
         if (name, units) not in self._solved:
             stage = self.stages[name]
             chain = stage.chain(units)
-            sums = [
-                chain.log_availability,
-                chain.stop_rate,
-                stage.cost(units),
-                np.log(len(chain.probability)),
-            ]
-            for_outages = (
-                (chain.fading[1].min(initial=np.inf), self.formula.terms(chain)) if self.tanks else ()
-            )
-            self._solved[name, units] = _Solved(np.array(sums + stage.resources(units)), *for_outages)
+            log_states = np.log(len(chain.probability))
+            sums = [chain.log_availability, chain.stop_rate, stage.cost(units), log_states]
+            slowest_decay = chain.fading[1].min(initial=np.inf) if self.tanks else np.inf
+            terms = self.formula.terms(chain) if self.tanks else None
+            self._solved[name, units] = _Solved(np.array(sums + stage.resources(units)), slowest_decay, terms)
         return self._solved[name, units]
 
     def _fastest_rate(self) -> float:

@@ -81,8 +81,10 @@ class _Tables:
     def _by_size(self, tank: str, terms: Mapping[float, float]) -> Array:
         return np.concatenate(
             [
-                [terms[size] for size in own.values()] if name == f"tank.{tank}" else np.zeros(int(own.size))
-                for name, own in self._variables.items()
+                [terms[size] for size in variable.values()]
+                if name == f"tank.{tank}"
+                else np.zeros(int(variable.size))
+                for name, variable in self._variables.items()
             ],
             dtype=float,
         )
@@ -123,25 +125,23 @@ class _Tables:
 
     def _sojourn_terms(self, cover: float) -> Array:
         formula = Sojourns([cover])
-        always_up = [1.0, 0.0, 0.0, 0.0]
-        return np.array([formula.terms(chain)[:, 0] if chain else always_up for chain in self._chains]).T
+        terms = [formula.terms(chain)[:, 0] if chain else formula.ALWAYS_UP for chain in self._chains]
+        return np.array(terms).T
 
     def _sojourns(self, cover: float, options: Places, near: Places) -> list[SumProduct]:
         """All states less the up states give exp(−Z) (X + W (1 − exp(−D))), where each capital is a sum."""
         up, up_flow, down, down_flow = self._sojourn_tables(cover)[:, options]
         if up.min() < _FAINT:
             return []
-        either, leaving_up = up + down, up_flow / up
-        loss, down_odds = -np.log(either), np.log1p(down / up)  # Z and D
-        own = ((1 - _ROUNDING) * down_flow - (1 + _ROUNDING) * down * leaving_up) / either  # X
-        # ln((1 − exp(−D)) / D) is convex, so it lies above its tangent.
-        at, height, slope = float(down_odds[near].sum()), 0.0, -0.5
-        if at > _SLIGHT:
-            slope = math.exp(-at) / -math.expm1(-at) - 1 / at
-            height = math.log(-math.expm1(-at) / at) - slope * at
+        either = up + down
+        leaving_up = up_flow / up  # W
+        loss = -np.log(either)  # Z
+        down_odds = np.log1p(down / up)  # D
+        leaving_down = ((1 - _ROUNDING) * down_flow - (1 + _ROUNDING) * down * leaving_up) / either  # X
+        height, slope = _tangent(float(down_odds[near].sum()))
         horizon = self._plant.horizon
         return [
-            SumProduct(factor=horizon, loss=loss, sums=own[None]),
+            SumProduct(factor=horizon, loss=loss, sums=leaving_down[None]),
             SumProduct(
                 factor=(1 - _ROUNDING) * horizon * math.exp(height),
                 loss=loss - slope * down_odds,
@@ -149,6 +149,15 @@ class _Tables:
                 powers=np.ones(2),
             ),
         ]
+
+
+def _tangent(down_odds: float) -> tuple[float, float]:
+    """The height at 0 and the slope of a tangent to ln((1 − exp(−D)) / D), which is convex."""
+    if down_odds <= _SLIGHT:
+        return 0.0, -0.5
+    down = -math.expm1(-down_odds)
+    slope = math.exp(-down_odds) / down - 1 / down_odds
+    return math.log(down / down_odds) - slope * down_odds, slope
 
 
 def _designs_of(stage: Stage, variable: ramopt.Variable) -> Designs:

@@ -35,11 +35,9 @@ def long_run(
             f"{_MOST_FAILURES_PER_RUN:g}. Shorten the horizon or the longest repair."
         )
     step = max(1, int(_FAILURES_AT_ONCE / max(failures, 1)))
-    parts = [
-        _count(stages, tanks, start, horizon, end, min(step, runs - done), rng)
-        for done in range(0, runs, step)
-    ]
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    batch_sizes = [min(step, runs - done) for done in range(0, runs, step)]
+    batches = [_count(stages, tanks, start, horizon, end, size, rng) for size in batch_sizes]
+    return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
 
 
 def _count(
@@ -81,12 +79,16 @@ def _stage_stops(
     left, mode = first_lives.min(axis=2), first_lives.argmin(axis=2)
     while len(run):
         is_up = healthy.sum(axis=1) >= rules.need
-        load = np.where(healthy.cumsum(axis=1) <= rules.need, 1.0, rules.standby) * is_up[:, None]
-        pace = np.where(healthy, load, (~healthy).cumsum(axis=1) <= (rules.crews or len(units)))
+        is_running = healthy.cumsum(axis=1) <= rules.need
+        load = np.where(is_running, 1.0, rules.standby) * is_up[:, None]
+        has_crew = (~healthy).cumsum(axis=1) <= (rules.crews or len(units))
+        pace = np.where(healthy, load, has_crew)
         waits = np.divide(left, pace, out=np.full(left.shape, np.inf), where=pace > 0)
-        unit_at, wait = waits.argmin(axis=1), np.minimum(waits.min(axis=1), end)
+        unit_at = waits.argmin(axis=1)  # the unit with the next event
+        wait = np.minimum(waits.min(axis=1), end)
         yield run[~is_up], now[~is_up], np.minimum(now + wait, end)[~is_up]
-        now, left = now + wait, np.maximum(left - pace * wait[:, None], 0)
+        now = now + wait
+        left = np.maximum(left - pace * wait[:, None], 0)
         at = (np.arange(len(run)), unit_at)
         next_lives = rng.exponential(size=(len(run), modes)) * lives[unit_at]
         repair = rng.exponential(repairs[unit_at, mode[at]])
@@ -97,8 +99,6 @@ def _stage_stops(
 
 
 def _longest_backlog(units: Sequence[Unit], rules: StageRules) -> float:
-    return (
-        max(1 / min(unit.repair_rates, default=np.inf) for unit in units)
-        * len(units)
-        / min(rules.crews or len(units), len(units))
-    )
+    longest_repair = max(1 / min(unit.repair_rates, default=np.inf) for unit in units)
+    crews = min(rules.crews or len(units), len(units))
+    return longest_repair * len(units) / crews

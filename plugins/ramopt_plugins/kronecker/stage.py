@@ -78,7 +78,8 @@ class Stage:
         return sum(self.units[name].cost for name in chosen)
 
     def resources(self, chosen: Units) -> list[float]:
-        return [math.fsum(own) for own in zip(*(self.units[name].resources for name in chosen), strict=True)]
+        by_unit = [self.units[name].resources for name in chosen]
+        return [math.fsum(amounts) for amounts in zip(*by_unit, strict=True)]
 
     def groups(self, chosen: Units) -> list[tuple[str, int]]:
         """The units that the chain counts together: the copies of a row, wherever that is exact.
@@ -137,6 +138,11 @@ class Chain:
     def stop_rate(self) -> float:
         """While it is up. As many stops end as begin."""
         return float(self.probability[self.is_down] @ self.exit_rate[self.is_down]) / self.availability
+
+    @property
+    def slowest_repair_rate(self) -> float:
+        is_repair = self.targets < self.sources  # states are numbered by how many units have failed
+        return float(self.rates[is_repair].min())
 
     @functools.cached_property
     def stop_kinds(self) -> tuple[Array, Array]:

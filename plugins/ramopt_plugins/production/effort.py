@@ -18,18 +18,16 @@ def events_per_history(
     repair_time_scale: float,
 ) -> float:
     """An estimate, as if every listed unit ran all the time."""
-    events = sum(2 * horizon / (each.interval or horizon) for each in shutdowns)
+    events = sum(2 * horizon / (shutdown.interval or horizon) for shutdown in shutdowns)
     offered = ((unit, stage.most_units) for stage in stages.values() for unit in stage.units.values())
     for unit, most_units in offered:
         copies = min(unit.copies, most_units)
         cycle = unit.rule("preventive_interval", math.inf) + unit.rule("preventive_time", 0.0)
         events += copies * (1 + 2 * horizon / cycle)
         for index, row in unit.rows.items():
-            events += (
-                copies
-                * (2 + bool(row.delay) + bool(row.part))
-                * _failures(row, lives[index], horizon, min(cycle, horizon), repair_time_scale)
-            )
+            failures = _failures(row, lives[index], horizon, min(cycle, horizon), repair_time_scale)
+            events_per_failure = 2 + bool(row.delay) + bool(row.part)
+            events += copies * events_per_failure * failures
     return float(events)
 
 

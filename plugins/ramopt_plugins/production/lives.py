@@ -50,14 +50,15 @@ def life_of(row: Row, rate_scale: float) -> Life:
 def _tabulated(law: Law) -> tuple[Any, float]:
     """The table and the mean. A law that reaches below 0 is cut off there."""
     logs = np.arange(FIRST_LOG_HAZARD, LAST_LOG_HAZARD + 0.25 / STEPS_PER_LOG, 0.5 / STEPS_PER_LOG)
-    hazards = np.exp(logs)
+    hazards = np.exp(logs)  # at the table's steps, and halfway between them
     with np.errstate(all="ignore"):
         lives = np.maximum(law.value_at_hazard(hazards - np.log(law.survival(0.0))), 0.0)
     if not np.isfinite(lives).all() or not lives.any():
         raise InputError("this law gives no positive, finite lives. Check its values.")
     table, halfway = lives[::2], lives[1::2]
     chances = (hazards * np.exp(-hazards))[1::2] / STEPS_PER_LOG
-    errors = np.abs((table[:-1] + table[1:]) / 2 - halfway)
+    interpolated = (table[:-1] + table[1:]) / 2
+    errors = np.abs(interpolated - halfway)
     mean = float(chances @ halfway)
     if chances @ errors > _TOLERANCE * mean:
         raise InputError(

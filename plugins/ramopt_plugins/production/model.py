@@ -60,7 +60,7 @@ class ProductionSystem(ramopt.Noisy):
         yield from contradictions(self.equipment, self.resources)
         yield from checks.unknown_stages(self.stages, self.shutdowns, self._stages)
         yield from dict.fromkeys(
-            each for stage in self._stages.values() for each in checks.stage_findings(stage)
+            finding for stage in self._stages.values() for finding in checks.stage_findings(stage)
         )
         yield from checks.crew_findings(self._stages, self.crews)
         yield from checks.part_findings(self.equipment, self.parts)
@@ -132,8 +132,12 @@ class ProductionSystem(ramopt.Noisy):
             histories=self.histories,
             repair_time_scale=self.repair_time_scale,
         )
-        stages = ((stage, decision[f"units.{name}"]) for name, stage in self._stages.items())
-        yield from rarities.warnings([stop for each in stages for stop in rarities.in_stage(*each)], metrics)
+        rare_stops = [
+            stop
+            for name, stage in self._stages.items()
+            for stop in rarities.in_stage(stage, decision[f"units.{name}"])
+        ]
+        yield from rarities.warnings(rare_stops, metrics)
 
     def _simulate(
         self, decision: Decision, runs: int, rng: np.random.Generator, year: float | None

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from ramopt_plugins.production.lives import Life
-from ramopt_plugins.production.sheet import Part
+from ramopt_plugins.production.sheet import Part, Row
 from ramopt_plugins.production.stages import Stage
 
 _FEWEST_MET = 10
@@ -35,14 +35,11 @@ class Rarities:
         counts = {
             index: chosen.count(row.unit) * self._failures(self.lives[index]) for index, row in rows.items()
         }
-        lengths = {
-            index: (row.mttr or 0) * self.repair_time_scale
-            + max(row.delay, self.parts[row.part].lead_time if row.part else 0)
-            for index, row in rows.items()
-        }
-        down = sum(counts[index] * min(lengths[index] / self.horizon, 1) for index in rows) / len(chosen)
-        spare_fails = min(down + stage.rule("start_failure", 0), 1)
-        stopping = min(spare_fails ** (len(chosen) - stage.need) + stage.rule("common_cause", 0), 1)
+        lengths = {index: self._time_down(row) for index, row in rows.items()}
+        units_down = sum(counts[index] * min(lengths[index] / self.horizon, 1) for index in rows)
+        spare_fails = min(units_down / len(chosen) + stage.rule("start_failure", 0), 1)
+        all_spares_fail = spare_fails ** (len(chosen) - stage.need)
+        stopping = min(all_spares_fail + stage.rule("common_cause", 0), 1)
         for index, row in rows.items():
             stops = counts[index] * stopping
             name = ", ".join(filter(None, (row.stage, row.unit, row.mode)))
@@ -53,13 +50,17 @@ class Rarities:
     def warnings(self, stops: Sequence[RareStop], metrics: Mapping[str, float]) -> Iterator[str]:
         met = metrics.get("stops", 0) * self.histories
         scatter = metrics.get("lost_production", 0) / math.sqrt(max(met, 1))
-        if met >= _FEWEST_MET and (loss := sum(each.loss for each in stops)) > scatter:
-            worst = max(stops, key=lambda each: each.loss)
+        if met >= _FEWEST_MET and (loss := sum(stop.loss for stop in stops)) > scatter:
+            worst = max(stops, key=lambda stop: stop.loss)
             yield (
                 f"The intervals may be too narrow: {self.histories:,} histories hold only about "
                 f'{worst.expected:.1g} stops by "{worst.name}", yet such rare stops make up roughly '
                 f"{loss:.2g} of lost_production. Raise histories."
             )
+
+    def _time_down(self, row: Row) -> float:
+        lead_time = self.parts[row.part].lead_time if row.part else 0
+        return (row.mttr or 0) * self.repair_time_scale + max(row.delay, lead_time)
 
     def _failures(self, life: Life) -> float:
         return min(life.failures_without_renewal(self.horizon), self.horizon / life.mean)
