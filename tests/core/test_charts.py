@@ -6,7 +6,7 @@ import attrs
 import pytest
 
 from ramopt import Axis, Figure, Series
-from ramopt._reports.drawing import svg
+from ramopt._reports.charts import svg
 
 LONG = "Main air compressor of the second train: mean time to repair"
 

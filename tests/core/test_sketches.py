@@ -9,10 +9,10 @@ import attrs
 import pytest
 
 from ramopt import Box, Drawing, Line
-from ramopt._reports.sketches.lettering import LINE, width_of, wrapped
-from ramopt._reports.sketches.picture import WIDTH
-from ramopt._reports.sketches.summary import summarised
-from ramopt._reports.sketches.svg import laid_out, sketch
+from ramopt._sketches.lettering import LINE, width_of, wrapped
+from ramopt._sketches.picture import WIDTH
+from ramopt._sketches.summary import summarised
+from ramopt._sketches.svg import laid_out, sketch
 from tests.support import seeds
 
 TEXTS = [

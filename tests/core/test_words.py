@@ -71,7 +71,7 @@ def test_no_identifier_stands_before_the_inputs_but_each_is_within_reach(result)
     page = result.to_html()
     answer, _, rest = text_of(page).partition("Inputs")
     assert re.findall(r"\w+_\w+", answer) == []
-    assert all(words in answer for words in ("Pumps installed", "Price of the pumps", "cost (k€)"))
+    assert all(words in answer for words in ("Pumps installed", "Price of the pumps", "Cost (k€)"))
     assert all(name in rest for name in ("decision.pump_count", "unit_cost"))
     assert 'title="unit_cost"' in page
     assert list(json.loads(result.to_json())["solution"]) == ["decision.pump_count"]

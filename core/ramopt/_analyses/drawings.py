@@ -2,10 +2,13 @@
 
 from typing import Any
 
+from ramopt._analyses.steps_drawing import steps_drawings
 from ramopt._errors import InputError
 from ramopt._interfaces.drawings import Drawing, HasDrawings
 from ramopt._interfaces.variables import Decision
 from ramopt._problem.meter import Meter
+from ramopt._settings.writing import to_plain
+from ramopt._sketches.summary import summarised
 
 Design = tuple[Meter, Decision]
 
@@ -21,14 +24,14 @@ def drawings_of(chosen: Design, today: Design | None) -> tuple[list[dict[str, An
 
 
 def _drawn(meter: Meter, decision: Decision) -> list[Drawing]:
-    if not isinstance(meter.model, HasDrawings):
-        return []
-    linked = meter.linked(decision).model
-    drawings = list(linked.drawings(decision)) if isinstance(linked, HasDrawings) else []
-    if not all(isinstance(drawing, Drawing) for drawing in drawings):
+    model = meter.linked(decision).model if isinstance(meter.model, HasDrawings) else None
+    own = list(model.drawings(decision)) if isinstance(model, HasDrawings) else []
+    if not all(isinstance(drawing, Drawing) for drawing in own):
         raise InputError("they are not all of the class Drawing.")
-    return drawings
+    return [*steps_drawings(meter.configuration), *own]
 
 
 def _pair(chosen: Drawing, today: Drawing | None) -> dict[str, Any]:
-    return {"chosen": chosen, "today": None if today == chosen else today}
+    if today is None or today == chosen:
+        return {"chosen": to_plain(summarised(chosen)), "today": None}
+    return {"chosen": to_plain(summarised(chosen, today)), "today": to_plain(summarised(today, chosen))}

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullFormatter
 
-from ramopt._reports.sketches.lettering import width_of, wrapped
+from ramopt._sketches.lettering import width_of, wrapped
 
 _LONGEST_TEXT = 160
 _MULTIPLES = ((1e12, "trillions"), (1e9, "billions"), (1e6, "millions"))

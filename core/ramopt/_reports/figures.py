@@ -13,7 +13,6 @@ from ramopt._interfaces.goal import as_float
 from ramopt._reports import risk
 from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
 from ramopt._reports.comparison import comparison_figures, is_comparison
-from ramopt._reports.sketches.summary import summarised
 from ramopt._reports.words import Words
 from ramopt._settings.writing import to_plain
 
@@ -28,14 +27,7 @@ def illustrated(result: Answer) -> Answer:
     general = to_plain(list(_general_figures(result)))
     if result.front:
         return attrs.evolve(result, figures=general, drawings=[])
-    drawings = [
-        {
-            "chosen": to_plain(summarised(pair["chosen"], pair["today"])),
-            "today": pair["today"] and to_plain(summarised(pair["today"], pair["chosen"])),
-        }
-        for pair in result.drawings
-    ]
-    return attrs.evolve(result, figures=[*general, *result.figures], drawings=drawings)
+    return attrs.evolve(result, figures=[*general, *result.figures])
 
 
 def _general_figures(result: Answer) -> Iterator[Figure]:
@@ -81,7 +73,7 @@ def _general_figures(result: Answer) -> Iterator[Figure]:
         yield Figure(
             title=CONVERGENCE,
             kind="step",
-            x=Axis(label="evaluations", log=result.evaluations > 100),
+            x=Axis(label="Evaluations", log=result.evaluations > 100),
             y=axis(name),
             series=[best],
         )
@@ -98,7 +90,7 @@ def _costs(parts: list[dict[str, Any]], today: str, unit: str) -> Figure:
         Series(name=name, x=[row[key] or 0 for row in parts], y=[row["part"] for row in parts])
         for key, name in columns.items()
     ]
-    return Figure(title="Cost by part", kind="bars", x=Axis(label="cost", unit=unit), series=series)
+    return Figure(title="Cost by part", kind="bars", x=Axis(label="Cost", unit=unit), series=series)
 
 
 def _tornado(rows: list[dict[str, Any]], base: float, axis: Axis) -> Figure:

@@ -26,7 +26,7 @@ def to_html(
         notes: Sentences to put at the top.
         warnings: Sentences to show as warnings.
     """
-    from ramopt._reports.drawing import svg
+    from ramopt._reports.charts import svg
     from ramopt._reports.html import templates
     from ramopt._reports.pictures import Picture
 

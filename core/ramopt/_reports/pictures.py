@@ -10,11 +10,11 @@ from ramopt._interfaces.drawings import Box, Drawing
 from ramopt._interfaces.figures import Figure
 from ramopt._reports.columns import today_label
 from ramopt._reports.figures import CONVERGENCE
-from ramopt._reports.sketches.svg import sketch
 from ramopt._reports.words import Words
 from ramopt._settings.containers import ListOf
 from ramopt._settings.reading import Reading
 from ramopt._settings.shapes import Record
+from ramopt._sketches.svg import sketch
 
 _KEY = "What differs is blue, with a heavy outline."
 
@@ -28,7 +28,7 @@ class Picture:
 
 def figures(result: Answer) -> tuple[list[Picture], list[Picture]]:
     """Those of the answer, and those of the search."""
-    from ramopt._reports.drawing import svg
+    from ramopt._reports.charts import svg
 
     words = Words(result)
     stored = ListOf(Record(Figure)).read(result.figures, "figures", Reading())

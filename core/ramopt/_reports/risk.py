@@ -69,7 +69,7 @@ def _distribution(result: Answer, name: str, axis: Axis) -> Iterator[Figure]:
         title=f"Distribution of {name}",
         kind="step",
         x=axis,
-        y=Axis(label="chance of at most this", unit="probability"),
+        y=Axis(label="Chance of at most this"),
         series=[Series(x=[values[0], *values[shown]], y=[0.0, *reached[shown]])],
         x_marks={label: [at] for label, at in marks.items() if isinstance(at, float) and np.isfinite(at)},
     )

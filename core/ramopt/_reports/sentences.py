@@ -11,7 +11,7 @@ from ramopt._reports.digits import rounded
 from ramopt._reports.downtime import hours_down
 from ramopt._reports.risk import extent, measure_name, terms
 from ramopt._reports.words import Words
-from ramopt._text import counted
+from ramopt._text import counted, show
 from ramopt._units import Dimension, convert
 
 _HORIZON = "model.horizon"
@@ -74,8 +74,9 @@ def horizon(result: Answer) -> str:
         return ""
     years = convert(length, words.time_unit, Dimension.DURATION, "y")
     is_in_years = years >= 1 and math.isclose(years, round(years, 1))
-    span = counted(round(years, 1), "year") if is_in_years else f"{rounded(length)} {words.time_unit}"
-    return f"The horizon is {span}."
+    if not is_in_years:
+        return f"The horizon is {rounded(length)} {words.time_unit}."
+    return f"The horizon is {years:.12g} year{'' if math.isclose(years, 1) else 's'}."
 
 
 def _per_cent(share: float) -> str:
@@ -114,7 +115,7 @@ def _gain(result: Answer, name: str, value: float) -> str:
         return ""
     words, accuracy, before = Words(result), Accuracy(result), result.baseline[name]
     shown = accuracy.show(name, before, result.baseline)
-    if shown == accuracy.show(name, value):
+    if show(shown) == show(accuracy.show(name, value)):
         return f", the same as {_whose(result)}"
     against = f", against {_whose(result)} {words.amount(name, shown)}"
     if not math.isfinite(change := value - before):

@@ -110,7 +110,7 @@ class ModelContract(ComponentContract):
             json.dumps(to_plain(rows), allow_nan=False)
 
     def test_its_figures_can_be_drawn(self) -> None:
-        from ramopt._reports.drawing import svg
+        from ramopt._reports.charts import svg
 
         decision = self._decisions()[-1]
         for figure in self.component.figures(

@@ -19,7 +19,7 @@ def require_readable(declared: Mapping[str, Metric | Variable]) -> None:
 
 
 def require_drawable(drawing: object) -> None:
-    from ramopt._reports.sketches.svg import sketch
+    from ramopt._sketches.svg import sketch
 
     if not isinstance(drawing, Drawing):
         raise AssertionError(f"{drawing!r} is not a ramopt.Drawing.")

@@ -3,7 +3,7 @@
 import attrs
 
 from ramopt._interfaces.drawings import Drawing
-from ramopt._reports.sketches import short_graphs, short_series
+from ramopt._sketches import short_graphs, short_series
 
 _OPENING = "Summarised:"
 

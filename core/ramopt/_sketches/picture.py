@@ -5,7 +5,7 @@ from typing import Literal
 
 import attrs
 
-from ramopt._reports.sketches.lettering import LINE, width_of
+from ramopt._sketches.lettering import LINE, width_of
 
 WIDTH = 340  # fits a phone, and half an A4 page
 

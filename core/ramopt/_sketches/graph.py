@@ -5,14 +5,14 @@ from collections.abc import Set
 import attrs
 
 from ramopt._interfaces.drawings import Drawing
-from ramopt._reports.sketches.differences import differing_lines, differing_names, name_of
-from ramopt._reports.sketches.graph_plan import CORNER, GAP, LOOP, PORT, Plan, Route, plan_of
-from ramopt._reports.sketches.layers import Place, untangle
-from ramopt._reports.sketches.lettering import LINE
-from ramopt._reports.sketches.picture import WIDTH, Picture, Point, Wire
-from ramopt._reports.sketches.spacing import spread
-from ramopt._reports.sketches.straightening import straighten
-from ramopt._reports.sketches.symbols import symbol
+from ramopt._sketches.differences import differing_lines, differing_names, name_of
+from ramopt._sketches.graph_plan import CORNER, GAP, LOOP, PORT, Plan, Route, plan_of
+from ramopt._sketches.layers import Place, untangle
+from ramopt._sketches.lettering import LINE
+from ramopt._sketches.picture import WIDTH, Picture, Point, Wire
+from ramopt._sketches.spacing import spread
+from ramopt._sketches.straightening import straighten
+from ramopt._sketches.symbols import symbol
 
 _LEAD = 7  # a line is straight for this far from a box, to carry its arrowhead
 _LEAST_BEND = 5

@@ -5,13 +5,13 @@ import math
 from html import escape
 
 from ramopt._interfaces.drawings import Drawing
-from ramopt._reports.sketches.blocks import block_diagram
-from ramopt._reports.sketches.graph import graph_diagram
-from ramopt._reports.sketches.lettering import FONT, SIZE, clean
-from ramopt._reports.sketches.picture import WIDTH, Picture, Shape, Wire, Words
-from ramopt._reports.sketches.summary import summarised
-from ramopt._reports.sketches.symbols import LID
-from ramopt._reports.sketches.tree import tree_diagram
+from ramopt._sketches.blocks import block_diagram
+from ramopt._sketches.graph import graph_diagram
+from ramopt._sketches.lettering import FONT, SIZE, clean
+from ramopt._sketches.picture import WIDTH, Picture, Shape, Wire, Words
+from ramopt._sketches.summary import summarised
+from ramopt._sketches.symbols import LID
+from ramopt._sketches.tree import tree_diagram
 
 _LAYOUTS = {"series": block_diagram, "tree": tree_diagram, "graph": graph_diagram}
 _MARGIN = 2  # for the outer half of a stroke

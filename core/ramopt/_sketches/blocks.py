@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence, Set
 
 from ramopt._interfaces.drawings import Box, Drawing
-from ramopt._reports.sketches.differences import Path, differing_paths, inside
-from ramopt._reports.sketches.lettering import LINE, clean, longest_word, width_of, wrapped
-from ramopt._reports.sketches.picture import WIDTH, Picture, Shape, Wire
-from ramopt._reports.sketches.spacing import shared_widths
-from ramopt._reports.sketches.symbols import least_width, natural_width, symbol
+from ramopt._sketches.differences import Path, differing_paths, inside
+from ramopt._sketches.lettering import LINE, clean, longest_word, width_of, wrapped
+from ramopt._sketches.picture import WIDTH, Picture, Shape, Wire
+from ramopt._sketches.spacing import shared_widths
+from ramopt._sketches.symbols import least_width, natural_width, symbol
 
 _STEP = 9  # between boxes in series
 _GAP = 8  # between branches

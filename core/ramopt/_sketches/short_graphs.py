@@ -7,9 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 import attrs
 
 from ramopt._interfaces.drawings import Box, Drawing, Line
-from ramopt._reports.sketches.differences import differing_lines, differing_names, inside, name_of
-from ramopt._reports.sketches.layers import nearest_first
-from ramopt._reports.sketches.short_series import closed, left_out
+from ramopt._sketches.differences import differing_lines, differing_names, inside, name_of
+from ramopt._sketches.layers import nearest_first
+from ramopt._sketches.short_series import closed, left_out
 from ramopt._text import counted, format_number
 
 _MOST_ROWS = 28  # of a tree, which draws a box once for each line into it

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 import numpy as np
 
-from ramopt._reports.sketches.layers import Place
-from ramopt._reports.sketches.picture import WIDTH
+from ramopt._sketches.layers import Place
+from ramopt._sketches.picture import WIDTH
 
 
 @attrs.frozen

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from ramopt._interfaces.drawings import Box, Drawing
-from ramopt._reports.sketches.differences import Key, face, inside, keyed
+from ramopt._sketches.differences import Key, face, inside, keyed
 from ramopt._text import format_number
 
 _MOST_STAGES = 12

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 import attrs
 
 from ramopt._interfaces.drawings import Box, Drawing, Line
-from ramopt._reports.sketches.differences import name_of
-from ramopt._reports.sketches.layers import Place, layers_of
-from ramopt._reports.sketches.lettering import wrapped
-from ramopt._reports.sketches.picture import WIDTH, widest
-from ramopt._reports.sketches.spacing import shared_widths
-from ramopt._reports.sketches.symbols import least_width, natural_width
+from ramopt._sketches.differences import name_of
+from ramopt._sketches.layers import Place, layers_of
+from ramopt._sketches.lettering import wrapped
+from ramopt._sketches.picture import WIDTH, widest
+from ramopt._sketches.spacing import shared_widths
+from ramopt._sketches.symbols import least_width, natural_width
 
 PORT = 8  # the least room of a line, where it meets a box or passes one
 CORNER = 10  # of a box, which lines keep clear of

@@ -5,12 +5,12 @@ import re
 import attrs
 
 from ramopt._interfaces.drawings import Box, Drawing, Line
-from ramopt._reports.sketches.differences import differing_lines, differing_names, name_of
-from ramopt._reports.sketches.lettering import LINE, clean, width_of
-from ramopt._reports.sketches.picture import WIDTH, Picture, Shape
-from ramopt._reports.sketches.short_graphs import roots_first, targets_of
-from ramopt._reports.sketches.spacing import shared_widths
-from ramopt._reports.sketches.symbols import SIDE, least_width, natural_width, symbol
+from ramopt._sketches.differences import differing_lines, differing_names, name_of
+from ramopt._sketches.lettering import LINE, clean, width_of
+from ramopt._sketches.picture import WIDTH, Picture, Shape
+from ramopt._sketches.short_graphs import roots_first, targets_of
+from ramopt._sketches.spacing import shared_widths
+from ramopt._sketches.symbols import SIDE, least_width, natural_width, symbol
 
 _GAP = 8  # between branches
 _DROP = 7  # above and below a gate, and below the line that joins its inputs

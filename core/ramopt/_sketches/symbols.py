@@ -1,8 +1,8 @@
 """One box with its text."""
 
 from ramopt._interfaces.drawings import Box
-from ramopt._reports.sketches.lettering import LINE, clean, longest_word, width_of, wrapped
-from ramopt._reports.sketches.picture import Picture, Shape
+from ramopt._sketches.lettering import LINE, clean, longest_word, width_of, wrapped
+from ramopt._sketches.picture import Picture, Shape
 
 LID = 4  # half the height of the ellipse that closes a tank
 SIDE = {"box": 5, "round": 8, "tank": 6}  # beside the text
