@@ -25,7 +25,7 @@ def drawings_of(chosen: Design, today: Design | None) -> tuple[list[dict[str, An
 
 def _drawn(meter: Meter, decision: Decision) -> list[Drawing]:
     model = meter.linked(decision).model if isinstance(meter.model, HasDrawings) else None
-    own = list(model.drawings(decision)) if isinstance(model, HasDrawings) else []
+    own: list[Drawing] = list(model.drawings(decision)) if isinstance(model, HasDrawings) else []
     if not all(isinstance(drawing, Drawing) for drawing in own):
         raise InputError("they are not all of the class Drawing.")
     return [*steps_drawings(meter.configuration), *own]
