@@ -37,15 +37,14 @@ class Column(NDArrayOperatorsMixin):
         return values
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> Any:
-        columns = [each for each in inputs if isinstance(each, Column)]
-        if any(np.ndim(each) for each in inputs if not isinstance(each, Column)):
-            return ufunc(*(each.dense() if isinstance(each, Column) else each for each in inputs))
-        usual = float(ufunc(*(each.usual if isinstance(each, Column) else each for each in inputs)))
+        columns = [operand for operand in inputs if isinstance(operand, Column)]
+        if any(np.ndim(operand) for operand in inputs if not isinstance(operand, Column)):
+            return ufunc(*_with_columns_as(inputs, [column.dense() for column in columns]))
+        usual = float(ufunc(*_with_columns_as(inputs, [column.usual for column in columns])))
         if ufunc is np.add and len(columns) == 2 and np.isfinite(usual):
             return _Sum(self.size, usual, columns)
         modes, values = _aligned(columns)
-        spread = iter(values)
-        unusual = ufunc(*(next(spread) if isinstance(each, Column) else each for each in inputs))
+        unusual = ufunc(*_with_columns_as(inputs, values))
         return Column(self.size, usual, (modes, np.asarray(unusual, float)))
 
 
@@ -81,13 +80,18 @@ class _Sum(Column):
         return modes, values
 
 
+def _with_columns_as(operands: Sequence[Any], stand_ins: Sequence[Any]) -> list[Any]:
+    waiting = iter(stand_ins)
+    return [next(waiting) if isinstance(operand, Column) else operand for operand in operands]
+
+
 def _union(columns: Sequence[Column]) -> tuple[NDArray[Any], list[NDArray[Any]]]:
     """The modes where any column is unusual, and each column's places among them."""
-    each = [column.exceptions()[0] for column in columns]
-    if sum(map(len, each)) > _DENSE_SHARE * columns[0].size:
-        return np.arange(columns[0].size), each
-    modes, places = np.unique(np.concatenate(each), return_inverse=True)
-    return modes, np.split(places, np.cumsum([len(own) for own in each])[:-1])
+    unusual_modes = [column.exceptions()[0] for column in columns]
+    if sum(map(len, unusual_modes)) > _DENSE_SHARE * columns[0].size:
+        return np.arange(columns[0].size), unusual_modes
+    modes, places = np.unique(np.concatenate(unusual_modes), return_inverse=True)
+    return modes, np.split(places, np.cumsum([len(of_column) for of_column in unusual_modes])[:-1])
 
 
 def _aligned(columns: Sequence[Column]) -> tuple[NDArray[Any], list[Array]]:
@@ -96,6 +100,6 @@ def _aligned(columns: Sequence[Column]) -> tuple[NDArray[Any], list[Array]]:
         return first, [column.exceptions()[1] for column in columns]
     modes, places = _union(columns)
     values = [np.full(len(modes), column.usual) for column in columns]
-    for own, column, place in zip(values, columns, places, strict=True):
-        own[place] = column.exceptions()[1]
+    for filled, column, place in zip(values, columns, places, strict=True):
+        filled[place] = column.exceptions()[1]
     return modes, values

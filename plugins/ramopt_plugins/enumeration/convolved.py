@@ -28,9 +28,11 @@ class Packing:
     @classmethod
     def of(cls, formula: Formula, counts: Sequence[int], most_levels: int) -> "Packing | None":
         column = {component: index for index, component in enumerate(formula.components)}
-        own_counts = tuple(counts[component] for component in column)
+        copies = tuple(counts[component] for component in column)
         mixes: dict[Axis, Any] = {}
-        digits, packed, size = np.zeros((0, len(column))), np.zeros(len(column)), 1.0
+        digits = np.zeros((0, len(column)))
+        packed = np.zeros(len(column))
+        size = 1.0
         for axis in sorted(formula.axes, key=lambda axis: len(axis.components)):
             weights = np.zeros(len(column))
             weights[[column[component] for component in axis.components]] = axis.weights
@@ -38,11 +40,11 @@ class Packing:
             if np.abs(mix @ digits - weights).max() > 1e-9:
                 digits, mix = np.vstack([digits, weights]), np.append(0 * mix, 1)
                 packed += size * weights
-                size *= 1 + span_of(weights.tolist(), own_counts)
+                size *= 1 + span_of(weights.tolist(), copies)
             if size > most_levels or not axis.is_whole:
                 return None
             mixes[axis] = mix
-        return cls(lattice_of(tuple(map(int, packed)), own_counts), digits, mixes)
+        return cls(lattice_of(tuple(map(int, packed)), copies), digits, mixes)
 
     def places(self) -> dict[Axis, Array]:
         """Where each of the lattice's levels lies on each axis."""

@@ -11,7 +11,7 @@ import numpy as np
 from ramopt.numerics import stationary_distribution
 from ramopt_plugins.enumeration import independent, links
 from ramopt_plugins.enumeration.logic import Logic
-from ramopt_plugins.enumeration.modes import Array, Modes, count_modes, modes_of
+from ramopt_plugins.enumeration.modes import Array, Modes, depth_within, modes_of
 from ramopt_plugins.enumeration.simulation import Process
 from ramopt_plugins.enumeration.spans import Span, spans_of
 from ramopt_plugins.enumeration.values import unchecked_values, values_in_modes
@@ -86,8 +86,7 @@ class Cut:
             modes = modes_of(counts, sum(counts))
             rates = links.rate_matrix(modes, process.max_events, process.failure_rates, process.repair_rates)
             return _Listing(modes, stationary_distribution(rates), 0.0)
-        sizes = itertools.takewhile(lambda size: size <= _MOST_MODES, count_modes(counts, sum(counts)))
-        depth = min(max(len(list(sizes)) - 1, process.max_failed), sum(counts))
+        depth = min(max(depth_within(counts, _MOST_MODES), process.max_failed), sum(counts))
         modes = modes_of(counts, depth)
         left_out = independent.truncated_probability(counts, odds, depth)
         return _Listing(modes, independent.probabilities(modes, odds), left_out)

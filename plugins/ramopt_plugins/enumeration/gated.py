@@ -23,7 +23,7 @@ def gated_route(logic: Logic, metric: str, counts: Sequence[int]) -> Route:
     events = {
         name: [f"{column[name]}.{n}" for n in range(counts[column[name]])] for name in behind.components
     }
-    working = {name: [Gate(1, [event], negated=True) for event in own] for name, own in events.items()}
+    working = {name: [Gate(1, [event], negated=True) for event in copies] for name, copies in events.items()}
     if not (columns := behind.columns):
         return _Gated(_cases(behind, metric, working, MOST_DIAGRAMS))
     rows, repeats = np.unique(np.column_stack(list(columns.values())), axis=0, return_counts=True)
@@ -68,24 +68,21 @@ def _cases(logic: Logic, metric: str, working: dict[str, list[Gate]], most: int)
 class _Gated(Route):
     def __init__(self, cases: dict[float, Gate | str]) -> None:
         self._diagrams = {value: DecisionDiagram(gate) for value, gate in cases.items() if value != 0}
-        self._finite = {value: each for value, each in self._diagrams.items() if np.isfinite(value)}
+        self._finite = {value: diagram for value, diagram in self._diagrams.items() if np.isfinite(value)}
         self.is_condition = self.find(lambda values: ~np.isin(values, (0, 1))) is None
 
     def mean(self, chances: Chances) -> float:
-        return sum(
-            (
-                value * float(each.chances(*_by_event(each, chances))[0])
-                for value, each in self._finite.items()
-            ),
-            0.0,
-        )
+        mean = 0.0
+        for value, diagram in self._finite.items():
+            chance, _ = diagram.chances(*_by_event(diagram, chances))
+            mean += value * float(chance)
+        return mean
 
     def gains(self, chances: Chances) -> Array:
         gains = np.zeros(len(chances.up))
         for value, diagram in self._finite.items():
-            slopes = {
-                _component(x): own[2] for x, own in diagram.importance(*_by_event(diagram, chances)).items()
-            }
+            importance = diagram.importance(*_by_event(diagram, chances))
+            slopes = {_component(event): birnbaum for event, (_, _, birnbaum) in importance.items()}
             gains[list(slopes)] -= value * np.array(list(slopes.values()))
         return gains
 
@@ -100,7 +97,7 @@ class _Gated(Route):
     def chances_of_zero(self, cases: Sequence[Chances]) -> Array:
         if (diagram := self._diagrams.get(1.0)) is None:
             return np.ones(len(cases))
-        together = Chances(np.array([x.up for x in cases]).T, np.array([x.down for x in cases]).T)
+        together = Chances(np.array([case.up for case in cases]).T, np.array([case.down for case in cases]).T)
         return np.zeros(len(cases)) + diagram.chances(*_by_event(diagram, together))[1]
 
 
@@ -110,5 +107,6 @@ def _component(event: str) -> int:
 
 
 def _by_event(diagram: DecisionDiagram, chances: Chances) -> tuple[dict[str, Any], dict[str, Any]]:
-    down, up = ({x: own[_component(x)] for x in diagram.events} for own in (chances.down, chances.up))
+    down = {event: chances.down[_component(event)] for event in diagram.events}
+    up = {event: chances.up[_component(event)] for event in diagram.events}
     return down, up

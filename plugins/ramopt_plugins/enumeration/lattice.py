@@ -26,9 +26,9 @@ def binomial(count: int, up: float, down: float) -> Array:
     working = np.arange(count)
     ratios = (count - working) / (working + 1) * (up / down)
     peak = int((ratios > 1).sum())
-    weights: Array = np.concatenate(
-        [(1 / ratios[:peak])[::-1].cumprod()[::-1], [1.0], ratios[peak:].cumprod()]
-    )
+    below_peak = (1 / ratios[:peak])[::-1].cumprod()[::-1]
+    above_peak = ratios[peak:].cumprod()
+    weights: Array = np.concatenate([below_peak, [1.0], above_peak])
     return weights / float(weights.sum())
 
 
@@ -73,7 +73,9 @@ class Lattice:
         """Of every level from 0, given each component's chances for one copy."""
         # The array grows to the left, with zeros on both sides for the shifted copies to read.
         size, widest = self.size, max(map(self._span, self._order), default=0)
-        room, start, unlikely = np.zeros(size + widest), size - 1, 0
+        room = np.zeros(size + widest)
+        start = size - 1
+        unlikely = 0  # so many of the lowest levels have no chance that a float could show
         room[start] = 1
         for index in self._order:
             span = self._span(index)
@@ -96,11 +98,11 @@ class Lattice:
                 continue
             # Each half sees the rises averaged over the other half, which costs two convolutions in all.
             halves = members[::2], members[1::2]
-            for own, others in (halves, halves[::-1]):
+            for half, others in (halves, halves[::-1]):
                 seen = rises.copy()
                 for index in reversed(others):
                     seen = _mix(seen, len(seen) - self._span(index), list(self._shifts(index, up, down)))
-                waiting.append((own, seen))
+                waiting.append((half, seen))
         return gains
 
     def _gain(self, index: int, rises: Array, up: Array, down: Array) -> float:

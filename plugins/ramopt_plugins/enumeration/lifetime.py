@@ -16,7 +16,7 @@ from ramopt.numerics import stationary_distribution
 from ramopt_plugins.enumeration import cut, links
 from ramopt_plugins.enumeration.limits import MOST_COUPLED_LINKS
 from ramopt_plugins.enumeration.logic import Logic
-from ramopt_plugins.enumeration.modes import Array, Modes, count_modes
+from ramopt_plugins.enumeration.modes import Array, Modes, depth_within
 from ramopt_plugins.enumeration.simulation import Process
 from ramopt_plugins.enumeration.values import is_condition, unchecked_values
 
@@ -48,8 +48,7 @@ def listing_for(logic: Logic, counts: tuple[int, ...], max_failed: int, max_even
         behind = attrs.evolve(behind, components=logic.components)
     wanted = [name in behind.components for name in logic.components]
     counts = tuple(itertools.compress(counts, wanted))
-    sizes = itertools.takewhile(lambda size: size <= MOST_MODES, count_modes(counts, sum(counts)))
-    depth = len(list(sizes)) - 1
+    depth = depth_within(counts, MOST_MODES)
     while max_events > 1 and links.count_links(len(counts), depth, max_events) > MOST_COUPLED_LINKS:
         depth -= 1
     if depth < min(max_failed, sum(counts)):
@@ -84,9 +83,8 @@ def mean_time_to_failure(listing: Listing, process: Process) -> float:
         raise InputError("mttf is above 1e290, which is too long to compute. Read the long-run outputs.")
     least, escaped = 1 / end_rate, float(shares @ escaping) / end_rate
     # A life that escapes goes on at most until all is up again, and then for one more life.
-    if escaped and escaped * (least + _return_time(listing, failure_rates, repair_rates)) > (
-        cut.TOLERANCE * least * (1 - escaped)
-    ):
+    most_missed = escaped * (least + _return_time(listing, failure_rates, repair_rates)) if escaped else 0.0
+    if most_missed > cut.TOLERANCE * least * (1 - escaped):
         raise _too_deep(listing, f"it is only known to be at least {least:.4g}")
     return least
 

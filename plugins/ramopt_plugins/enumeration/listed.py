@@ -40,7 +40,8 @@ class Listed:
     def evaluate(self) -> dict[str, float]:
         modes, probabilities, process = self.modes, self.probabilities, self._process
         means = {
-            name: float(probabilities @ own) for name, own in values_in_modes(self._logic, modes).items()
+            name: float(probabilities @ values)
+            for name, values in values_in_modes(self._logic, modes).items()
         }
         if process.max_events == 1:
             link_count = sum(len(where) for where, _ in modes.down)

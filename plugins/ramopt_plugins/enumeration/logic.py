@@ -92,19 +92,19 @@ class Logic:
 
     def behind(self, metric: str) -> "Logic":
         """Only the components and expressions on which one output or status depends."""
-        outputs = tuple(each for each in self.outputs if each[0] == metric)
+        outputs = tuple((name, output) for name, output in self.outputs if name == metric)
         used = {name for _, expression in outputs for name in expression.names} if outputs else {metric}
-        statuses = tuple(each for each in self.statuses if f"status.{each[0]}" in used)
+        statuses = tuple((name, test) for name, test in self.statuses if f"status.{name}" in used)
         used.update(name for _, test in statuses for name in test.names)
         for name, expression in reversed(self.sections):
             if name in used:
                 used.update(expression.names)
-        sections = tuple(each for each in self.sections if each[0] in used)
+        sections = tuple((name, section) for name, section in self.sections if name in used)
         capacities = self.capacities if CAPACITY in used else ()
         used.update(name for name, _ in capacities)
         components = tuple(name for name in self.components if name in used)
-        parameters = tuple(each for each in self.parameters if each[0] in used)
-        profile = tuple(each for each in self.profile if each[0] in used)
+        parameters = tuple((name, value) for name, value in self.parameters if name in used)
+        profile = tuple((name, column) for name, column in self.profile if name in used)
         return Logic(components, sections, statuses, outputs, self.steady, parameters, capacities, profile)
 
     def formulas(self) -> dict[str, Formula]:

@@ -62,7 +62,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
                 )
         if self.profile is not None:
             findings += checks.profile_errors(self.profile, self._columns, self._used, self._defined)
-        has_capacity = any(each.capacity is not None for each in self.components)
+        has_capacity = any(component.capacity is not None for component in self.components)
         findings += self._logic.naming_errors([*self._columns, *[CAPACITY] * has_capacity])
         if self.max_events > 1 and max(self._counts, default=1) > 1:
             findings.append(Finding("max_events", "above 1, no component may have a count. List its copies."))
@@ -182,10 +182,16 @@ class StateEnumeration(ramopt.StateSpaceModel):
         sections, statuses, outputs = (
             tuple(group.items()) for group in (self.sections, self.statuses, self.outputs)
         )
-        steady = tuple((each.name, each.count) for each in self.components if each.mtbf == math.inf)
-        failing = tuple(each.name for each in self._failing)
+        steady = tuple(
+            (component.name, component.count) for component in self.components if component.mtbf == math.inf
+        )
+        failing = tuple(component.name for component in self._failing)
         sized = self.components if self._sums_capacity else ()
-        capacities = tuple((each.name, each.capacity) for each in sized if isinstance(each.capacity, float))
+        capacities = tuple(
+            (component.name, component.capacity)
+            for component in sized
+            if isinstance(component.capacity, float)
+        )
         profile = tuple(
             (name, np.array([row.get(name, np.nan) for row in self.profile or ()]).tobytes())
             for name in self._columns
@@ -201,8 +207,10 @@ class StateEnumeration(ramopt.StateSpaceModel):
     @property
     def _repair_rates(self) -> Array:
         funds = self.maintenance
-        speeds = np.array([funds.speed_up(each.repair_gain) if funds else 1.0 for each in self._failing])
-        rates: Array = speeds / np.array([each.mttr for each in self._failing], float)
+        speeds = np.array(
+            [funds.speed_up(component.repair_gain) if funds else 1.0 for component in self._failing]
+        )
+        rates: Array = speeds / np.array([component.mttr for component in self._failing], float)
         return rates
 
     @property
@@ -248,7 +256,12 @@ class StateEnumeration(ramopt.StateSpaceModel):
     @functools.cached_property
     def _defined(self) -> set[str]:
         statuses = (f"status.{name}" for name in self.statuses)
-        return {*(each.name for each in self.components), *self.parameters, *self.sections, *statuses}
+        return {
+            *(component.name for component in self.components),
+            *self.parameters,
+            *self.sections,
+            *statuses,
+        }
 
     @functools.cached_property
     def _columns(self) -> list[str]:

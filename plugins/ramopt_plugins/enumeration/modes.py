@@ -18,20 +18,23 @@ class Modes:
 
     def __init__(self, counts: Sequence[int], max_failed: int) -> None:
         self.counts, self.blocks = counts, []
-        parents, failures, size = [np.zeros(1, np.int32)], [np.zeros(1, np.int32)], 1
+        parents, failures = [np.zeros(1, np.int32)], [np.zeros(1, np.int32)]
+        size = 1
+        # A mode is open while more copies may fail in it, and its room is how many.
         open_modes, room = np.zeros(1, np.int32), np.array([max_failed], np.int32)
         for count in counts:
-            children = np.minimum(room, count)
-            among_open = np.repeat(np.arange(len(room)), children)
-            failed = (np.arange(1, len(among_open) + 1) - (children.cumsum() - children)[among_open]).astype(
-                np.int32
-            )
-            parents.append(open_modes[among_open])
+            child_counts = np.minimum(room, count)
+            first_children = child_counts.cumsum() - child_counts
+            open_parent = np.repeat(np.arange(len(room)), child_counts)
+            failed = (np.arange(1, len(open_parent) + 1) - first_children[open_parent]).astype(np.int32)
+            parents.append(open_modes[open_parent])
             failures.append(failed)
-            left = room[among_open] - failed
-            open_modes = np.concatenate([open_modes, size + np.flatnonzero(left).astype(np.int32)])
-            room = np.concatenate([room, left[left > 0]])
-            self.blocks.append(slice(size, size := size + len(failed)))
+            room_left = room[open_parent] - failed
+            open_children = size + np.flatnonzero(room_left).astype(np.int32)
+            open_modes = np.concatenate([open_modes, open_children])
+            room = np.concatenate([room, room_left[room_left > 0]])
+            self.blocks.append(slice(size, size + len(failed)))
+            size += len(failed)
         self.size = size
         self.parent, self.failed = np.concatenate(parents), np.concatenate(failures)
         numbers = np.arange(-1, len(counts), dtype=np.int16 if len(counts) < 2**15 else np.int32)
@@ -53,9 +56,9 @@ class Modes:
         components = self.component[ancestors]
         order = np.argsort(components, kind="stable")
         ends = np.bincount(components, minlength=len(self.counts)).cumsum()[:-1]
-        return list(
-            zip(np.split(modes[order], ends), np.split(self.failed[ancestors][order], ends), strict=True)
-        )
+        modes_by_component = np.split(modes[order], ends)
+        failed_by_component = np.split(self.failed[ancestors][order], ends)
+        return list(zip(modes_by_component, failed_by_component, strict=True))
 
     def after_repair(self, modes: NDArray[np.int32], component: int) -> NDArray[np.int32]:
         """Where each of these modes, which all have the component down, leads when one copy is repaired."""
@@ -63,9 +66,8 @@ class Modes:
         if (later := self.component[modes] != component).any():
             modes = modes[later]
             parents = self.after_repair(self.parent[modes], component)
-            first_child = np.searchsorted(
-                self._keys, self.component[modes].astype(np.int64) * self.size + parents
-            )
+            keys = self.component[modes].astype(np.int64) * self.size + parents
+            first_child = np.searchsorted(self._keys, keys)
             repaired[later] = first_child + self.failed[modes] - 1
         return repaired
 
@@ -76,11 +78,11 @@ class Modes:
 
     def failures(self, mode: int) -> dict[int, int]:
         """The components that are down in a mode, in order, and how many copies of each."""
-        found = []
+        latest_first = []
         while mode:
-            found.append((int(self.component[mode]), int(self.failed[mode])))
+            latest_first.append((int(self.component[mode]), int(self.failed[mode])))
             mode = int(self.parent[mode])
-        return dict(reversed(found))
+        return dict(reversed(latest_first))
 
     def describe(self, mode: int, names: Sequence[str]) -> str:
         return describe(self.failures(mode), names, self.counts)
@@ -115,3 +117,9 @@ def count_modes(counts: Sequence[int], max_failed: int) -> Iterator[int]:
         exactly.append(weighted // failed)
         total += exactly[-1]
         yield total
+
+
+def depth_within(counts: Sequence[int], most_modes: int) -> int:
+    """The most copies that may be down if there are to be no more modes than this."""
+    sizes = itertools.takewhile(lambda size: size <= most_modes, count_modes(counts, sum(counts)))
+    return len(list(sizes)) - 1

@@ -36,9 +36,8 @@ class _Inspection:
             gap = operands[0] if ufunc is np.absolute else np.subtract(*operands, dtype=float)
             self._curve(~np.isfinite(gap).all(axis=0))
             start, end = np.sign(gap)
-            crossing = np.flatnonzero(
-                self.is_straight & (start != end if ufunc in _JUMPS else start * end < 0)
-            )
+            changes_side = start != end if ufunc in _JUMPS else start * end < 0
+            crossing = np.flatnonzero(self.is_straight & changes_side)
             self.split_at[crossing] = gap[0, crossing] / (gap[0, crossing] - gap[1, crossing])
             self.is_straight[crossing] = False
         elif ufunc is np.multiply:
@@ -64,22 +63,26 @@ def straight_rows_total(
     """The total at each of the rising levels, and the rows that are not in it because they are curved."""
     rows, is_curved = np.arange(row_count), np.zeros(row_count, bool)
     ends = np.repeat([[0], [len(levels) - 1]], row_count, axis=1)
-    found = []
+    straight_pieces = []
     for _ in range(_MOST_ROUNDS):
         inspection = _Inspection(len(rows))
         values = np.broadcast_to(formula.at({**fixed, axis: levels[ends]}, rows, inspection), ends.shape)
         is_straight = inspection.is_straight
-        is_curved[rows[inspection.is_curved | (is_straight & ~np.isfinite(values).all(axis=0))]] = True
+        is_undefined = is_straight & ~np.isfinite(values).all(axis=0)
+        is_curved[rows[inspection.is_curved | is_undefined]] = True
         kept = np.flatnonzero(is_straight & values.any(axis=0))
-        found.append((rows[kept], ends.take(kept, axis=1), values.take(kept, axis=1)))
+        straight_pieces.append((rows[kept], ends.take(kept, axis=1), values.take(kept, axis=1)))
         split = np.flatnonzero(~is_straight & ~is_curved[rows])
         rows, ends = _split(levels, rows[split], ends.take(split, axis=1), inspection.split_at[split])
         if not len(rows):
             break
     is_curved[rows] = True
-    rows, ends, values = (np.concatenate(each, axis=-1) for each in zip(*found, strict=True))
+    rows, ends, values = (
+        np.concatenate(by_round, axis=-1) for by_round in zip(*straight_pieces, strict=True)
+    )
     kept = np.flatnonzero(~is_curved[rows])
-    return _add_up(levels, ends.take(kept, axis=1), values.take(kept, axis=1)), np.flatnonzero(is_curved)
+    totals = _add_up(levels, ends.take(kept, axis=1), values.take(kept, axis=1))
+    return totals, np.flatnonzero(is_curved)
 
 
 def _split(levels: Array, rows: Indices, ends: Indices, shares: Array) -> tuple[Indices, Indices]:
@@ -96,28 +99,49 @@ def _split(levels: Array, rows: Indices, ends: Indices, shares: Array) -> tuple[
 def _add_up(levels: Array, ends: Indices, values: Array) -> Array:
     """Each piece goes to a few blocks of 1, 2, 4 ... levels, so none has to be taken off where it ends."""
     size = len(levels)
-    keys, alike = np.unique(ends[0] * size + ends[1], return_inverse=True)
-    first, last = np.divmod(keys, size)
-    lines = np.array([levels[first], levels[last], *(np.bincount(alike, each, len(keys)) for each in values)])
-    start, stop, shares = first, last + 1, []
+    by_width = _into_blocks(levels, ends, values)
+    totals = np.zeros((2, 0))  # at the first and the last level of each block
+    for power, (blocks, lines) in reversed(list(enumerate(by_width))):
+        width, count = 1 << power, size >> power
+        first_levels = levels[: count * width : width]
+        last_levels = levels[width - 1 :: width]
+        totals = _halved(totals, first_levels, last_levels)
+        totals[0] += np.bincount(blocks, _on_line(first_levels[blocks], *lines), count)
+        totals[1] += np.bincount(blocks, _on_line(last_levels[blocks], *lines), count)
+    return totals[0] if by_width else np.zeros(size)
+
+
+def _into_blocks(levels: Array, ends: Indices, values: Array) -> list[tuple[Indices, Array]]:
+    """For each width, the blocks that pieces fill, and those pieces' lines as `_on_line` takes them."""
+    size = len(levels)
+    spans, span_of_piece = np.unique(ends[0] * size + ends[1], return_inverse=True)
+    first, last = np.divmod(spans, size)
+    at_first = np.bincount(span_of_piece, values[0], len(spans))
+    at_last = np.bincount(span_of_piece, values[1], len(spans))
+    lines = np.array([levels[first], levels[last], at_first, at_last])
+    start, stop = first, last + 1
+    by_width = []
     while len(start):
         is_first_odd, is_last_odd = start % 2 == 1, stop % 2 == 1
         blocks = np.concatenate([start[is_first_odd], stop[is_last_odd] - 1])
-        shares.append((blocks, np.hstack([lines[:, is_first_odd], lines[:, is_last_odd]])))
+        by_width.append((blocks, np.hstack([lines[:, is_first_odd], lines[:, is_last_odd]])))
         start, stop = (start + 1) // 2, stop // 2
         is_open = start < stop
         start, stop, lines = start[is_open], stop[is_open], lines[:, is_open]
-    totals = np.zeros((2, 0))  # at the first and the last level of each block
-    for power, (blocks, lines) in reversed(list(enumerate(shares))):
-        width, count = 1 << power, size >> power
-        firsts, lasts = levels[: count * width : width], levels[width - 1 :: width]
-        left, right = slice(0, 2 * totals.shape[1], 2), slice(1, 2 * totals.shape[1], 2)
-        wider, totals = (firsts[left], lasts[right], *totals), np.zeros((2, count))
-        totals[0, left], totals[1, left] = wider[2], _on_line(lasts[left], *wider)
-        totals[0, right], totals[1, right] = _on_line(firsts[right], *wider), wider[3]
-        for own, places in zip(totals, (firsts, lasts), strict=True):
-            own += np.bincount(blocks, _on_line(places[blocks], *lines), count)
-    return totals[0] if shares else np.zeros(size)
+    return by_width
+
+
+def _halved(totals: Array, first_levels: Array, last_levels: Array) -> Array:
+    """From the totals at the ends of blocks to those at the ends of their halves, which have these levels."""
+    at_start, at_end = totals
+    left, right = slice(0, 2 * len(at_start), 2), slice(1, 2 * len(at_start), 2)
+    line = first_levels[left], last_levels[right], at_start, at_end
+    halves = np.zeros((2, len(first_levels)))
+    halves[0, left] = at_start
+    halves[1, left] = _on_line(last_levels[left], *line)
+    halves[0, right] = _on_line(first_levels[right], *line)
+    halves[1, right] = at_end
+    return halves
 
 
 def _on_line(place: Array, start: Array, end: Array, at_start: Array, at_end: Array) -> Array:

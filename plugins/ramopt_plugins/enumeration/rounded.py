@@ -24,15 +24,15 @@ class Rounded(Route):
     def __init__(self, formula: Formula, counts: Sequence[int], row_count: int) -> None:
         (axis,) = formula.axes
         self._components, weights = axis.components, np.array(axis.weights)
-        own_counts = tuple(counts[index] for index in axis.components)
-        step = span_of(axis.weights, own_counts) / STEPS
+        copies = tuple(counts[index] for index in axis.components)
+        step = span_of(axis.weights, copies) / STEPS
         self._nearest, self._above, self._below = (
-            lattice_of(tuple(map(int, rounding(weights / step))), own_counts)
+            lattice_of(tuple(map(int, rounding(weights / step))), copies)
             for rounding in (np.rint, np.floor, np.ceil)
         )
         self._all_up = self._below.all_up
         size = self._all_up + self._above.size - self._above.all_up
-        least, most = np.minimum(weights, 0) @ own_counts, np.maximum(weights, 0) @ own_counts
+        least, most = np.minimum(weights, 0) @ copies, np.maximum(weights, 0) @ copies
         places = (least + most + step * (np.arange(size) - self._all_up)).clip(least, most)
         self._values = row_means(formula, {axis: places}, size, row_count)
         if not np.isfinite(self._values).all():
@@ -45,7 +45,8 @@ class Rounded(Route):
         return float(probabilities @ self._values[self._window(self._nearest)])
 
     def gains(self, chances: Chances) -> Array:
-        rises, gains = rises_of(self._values[self._window(self._nearest)]), np.zeros(len(chances.up))
+        rises = rises_of(self._values[self._window(self._nearest)])
+        gains = np.zeros(len(chances.up))
         gains[list(self._components)] = self._nearest.gains(rises, *chances.of(self._components))
         return gains
 
@@ -65,7 +66,9 @@ class Rounded(Route):
         below, nearest, above = (self._on_grid(x, chances) for x in (self._below, self._nearest, self._above))
         too_high, too_low = _chances_between(below, nearest), _chances_between(nearest, above)
         ups, downs = np.maximum(rises, 0), np.maximum(-rises, 0)
-        return float(max(ups @ too_low + downs @ too_high, ups @ too_high + downs @ too_low))
+        most_understated = ups @ too_low + downs @ too_high
+        most_overstated = ups @ too_high + downs @ too_low
+        return float(max(most_understated, most_overstated))
 
     def _window(self, lattice: Lattice) -> slice:
         start = self._all_up - lattice.all_up

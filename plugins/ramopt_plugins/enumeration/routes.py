@@ -86,7 +86,8 @@ class Parts(Route):
         return np.asarray(sum(factor * part.gains(chances) for factor, part in self._parts))
 
     def find(self, test: Test) -> Failures | None:
-        return next((found for _, part in self._parts if (found := part.find(test)) is not None), None)
+        examples = (part.find(test) for _, part in self._parts)
+        return next((failures for failures in examples if failures is not None), None)
 
     def error(self, chances: Chances) -> float | None:
         errors = [(factor, part.error(chances)) for factor, part in self._parts]
@@ -99,8 +100,8 @@ class OwnModes(Route):
 
     def __init__(self, formula: Formula, counts: Sequence[int], row_count: int) -> None:
         self._components = formula.components
-        own_counts = [counts[index] for index in self._components]
-        self._modes = Modes(own_counts, sum(own_counts))
+        copies = [counts[index] for index in self._components]
+        self._modes = Modes(copies, sum(copies))
         self._values = means_in_modes(formula, self._modes, self._components, row_count)
         self.is_condition = is_condition(self._values)
 

@@ -22,14 +22,15 @@ def row_means(formula: Formula, places: Mapping[Axis, Array], size: int, row_cou
     if not places:
         return np.full(size, _total(formula, places, 1, rows)[0] / row_count)
     main, examples, point_of, starts = _distinct_points(places, size)
-    points, count = {axis: own[examples] for axis, own in places.items()}, len(examples)
+    points = {axis: on_axis[examples] for axis, on_axis in places.items()}
+    count = len(examples)
     if count <= _TRIALS_FOR_PIECES * len(starts):
         return _total(formula, points, count, rows)[point_of] / row_count
     _check_trials(_TRIALS_FOR_PIECES * len(starts), row_count)
     totals, trials = np.empty(count), 0
     for start, stop in zip(starts, [*starts[1:], count], strict=True):
-        group = {axis: own[start:stop] for axis, own in points.items()}
-        fixed = {axis: float(own[0]) for axis, own in group.items()}
+        group = {axis: on_axis[start:stop] for axis, on_axis in points.items()}
+        fixed = {axis: float(on_axis[0]) for axis, on_axis in group.items()}
         straight, curved = straight_rows_total(formula, main, group[main], fixed, row_count)
         trials = max(trials, len(curved))
         _check_trials(count, trials)
@@ -44,16 +45,16 @@ def _distinct_points(places: Mapping[Axis, Array], size: int) -> tuple[Axis, Ind
     """
     if len(places) == 1 and (np.diff(next(iter(places.values()))) > 0).all():
         return next(iter(places)), np.arange(size), np.arange(size), [0]
-    distinct = {axis: np.unique(own, return_inverse=True) for axis, own in places.items()}
+    distinct = {axis: np.unique(on_axis, return_inverse=True) for axis, on_axis in places.items()}
     main = max(distinct, key=lambda axis: len(distinct[axis][0]))
     levels, level_of = distinct.pop(main)
     group_of = np.zeros(size, np.intp)
-    for own, index in distinct.values():
-        group_of = np.unique(group_of * len(own) + index, return_inverse=True)[1]
-    keys, examples, kind_of = np.unique(
-        group_of * len(levels) + level_of, return_index=True, return_inverse=True
-    )
-    return main, examples, kind_of, np.flatnonzero(np.diff(keys // len(levels), prepend=-1)).tolist()
+    for other_levels, other_level_of in distinct.values():
+        _, group_of = np.unique(group_of * len(other_levels) + other_level_of, return_inverse=True)
+    keys = group_of * len(levels) + level_of
+    kinds, examples, kind_of = np.unique(keys, return_index=True, return_inverse=True)
+    group_starts = np.flatnonzero(np.diff(kinds // len(levels), prepend=-1))
+    return main, examples, kind_of, group_starts.tolist()
 
 
 def _total(formula: Formula, places: Mapping[Axis, Array], size: int, rows: Indices) -> Array:
@@ -63,7 +64,9 @@ def _total(formula: Formula, places: Mapping[Axis, Array], size: int, rows: Indi
     step = max(1, _NUMBERS_AT_ONCE // (len(formula.steps) * max(len(rows), 1)))
     for start in range(0, size if len(rows) else 0, step):
         some = totals[start : start + step]
-        values = formula.at({axis: own[start : start + step, None] for axis, own in places.items()}, rows)
+        values = formula.at(
+            {axis: on_axis[start : start + step, None] for axis, on_axis in places.items()}, rows
+        )
         with np.errstate(invalid="ignore"):
             some[:] = np.broadcast_to(values, (len(some), len(rows))).sum(axis=1)
     return totals

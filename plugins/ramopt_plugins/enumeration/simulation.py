@@ -23,7 +23,7 @@ def values_in_runs(logic: Logic, working: NDArray[np.int64], rng: np.random.Gene
     names: dict[str, Any] = dict(zip(logic.components, working.T, strict=True))
     if logic.profile:
         rows = rng.integers(logic.row_count, size=len(working))
-        names |= {name: own[rows] for name, own in logic.columns.items()}
+        names |= {name: column[rows] for name, column in logic.columns.items()}
     return logic.apply(names)
 
 
@@ -59,20 +59,21 @@ class Process:
         for _ in range(_MOST_EVENTS):
             # A change of several components has the sum of their rates. So let each of them lead it at its
             # own rate, take the others at random, and drop the changes that would pass max_failed.
-            rates = np.hstack([working * self.failure_rates, (counts - working) * self.repair_rates]).cumsum(
-                axis=1
-            )
-            until = now + rng.exponential(size=runs) / (rates[:, -1] * sum(companions))
+            failing = working * self.failure_rates
+            repairing = (counts - working) * self.repair_rates
+            summed_rates = np.hstack([failing, repairing]).cumsum(axis=1)
+            until = now + rng.exponential(size=runs) / (summed_rates[:, -1] * sum(companions))
             yield working, now, until
             if until.min() >= end:
                 return
-            event = (rates < rng.random((runs, 1)) * rates[:, -1:]).sum(axis=1)
+            event = (summed_rates < rng.random((runs, 1)) * summed_rates[:, -1:]).sum(axis=1)
             leader, change = event % len(counts), np.zeros_like(working)
             if self.max_events > 1:
                 sizes = rng.choice(len(companions), (runs, 1), p=np.array(companions) / sum(companions))
                 lots = rng.random(working.shape)
                 lots[every_run, leader] = 2
-                change = (lots < np.take_along_axis(np.sort(lots), sizes, axis=1)) * (1 - 2 * working)
+                is_companion = lots < np.take_along_axis(np.sort(lots), sizes, axis=1)
+                change = is_companion * (1 - 2 * working)
             change[every_run, leader] = np.where(event < len(counts), -1, 1)
             allowed = (counts - working - change).sum(axis=1, keepdims=True) <= self.max_failed
             working, now = working + change * allowed, until

@@ -59,7 +59,7 @@ def space_of(logic: Logic, modes: Modes, process: Process) -> StateSpace:
 def _rewards(values: Mapping[str, Array]) -> dict[str, Array]:
     """In a state space `up` says where the system works, so another output of that name must make way."""
     up = next((values[name] for name in ("availability", "up") if is_condition(values.get(name))), None)
-    rewards = {name: own for name, own in values.items() if name != "up"}
+    rewards = {name: reward for name, reward in values.items() if name != "up"}
     if "up" in values and (up is None or not np.array_equal(up, values["up"])):
         rewards["output.up"] = values["up"]
     return rewards if up is None else {"up": up} | rewards

@@ -27,7 +27,7 @@ class Span(NDArrayOperatorsMixin):
         self.low, self.high = low, high
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> "Span":
-        spans = [_as_span(each) for each in inputs]
+        spans = [_as_span(operand) for operand in inputs]
         first, last = spans[0], spans[-1]
         if ufunc in _TESTS:
             return Span(0.0, 1.0)
@@ -48,7 +48,7 @@ class Span(NDArrayOperatorsMixin):
 def spans_of(logic: Logic, counts: Sequence[int]) -> dict[str, Span]:
     """What each output and status lies within, whatever is down."""
     working = {name: Span(0.0, count) for name, count in zip(logic.components, counts, strict=True)}
-    working |= {name: Span(own.min(), own.max()) for name, own in logic.columns.items()}
+    working |= {name: Span(column.min(), column.max()) for name, column in logic.columns.items()}
     return {name: _as_span(value) for name, value in logic.apply(working).items()}
 
 

@@ -39,7 +39,7 @@ class Term(NDArrayOperatorsMixin):
     ndim = 1
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **keywords: Any) -> "Term":
-        is_linear = all(isinstance(each, Sum) or _is_finite(each) for each in inputs)
+        is_linear = all(isinstance(operand, Sum) or _is_finite(operand) for operand in inputs)
         total = _as_one_sum(ufunc, inputs) if is_linear else None
         is_scaled = total is not None and ufunc in (np.multiply, np.divide)
         if total is None or (
@@ -144,7 +144,7 @@ def as_fraction(number: float) -> Fraction:
     if decimal.denominator <= 10**9:
         return decimal if abs(float(decimal) - number) <= _LAST_DIGIT * abs(number) else Fraction(number)
     simple = Fraction(number).limit_denominator(1000)
-    return next((each for each in (simple, decimal) if float(each) == number), Fraction(number))
+    return next((meant for meant in (simple, decimal) if float(meant) == number), Fraction(number))
 
 
 def _is_finite(value: Any) -> bool:
@@ -186,5 +186,8 @@ def _operands_first(top: Term) -> list[Sum | Call]:
         elif id(term) not in seen:
             seen.add(id(term))
             operands = term.operands if isinstance(term, Call) else ()
-            waiting += [(term, True), *((each, False) for each in operands[::-1] if isinstance(each, Term))]
+            waiting += [
+                (term, True),
+                *((operand, False) for operand in operands[::-1] if isinstance(operand, Term)),
+            ]
     return steps

@@ -34,8 +34,12 @@ class Unlisted:
         self._logic, self._counts = logic, tuple(process.counts)
         self._rates = process.failure_rates + process.repair_rates
         self._chances = Chances(process.repair_rates / self._rates, process.failure_rates / self._rates)
-        each = zip(self._counts, self._chances.up.tolist(), self._chances.down.tolist(), strict=True)
-        self._by_failed = [binomial(count, down, up) for count, up, down in each]
+        self._by_failed = [
+            binomial(count, down, up)
+            for count, up, down in zip(
+                self._counts, self._chances.up.tolist(), self._chances.down.tolist(), strict=True
+            )
+        ]
 
     @property
     def routes(self) -> dict[str, Route]:
@@ -45,11 +49,11 @@ class Unlisted:
         routes_of(self._logic, self._counts)
 
     def evaluate(self) -> dict[str, float]:
-        own = {
+        of_modes = {
             "significant_modes": self._count_modes_above(listings.SIGNIFICANT),
             "truncated_probability": 0.0,
         }
-        return self.means | size_metrics(self._counts) | own
+        return self.means | size_metrics(self._counts) | of_modes
 
     def timeline(self) -> Timeline | None:
         """None unless `availability` is a condition."""
@@ -80,7 +84,7 @@ class Unlisted:
         working = np.array([[n - mode.get(i, 0) for _, mode in modes] for i, n in enumerate(self._counts)])
         by_row = self._logic.apply(dict(zip(self._logic.components, working[..., None], strict=True)))
         shape = (len(modes), self._logic.row_count)
-        values = {name: np.broadcast_to(own, shape).mean(axis=1) for name, own in by_row.items()}
+        values = {name: np.broadcast_to(value, shape).mean(axis=1) for name, value in by_row.items()}
         for index, (probability, failures) in enumerate(modes):
             down = describe(failures, self._logic.components, self._counts)
             yield listings.mode_row(self._logic, down, probability, values, index)
@@ -89,7 +93,7 @@ class Unlisted:
         gains = {name: self.routes[name].gains(self._chances) for name, _ in self._logic.outputs}
         for index, component in enumerate(self._logic.components):
             row = {"component": component, "down_probability": self._chances.down[index]}
-            yield row | {listings.column(name, *row): own[index] for name, own in gains.items()}
+            yield row | {listings.column(name, *row): gain[index] for name, gain in gains.items()}
 
     def _rounding_errors(self) -> Iterator[str]:
         """A phrase for each metric whose sum was rounded."""
@@ -106,7 +110,7 @@ class Unlisted:
         """From all up, a copy's chances move to those of the long run at the sum of its two rates."""
         up, down = self._chances.up, self._chances.down
         exponents = -np.outer(times, self._rates)
-        cases = [Chances(up + down * np.exp(each), -down * np.expm1(each)) for each in exponents]
+        cases = [Chances(up + down * np.exp(exponent), -down * np.expm1(exponent)) for exponent in exponents]
         return self.routes["availability"].chances_of_zero(cases) if cases else np.zeros(0)
 
     def _likeliest(self) -> list[tuple[float, Failures]]:
@@ -116,8 +120,12 @@ class Unlisted:
         for index, chances in enumerate(self._by_failed):
             options = np.argsort(-chances, kind="stable")[: listings.MODES_LISTED]
             options = options[chances[options] > 0]
-            wider = np.add.outer(np.log(chances[options]), logs).ravel()
-            best = np.argsort(-wider, kind="stable")[: listings.MODES_LISTED]
-            pairs = [(modes[each % len(logs)], int(options[each // len(logs)])) for each in best]
-            logs, modes = wider[best], [mode | {index: failed} if failed else mode for mode, failed in pairs]
+            extended_logs = np.add.outer(np.log(chances[options]), logs).ravel()
+            best = np.argsort(-extended_logs, kind="stable")[: listings.MODES_LISTED]
+            option_of, parent_of = np.divmod(best, len(logs))
+            modes = [
+                modes[parent] | {index: failed} if failed else modes[parent]
+                for parent, failed in zip(parent_of.tolist(), options[option_of].tolist(), strict=True)
+            ]
+            logs = extended_logs[best]
         return list(zip(np.exp(logs).tolist(), modes, strict=True))

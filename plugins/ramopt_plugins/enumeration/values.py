@@ -23,8 +23,10 @@ def values_in_modes(logic: Logic, modes: Modes) -> dict[str, Array]:
         values = unchecked_values(logic.with_status_check(), modes)
         misfits = values.pop(MISFIT, np.zeros(1))
         flaws = [misfits != 0, *(~np.isfinite(values[name]) for name, _ in logic.outputs)]
-        examples = [modes.failures(int(each.argmax())) for each in flaws if each.any()]
-        findings = [x for failures in examples for x in errors_in_mode(logic, modes.counts, failures)]
+        examples = [modes.failures(int(is_flawed.argmax())) for is_flawed in flaws if is_flawed.any()]
+        findings = [
+            finding for failures in examples for finding in errors_in_mode(logic, modes.counts, failures)
+        ]
     else:
         kept = _kept_for(attrs.evolve(logic, parameters=()), modes) if logic.parameters else None
         values = unchecked_values(logic, modes, kept)
@@ -56,10 +58,7 @@ def unchecked_values(
             with errors_under(path_of(name)):
                 means[name] = means_in_modes(formula, modes, every, logic.row_count)
         return means
-    working = {
-        name: Column(modes.size, float(count), (where, count - failed.astype(float)))
-        for name, count, (where, failed) in zip(logic.components, modes.counts, modes.down, strict=True)
-    }
+    working = dict(zip(logic.components, _working_copies(modes), strict=True))
     with np.errstate(all="ignore"):
         return {
             name: value.dense() if isinstance(value, Column) else np.full(modes.size, float(value))
@@ -69,10 +68,7 @@ def unchecked_values(
 
 def means_in_modes(formula: Formula, modes: Modes, components: Sequence[int], row_count: int) -> Array:
     """Over the rows of the profile. `components` has the numbers of those that the modes are made of."""
-    working = {
-        component: Column(modes.size, float(count), (where, count - failed.astype(float)))
-        for component, count, (where, failed) in zip(components, modes.counts, modes.down, strict=True)
-    }
+    working = dict(zip(components, _working_copies(modes), strict=True))
     places = {}
     for axis in formula.axes:
         terms = [weight * working[index] for index, weight in zip(axis.components, axis.weights, strict=True)]
@@ -80,13 +76,18 @@ def means_in_modes(formula: Formula, modes: Modes, components: Sequence[int], ro
     return row_means(formula, places, modes.size, row_count)
 
 
+def _working_copies(modes: Modes) -> Iterator[Column]:
+    for count, (where, failed) in zip(modes.counts, modes.down, strict=True):
+        yield Column(modes.size, float(count), (where, count - failed.astype(float)))
+
+
 def errors_in_mode(logic: Logic, counts: Sequence[int], failures: Mapping[int, int]) -> Iterator[Finding]:
     """What is wrong with these copies down, in any row of the profile."""
     working = {name: counts[index] - failures.get(index, 0) for index, name in enumerate(logic.components)}
-    values = {name: np.full(logic.row_count, own, float) for name, own in logic.apply(working).items()}
+    values = {name: np.full(logic.row_count, value, float) for name, value in logic.apply(working).items()}
 
     def place(row: int) -> str:
-        cells = "".join(f" and {name} = {own[row]:.12g}" for name, own in logic.columns.items())
+        cells = "".join(f" and {name} = {column[row]:.12g}" for name, column in logic.columns.items())
         return f"with {describe(failures, logic.components, counts)} down{cells}"
 
     return _errors(logic, values, place)

@@ -12,7 +12,7 @@ from ramopt import Bounds, InputError, errors_under
 from ramopt_plugins.fault_tree import curves
 from ramopt_plugins.fault_tree.common_cause import factors_of, method_of, shares
 from ramopt_plugins.fault_tree.curves import Array, Curve
-from ramopt_plugins.fault_tree.events import CommonCause, Event
+from ramopt_plugins.fault_tree.events import CommonCause, Event, has_rate, is_blank
 from ramopt_plugins.fault_tree.formulas import TIME, Scope, names_in, parse
 from ramopt_plugins.fault_tree.functions import CHANCE, NOT_NEGATIVE, POSITIVE, checked
 from ramopt_plugins.fault_tree.ordering import inputs_first
@@ -36,7 +36,7 @@ class Chances:
         parameters: Mapping[str, float | str],
     ) -> None:
         self._structure, self._parameters = structure, parameters
-        formulas = {name: each for name, each in parameters.items() if isinstance(each, str)}
+        formulas = {name: given for name, given in parameters.items() if isinstance(given, str)}
         self._formulas = _in_order(tuple(formulas.items())) if formulas else []
         self.scope = self._scope_at(_ANY_TIMES)
         self.stated: dict[str, tuple[str, Event]] = {}
@@ -57,19 +57,23 @@ class Chances:
     def at(self, time: Array | float) -> tuple[ByName, ByName]:
         """That each event has happened, and that it has not. At a single time they are plain numbers."""
         true: ByName = dict(self.sources)
-        false: ByName = {name: 1 - each for name, each in true.items() if isinstance(each, float)}
+        false: ByName = {name: 1 - chance for name, chance in true.items() if isinstance(chance, float)}
         if self.changing:
             scope = self._scope_at(times := np.atleast_1d(np.asarray(time, float)))
             for name in self.changing:
-                pair = np.broadcast_arrays(*self._at(name, scope), times)[:2]
-                true[name], false[name] = (each.reshape(np.shape(time)) for each in pair)
+                happened, has_not, _ = np.broadcast_arrays(*self._at(name, scope), times)
+                true[name] = happened.reshape(np.shape(time))
+                false[name] = has_not.reshape(np.shape(time))
         for name in self.shares.keys() & true.keys():
             share = self.shares[name]
             true[name], false[name] = share * true[name], (1 - share) + share * false[name]
         return true, false
 
     def curves(self) -> list[Curve]:
-        return [*self.scope.curves, *(each for each in self.sources.values() if isinstance(each, Curve))]
+        return [
+            *self.scope.curves,
+            *(source for source in self.sources.values() if isinstance(source, Curve)),
+        ]
 
     def number(self, path: str, event: Event, key: str, allowed: Bounds = _ENDLESS) -> float:
         return self._constant(getattr(event, key), f"{path}.{key}", allowed)
@@ -94,11 +98,11 @@ class Chances:
 
     def _add_group(self, name: str, group: CommonCause, events: Mapping[str, Event]) -> None:
         path, where = f"common_cause.{name}", f"common_cause.{name}.{method_of(group)}"
-        factors = [self._constant(each, where, CHANCE) for each in factors_of(group)]
+        factors = [self._constant(factor, where, CHANCE) for factor in factors_of(group)]
         with _under(where):
             by_size = shares(group, factors)
         first = group.members[0]
-        total = (f"events.{first}", events[first]) if group.is_blank() else (path, group)
+        total = (f"events.{first}", events[first]) if is_blank(group) else (path, group)
         for member in group.members:
             self.stated[member] = (f"events.{member}", events[member]) if member in events else total
             self.shares[member] = by_size[1]
@@ -116,7 +120,7 @@ class Chances:
             with _under(f"{path}.probability"):
                 if np.ndim(self.scope.value(term)):
                     return formula
-        if not event.has_rate():
+        if not has_rate(event):
             return self.number(path, event, "probability", CHANCE)
         rate = self.rate(path, event)
         repair_rate = None if event.mttr is None else 1 / self.number(path, event, "mttr")
@@ -137,8 +141,8 @@ class Chances:
         with _under(f"{self.stated[name][0]}.probability"):
             true, false = scope.both(parse(str(source)))
             if (wrong := ~(np.minimum(true, false) >= -_ROUNDING)).any():
-                found = f"it comes out as {true[wrong][0]:g} at the time {times[wrong][0]:g}"
-                raise InputError(f"{found}, which is not from 0 to 1.")
+                outcome = f"it comes out as {true[wrong][0]:g} at the time {times[wrong][0]:g}"
+                raise InputError(f"{outcome}, which is not from 0 to 1.")
         return np.clip(true, 0, 1), np.clip(false, 0, 1)
 
 

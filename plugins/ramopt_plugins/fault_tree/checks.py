@@ -7,7 +7,7 @@ import attrs
 
 from ramopt import Expression, Finding, InputError, suggest
 from ramopt_plugins.fault_tree.common_cause import group_errors
-from ramopt_plugins.fault_tree.events import CommonCause, Event
+from ramopt_plugins.fault_tree.events import CommonCause, Event, are_alike, is_blank, key_errors
 from ramopt_plugins.fault_tree.formulas import TIME, names_in, parse
 
 _MOST_NAMED = 5
@@ -20,8 +20,8 @@ def event_errors(events: Mapping[str, Event], parameters: Collection[str]) -> It
     for name, event in events.items():
         if _is_plain(event, parameters):
             continue
-        findings = [*event.errors(), *_own_formula_errors(event, parameters)]
-        if event.is_blank() and not findings:
+        findings = [*key_errors(event), *_own_formula_errors(event, parameters)]
+        if is_blank(event) and not findings:
             findings = [Finding("", "nothing says how likely it is. Give a probability, a rate or a law.")]
         yield from (finding.under(f"events.{name}") for finding in findings)
 
@@ -31,11 +31,11 @@ def groups_errors(
 ) -> Iterator[Finding]:
     owners: dict[str, str] = {}
     for name, group in groups.items():
-        findings = [*group.errors(), *group_errors(group), *_own_formula_errors(group, parameters)]
+        findings = [*key_errors(group), *group_errors(group), *_own_formula_errors(group, parameters)]
         for member in group.members:
             if owners.setdefault(member, name) != name:
                 findings += [Finding("members", f'"{member}" is in "{owners[member]}" too. Keep it in one.')]
-        if group.is_blank() and not findings:
+        if is_blank(group) and not findings:
             findings += _member_errors(group, events)
         yield from (finding.under(f"common_cause.{name}") for finding in findings)
 
@@ -43,7 +43,9 @@ def groups_errors(
 def gate_errors(gates: Mapping[str, Expression]) -> Iterator[Finding]:
     """`a != b != c` looks like the exclusive or of three, but is `a != b and b != c`."""
     for name, gate in gates.items():
-        if gate.text.count("!=") > 1 and any(each.count("!=") > 1 for each in _conditions(gate.text)):
+        if gate.text.count("!=") > 1 and any(
+            condition.count("!=") > 1 for condition in _conditions(gate.text)
+        ):
             mend = 'For an exclusive or, write "(a != b) != c". Otherwise join the comparisons with "and".'
             yield Finding(f"gates.{name}", f'a chain such as "a != b != c" can be read in two ways. {mend}')
 
@@ -64,7 +66,7 @@ def formulas_of(event: Event) -> Iterator[tuple[str, str]]:
     for key, value in attrs.asdict(event, recurse=False).items():
         if key != "members":
             listed = value if isinstance(value, tuple | list) else [value]
-            yield from ((key, each) for each in listed if isinstance(each, str))
+            yield from ((key, formula) for formula in listed if isinstance(formula, str))
 
 
 def unused(key: str, names: Collection[str], why: str) -> Iterator[Finding]:
@@ -79,7 +81,7 @@ def _conditions(text: str) -> Iterator[str]:
     """The stretches of an expression that no bracket, `and` or `or` divides."""
     text = f"({_QUOTED.sub('x', text)})"
     while groups := _INNERMOST.findall(text):
-        yield from (each for group in groups for each in _BETWEEN_CONDITIONS.split(group))
+        yield from (condition for group in groups for condition in _BETWEEN_CONDITIONS.split(group))
         text = _INNERMOST.sub(" x ", text)
 
 
@@ -100,6 +102,6 @@ def _member_errors(group: CommonCause, events: Mapping[str, Event]) -> Iterator[
     mend = "Give the group its own probability, rate or law."
     if lacking := [member for member in group.members if member not in events]:
         yield Finding("members", f'"{lacking[0]}" is not an event. {suggest(lacking[0], events)} Or: {mend}')
-    elif others := [each for each in group.members if not events[each].is_like(events[group.members[0]])]:
+    elif others := [name for name in group.members if not are_alike(events[name], events[group.members[0]])]:
         reason = f'"{group.members[0]}" and "{others[0]}" differ, so the chance of a common failure is open'
         yield Finding("members", f"{reason}. {mend}")

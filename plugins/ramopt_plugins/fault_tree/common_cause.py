@@ -29,8 +29,8 @@ def sizes_of(group: CommonCause) -> tuple[int, ...]:
 
 def shared_events(name: str, members: Sequence[str], sizes: Sequence[int]) -> dict[str, tuple[str, ...]]:
     """The members of each event that fails several. A member's own failure keeps its name."""
-    sets = (each for size in sizes[1:] for each in itertools.combinations(members, size))
-    return {f"{name}[{', '.join(each)}]": each for each in sets}
+    sets = (failing for size in sizes[1:] for failing in itertools.combinations(members, size))
+    return {f"{name}[{', '.join(failing)}]": failing for failing in sets}
 
 
 def shares(group: CommonCause, factors: Sequence[float]) -> dict[int, float]:
@@ -38,11 +38,8 @@ def shares(group: CommonCause, factors: Sequence[float]) -> dict[int, float]:
     method, count = method_of(group), len(group.members)
     if method == "beta":
         return {1: 1 - factors[0], count: factors[0]}
-    if (
-        method in ("alpha", "phi")
-        and abs((total := math.fsum(factors)) - 1) > _TOTAL_WITHIN
-        and (method == "phi" or not total)
-    ):
+    total = math.fsum(factors)
+    if (method == "phi" and abs(total - 1) > _TOTAL_WITHIN) or (method == "alpha" and not total):
         raise InputError(f"the factors add up to {total:.6g}, not to 1. Correct them.")
     if method == "phi":
         return dict(enumerate(factors, 1))
@@ -50,17 +47,16 @@ def shares(group: CommonCause, factors: Sequence[float]) -> dict[int, float]:
         by_size = [math.prod(factors[:index]) * (1 - further) for index, further in enumerate([*factors, 0])]
     else:
         weighted = [size * factor for size, factor in enumerate(factors, 1)]
-        by_size = [each / sum(weighted) for each in weighted]
+        by_size = [weight / sum(weighted) for weight in weighted]
     return {size: share / math.comb(count - 1, size - 1) for size, share in enumerate(by_size, 1)}
 
 
 def group_warnings(group: CommonCause) -> Iterator[Finding]:
     """Only the ratios of α factors count, which would hide a list that lacks α₁."""
-    numbers = [each for each in group.alpha or () if not isinstance(each, str)]
-    if (
-        len(numbers) == len(group.alpha or [None])
-        and abs((total := sum(numbers)) - 1) > _ROUNDED_TOTAL_WITHIN
-    ):
+    numbers = [factor for factor in group.alpha or () if not isinstance(factor, str)]
+    if not group.alpha or len(numbers) < len(group.alpha):
+        return
+    if abs((total := sum(numbers)) - 1) > _ROUNDED_TOTAL_WITHIN:
         reason = f"the factors add up to {total:.6g}, and are scaled to 1"
         yield Finding("alpha", f"{reason}. Check them: the first is that of one member alone.")
 

@@ -73,8 +73,8 @@ def tested_and_repaired(rate: float, repair_rate: float, interval: float, first:
     fails, _ = _failed(rate * interval)
     _, mended, failed_again = _after_repair(rate, repair_rate, interval)
     change = fails + mended
-    limit = (fails / change, mended / change) if change else (0.0, 1.0)
-    at_first = _failed(rate * first)
+    down_at_last, up_at_last = (fails / change, mended / change) if change else (0.0, 1.0)
+    down_at_first, up_at_first = _failed(rate * first)
 
     def at(times: Any) -> Pair:
         tests, since = _since_test(times, interval, first)
@@ -84,8 +84,8 @@ def tested_and_repaired(rate: float, repair_rate: float, interval: float, first:
         else:
             fresh = (np.exp(-repair_rate * interval) + failed_again - fails) ** cycles
             settled = 1 - fresh
-        was_down = np.where(tests > 0, limit[0] * settled + at_first[0] * fresh, 0)
-        was_up = np.where(tests > 0, limit[1] * settled + at_first[1] * fresh, 1)
+        was_down = np.where(tests > 0, down_at_last * settled + down_at_first * fresh, 0)
+        was_up = np.where(tests > 0, up_at_last * settled + up_at_first * fresh, 1)
         down, up = _failed(rate * since)
         waiting, back, lost = _after_repair(rate, repair_rate, since)
         return was_up * down + was_down * (waiting + lost), was_up * up + was_down * back

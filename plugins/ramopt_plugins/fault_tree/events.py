@@ -48,27 +48,6 @@ class Event:
         "The law of the time to a failure that is never repaired.", default=None, aliases=["life"]
     )
 
-    def is_blank(self) -> bool:
-        return self.probability is None and self.law is None and not self.has_rate()
-
-    def has_rate(self) -> bool:
-        return self.rate is not None or self.mtbf is not None
-
-    def is_like(self, other: "Event") -> bool:
-        return bool(_own_values(self) == _own_values(other))
-
-    def errors(self) -> Iterator[Finding]:
-        kinds = [key for key in KINDS if getattr(self, key) is not None]
-        if len(kinds) > 1:
-            yield Finding(kinds[1], f'"{kinds[0]}" is given too. Keep one of them.')
-        if self.law is not None and not isinstance(self.law, Law):
-            yield Finding("law", "in Python, give a Law object.")
-        for key in OF_A_RATE:
-            if getattr(self, key) is not None and not self.has_rate():
-                yield Finding(key, 'it goes only with a "rate" or an "mtbf". Give one, or remove this key.')
-        if self.first_test is not None and self.test_interval is None:
-            yield Finding("first_test", 'it needs a "test_interval". Give one, or remove this key.')
-
 
 @attrs.frozen(kw_only=True)
 class CommonCause(Event):
@@ -104,11 +83,37 @@ class CommonCauseRow(CommonCause):
     name: str = field("The group's name. Default: its place in the list, from 0.", default="")
 
 
+def is_blank(event: Event) -> bool:
+    return event.probability is None and event.law is None and not has_rate(event)
+
+
+def has_rate(event: Event) -> bool:
+    return event.rate is not None or event.mtbf is not None
+
+
+def are_alike(event: Event, other: Event) -> bool:
+    return bool(_own_values(event) == _own_values(other))
+
+
+def key_errors(event: Event) -> Iterator[Finding]:
+    kinds = [key for key in KINDS if getattr(event, key) is not None]
+    if len(kinds) > 1:
+        yield Finding(kinds[1], f'"{kinds[0]}" is given too. Keep one of them.')
+    if event.law is not None and not isinstance(event.law, Law):
+        yield Finding("law", "in Python, give a Law object.")
+    for key in OF_A_RATE:
+        if getattr(event, key) is not None and not has_rate(event):
+            yield Finding(key, 'it goes only with a "rate" or an "mtbf". Give one, or remove this key.')
+    if event.first_test is not None and event.test_interval is None:
+        yield Finding("first_test", 'it needs a "test_interval". Give one, or remove this key.')
+
+
 def by_name(given: Any, kind: type[Event]) -> dict[str, Any]:
     """Rows and bare probabilities in the one form that a tree keeps."""
     if isinstance(given, Mapping):
         return {
-            name: each if isinstance(each, Event) else kind(probability=each) for name, each in given.items()
+            name: entry if isinstance(entry, Event) else kind(probability=entry)
+            for name, entry in given.items()
         }
     keys = attrs.fields_dict(kind)
     return {

@@ -91,7 +91,7 @@ def _term(node: ast.expr, names: Mapping[str, str], depth: int) -> Term:
     if isinstance(node, ast.Name) and node.id in names:
         return names[node.id]
     function, terms = _operation(node, names)
-    return Call(function, tuple(_term(each, names, depth + 1) for each in terms))
+    return Call(function, tuple(_term(operand, names, depth + 1) for operand in terms))
 
 
 def _operation(node: ast.expr, names: Mapping[str, str]) -> tuple[str | type, list[ast.expr]]:
@@ -119,8 +119,8 @@ def _operation(node: ast.expr, names: Mapping[str, str]) -> tuple[str | type, li
 def names_in(term: Term) -> Iterator[str]:
     if isinstance(term, str):
         yield term
-    for each in term.terms if isinstance(term, Call) else ():
-        yield from names_in(each)
+    for operand in term.terms if isinstance(term, Call) else ():
+        yield from names_in(operand)
 
 
 def _is_complement(term: Call) -> bool:
@@ -145,7 +145,7 @@ class Scope:
             return self.both(term)[0]
         if _is_complement(term):
             return self.both(term.terms[1])[1]
-        terms = [self.value(each) for each in term.terms]
+        terms = [self.value(operand) for operand in term.terms]
         is_stepped = term.function in _TESTS or term.function in STEPPED
         self.has_unknown_steps |= is_stepped and any(map(np.ndim, terms))
         if isinstance(term.function, str):
@@ -160,17 +160,18 @@ class Scope:
             case Call(_, (_, other)) if _is_complement(term):
                 return self.both(other)[::-1]
             case Call("exp", (exponent,)):
-                return np.exp(power := self.value(exponent)), 0.0 - np.expm1(power)
+                power = self.value(exponent)
+                return np.exp(power), 0.0 - np.expm1(power)
             case Call(ast.Mult, (first, second)):
                 (left, left_rest), (right, right_rest) = self.both(first), self.both(second)
                 are_chances = (left >= 0) & (left_rest >= 0) & (right >= 0) & (right_rest >= 0)
-                return left * right, np.where(are_chances, left_rest + left * right_rest, 1 - left * right)[
-                    ()
-                ]
+                product = left * right
+                return product, np.where(are_chances, left_rest + left * right_rest, 1 - product)[()]
             case Call(ast.Pow, (first, second)):
                 (base, rest), exponent = self.both(first), self.value(second)
                 near_one = 0.0 - np.expm1(exponent * np.log1p(-rest))
-                return (power := np.power(base, exponent)), np.where(abs(rest) < 0.5, near_one, 1 - power)[()]
+                power = np.power(base, exponent)
+                return power, np.where(abs(rest) < 0.5, near_one, 1 - power)[()]
         return (chance := self.value(term)), 1 - chance
 
     def _curve(self, term: Call) -> tuple[Any, Any]:

@@ -50,7 +50,7 @@ CURVES = tuple(dict.fromkeys(name for name, _ in OVER_TIME))
 
 
 def check_call(name: str, count: int) -> None:
-    counts = [each for known, each in OVER_TIME if known == name] or [PLAIN[name][1] or max(count, 1)]
+    counts = [arity for known, arity in OVER_TIME if known == name] or [PLAIN[name][1] or max(count, 1)]
     if count not in counts:
         raise InputError(f"{name} takes {' or '.join(map(str, counts))} arguments, not {count}.")
 

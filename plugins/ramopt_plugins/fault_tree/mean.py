@@ -20,7 +20,7 @@ _NODES = (np.concatenate([_COARSE[0], _FINE[0]]) + 1) / 2
 
 
 def jumps_of(curves: Sequence[Curve], horizon: float) -> Array:
-    series = {each for curve in curves for each in curve.series if each[0] < horizon}
+    series = {(first, period) for curve in curves for first, period in curve.series if first < horizon}
     if (count := sum((horizon - first) / period for first, period in series)) > MOST_JUMPS:
         reason = f"the horizon holds {count:,.0f} tests, and the limit is {MOST_JUMPS:,}"
         raise InputError(f"{reason}. Shorten it, or give an event that is tested so often an mttr instead.")
@@ -48,8 +48,10 @@ def mean_over(chance: Callable[[Array], Array], edges: Array) -> tuple[float, fl
     for halvings in range(_MOST_HALVINGS + 1):
         areas, errors = _areas(chance, starts, widths)
         usual_area = (total + areas.sum()) / (len(edges) - 1)
+        wanted = _TOLERANCE * np.maximum(areas, usual_area)
         # A time is only known to its last digit, and so is the chance just after a late test.
-        allowed = np.maximum(_TOLERANCE * np.maximum(areas, usual_area), 1e-15 * starts / widths * areas)
+        rounding = 1e-15 * starts / widths * areas
+        allowed = np.maximum(wanted, rounding)
         is_open = (errors > allowed) & (widths > _RESOLUTION * starts)
         if halvings == _MOST_HALVINGS or is_open.sum() > max(_MOST_NEW_PIECES, len(edges) * (halvings < 3)):
             is_open[:] = False

@@ -81,7 +81,7 @@ class FaultTree(TreeSettings):
         return {"cut_sets": self._structure.count_cut_sets()}
 
     def tables(self, decision: Decision) -> dict[str, ramopt.Table]:
-        true, false = ({name: float(each) for name, each in side.items()} for side in self._at_horizon())
+        true, false = ({name: float(chance) for name, chance in side.items()} for side in self._at_horizon())
         tables: dict[str, ramopt.Table] = {}
         with contextlib.suppress(InputError):  # the metric's absence is the warning
             self._structure.count_cut_sets()
@@ -148,7 +148,8 @@ class FaultTree(TreeSettings):
 
     def _top_at(self, times: Array) -> Array:
         flat, diagram = np.ravel(times), self._structure.diagram
-        top, step = np.empty(len(flat)), _NUMBERS_AT_ONCE // (1 + len(diagram.events))
+        top = np.empty(len(flat))
+        step = _NUMBERS_AT_ONCE // (1 + len(diagram.events))
         for first in range(0, len(flat), step):
             top[first : first + step] = diagram.chances(*self._chances.at(flat[first : first + step]))[0]
         return top.reshape(np.shape(times))

@@ -108,14 +108,14 @@ class TreeSettings(ramopt.StateSpaceModel):
             idle = [name for name in getattr(self, key) if name not in self._structure.names_read]
             yield from checks.unused(key, idle, "no gate reads it")
         stated = [*self._events.values(), *self._groups.values()] if self.parameters else []
-        formulas = [text for each in stated for _, text in checks.formulas_of(each)]
-        formulas += [each for each in self.parameters.values() if isinstance(each, str)]
+        formulas = [text for event in stated for _, text in checks.formulas_of(event)]
+        formulas += [given for given in self.parameters.values() if isinstance(given, str)]
         read = {name for text in formulas for name in names_in(parse(text))}
         yield from checks.unused(
             "parameters", [n for n in self.parameters if n not in read], "nothing reads it"
         )
         for name, group in self._groups.items():
-            yield from (each.under(f"common_cause.{name}") for each in group_warnings(group))
+            yield from (finding.under(f"common_cause.{name}") for finding in group_warnings(group))
             if idle := [member for member in group.members if member not in self._structure.names_read]:
                 yield Finding(f"common_cause.{name}.members", f'no gate reads "{idle[0]}". Check its name.')
 
@@ -155,8 +155,10 @@ class TreeSettings(ramopt.StateSpaceModel):
     def _take_in(self, files: Sequence[Path]) -> Iterator[Finding]:
         from ramopt_plugins.fault_tree.open_psa.reader import read_tree
 
-        own = {key: getattr(self, key) for key in ("events", "house_events", "common_cause", "parameters")}
-        tree = read_tree(files, self.hour or 1.0, own)
+        of_study = {
+            key: getattr(self, key) for key in ("events", "house_events", "common_cause", "parameters")
+        }
+        tree = read_tree(files, self.hour or 1.0, of_study)
         gates = _Read(tree.keys["gates"])
         gates.labels = tree.labels
         gates.hour = (self.hour or 1.0) if tree.has_times else None

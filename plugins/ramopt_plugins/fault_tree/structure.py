@@ -55,7 +55,7 @@ class Structure:
                 needed |= dict.fromkeys(self._inputs[name])
         self._order = [name for name in order if name in needed]
         basic = (name for name in needed if name not in gates and name not in houses)
-        self.events = dict.fromkeys(each for name in basic for each in self._causes.get(name, [name]))
+        self.events = dict.fromkeys(event for name in basic for event in self._causes.get(name, [name]))
         self._outcomes: dict[str, Any] = {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -72,7 +72,9 @@ class Structure:
     def fixed_gates(self) -> dict[str, bool]:
         """Those that cannot change though all their inputs can, such as a vote for 3 out of 2."""
         fixed = {
-            name: state for name, each in self._meanings().items() if (state := _state(each)) is not None
+            name: state
+            for name, meaning in self._meanings().items()
+            if (state := _state(meaning)) is not None
         }
         return {
             name: state
@@ -121,7 +123,7 @@ class Structure:
         return meanings
 
     def _name_errors(self, events: Collection[str]) -> Iterator[Finding]:
-        shared = [name for each in self.shared.values() for name in each]
+        shared = [name for of_group in self.shared.values() for name in of_group]
         known = collections.Counter([*self.gates, *events, *self.houses, *shared])
         for name in (name for name, count in known.items() if count > 1):
             key = "gates" if name in self.gates else "house_events" if name in self.houses else "events"
@@ -129,7 +131,7 @@ class Structure:
         for name in shared:
             del known[name]
         for name, inputs in self._inputs.items():
-            if not inputs or not all(each in known for each in inputs):
+            if not inputs or not all(source in known for source in inputs):
                 yield from self.gates[name].unknown_names(known, f"gates.{name}")
 
     def _checked_top(self, top: str | None) -> str:

@@ -38,17 +38,22 @@ def compared(kind: type, left: Term, right: Term) -> Condition:
     sides = [(left, right)] if kind in (ast.GtE, ast.Lt) else [(right, left)]
     if kind in (ast.Eq, ast.NotEq):
         sides.append((left, right))
-    holds = all_of(_at_least(each) for each in sides)
+    holds = all_of(_at_least(pair) for pair in sides)
     return negation(holds) if kind in (ast.Lt, ast.Gt, ast.NotEq) else holds
 
 
 def _at_least(top: _Sides) -> Condition:
     plans: dict[_Sides, _Plan] = {}
-    found: dict[_Sides, Condition] = {}
-    for sides in inputs_first(top, lambda each: plans.setdefault(each, _plan(*each))[1]):
+    conditions: dict[_Sides, Condition] = {}
+
+    def smaller_than(sides: _Sides) -> Sequence[_Sides]:
+        plans[sides] = _plan(*sides)
+        return plans[sides][1]
+
+    for sides in inputs_first(top, smaller_than):
         join, smaller = plans[sides]
-        found[sides] = join([found[each] for each in smaller])
-    return found[top]
+        conditions[sides] = join([conditions[comparison] for comparison in smaller])
+    return conditions[top]
 
 
 def _plan(left: Term, right: Term) -> _Plan:
@@ -58,11 +63,11 @@ def _plan(left: Term, right: Term) -> _Plan:
     if not value_of(_AT_LEAST, left.high, right.low):
         return any_of, []
     if branches := _branches(left):
-        return all_of if left.kind == "min" else any_of, [(each, right) for each in branches]
+        return all_of if left.kind == "min" else any_of, [(operand, right) for operand in branches]
     if branches := _branches(right):
-        return any_of if right.kind == "min" else all_of, [(left, each) for each in branches]
+        return any_of if right.kind == "min" else all_of, [(left, operand) for operand in branches]
     if left is _ZERO and _is_of_amounts(right):
-        return any_of if right.kind is ast.Mult else all_of, [(_ZERO, each) for each in right.operands]
+        return any_of if right.kind is ast.Mult else all_of, [(_ZERO, operand) for operand in right.operands]
     if right.is_constant and _is_of_amounts(left) and right.low <= left.least:
         return lambda is_zero: negation(is_zero[0]), [(_ZERO, left)]
     if right.is_constant and (guarded := _guarded(left)):
@@ -83,7 +88,7 @@ def _branches(term: Term) -> Sequence[Term]:
 def _is_of_amounts(term: Term) -> bool:
     """Whether it is a sum or a product in which nothing cancels or underflows."""
     is_open = term.kind in (ast.Add, ast.Mult) and not term.is_switch
-    return is_open and term.least > 0 and all(each.low >= 0 for each in term.operands)
+    return is_open and term.least > 0 and all(operand.low >= 0 for operand in term.operands)
 
 
 def _guarded(term: Term) -> tuple[Condition, Term] | None:

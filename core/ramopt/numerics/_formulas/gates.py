@@ -16,14 +16,14 @@ def negation(condition: Condition) -> Condition:
 
 
 def all_of(conditions: Iterable[Condition]) -> Condition:
-    inputs = [each for each in conditions if each is not ALWAYS]
+    inputs = [condition for condition in conditions if condition is not ALWAYS]
     if not inputs or NEVER in inputs:
         return NEVER if inputs else ALWAYS
     return inputs[0] if len(inputs) == 1 else Gate(len(inputs), inputs)
 
 
 def any_of(conditions: Iterable[Condition]) -> Condition:
-    inputs = [each for each in conditions if each is not NEVER]
+    inputs = [condition for condition in conditions if condition is not NEVER]
     if not inputs or ALWAYS in inputs:
         return ALWAYS if inputs else NEVER
     return inputs[0] if len(inputs) == 1 else Gate(1, inputs)

@@ -48,7 +48,8 @@ def weighted_gate(left: Term, right: Term) -> Gate | None:
     weights = {condition: weight for condition, weight in weights.items() if weight}
     scale = math.lcm(*(weight.denominator for weight in weights.values()))
     step = Fraction(math.gcd(*(int(weight * scale) for weight in weights.values())) or scale, scale)
-    whole, need = [int(weight / step) for weight in weights.values()], need / step
+    whole = [int(weight / step) for weight in weights.values()]
+    need /= step
     gate = Gate(math.ceil(need), list(weights), weights=whole)
     error = more.error + less.error
     is_relative = all(len(side.signs) < 2 or not side.drift for side in (more, less))
@@ -84,9 +85,8 @@ def _sum_of(top: Term) -> _Sum | None:
             return None
         kind = None if term.is_switch else term.kind
         if kind in (ast.Add, ast.Sub):
-            waiting.append(
-                (term.operands[1], -factor if kind is ast.Sub else factor, drift + _ROUNDING, guard)
-            )
+            second_factor = -factor if kind is ast.Sub else factor
+            waiting.append((term.operands[1], second_factor, drift + _ROUNDING, guard))
             waiting.append((term.operands[0], factor, drift + _ROUNDING, guard))
         elif kind in (ast.USub, ast.UAdd):
             waiting.append((term.operands[0], -factor if kind is ast.USub else factor, drift, guard))

@@ -37,12 +37,12 @@ class Table:
 
     def values(self, most: int) -> list[float] | None:
         """Those that the first term takes, or None if they are more than `most`."""
-        found = np.zeros(0, np.int64)
+        distinct = np.zeros(0, np.int64)
         for values, *_ in self._blocks():
-            found = np.union1d(found, np.where(np.isnan(values), np.nan, values).view(np.int64))
-            if len(found) > most:
+            distinct = np.union1d(distinct, np.where(np.isnan(values), np.nan, values).view(np.int64))
+            if len(distinct) > most:
                 return None
-        return list(found.view(float).tolist())
+        return list(distinct.view(float).tolist())
 
     def where(self, test: Callable[..., Any]) -> Condition:
         with np.errstate(all="ignore"):
@@ -77,7 +77,9 @@ class Table:
                         values[term] = np.where(holds[condition], then, otherwise)[()]
                         changing |= {term: None} if condition in slow else {}
                     else:
-                        values[term] = term.function(*(values[each] for each in term.operands))
-                        changing |= {term: None} if any(each in changing for each in term.operands) else {}
+                        values[term] = term.function(*(values[operand] for operand in term.operands))
+                        changing |= (
+                            {term: None} if any(operand in changing for operand in term.operands) else {}
+                        )
             steps = list(changing)  # the others are the same in every block
             yield [np.broadcast_to(values[term], 2**inner) for term in self._terms]

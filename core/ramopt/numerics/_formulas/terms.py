@@ -68,8 +68,8 @@ def indicator(condition: Condition, **origin: Any) -> Term:
 def origin_of(kind: Any, function: Callable[..., Any], operands: Sequence[Term]) -> dict[str, Any]:
     """What a truth table needs of a term."""
     leaves = None
-    if all(each.leaves is not None for each in operands):
-        leaves = tuple(dict.fromkeys(leaf for each in operands for leaf in each.leaves or ()))
+    if all(operand.leaves is not None for operand in operands):
+        leaves = tuple(dict.fromkeys(leaf for operand in operands for leaf in operand.leaves or ()))
     is_few = leaves is not None and len(leaves) <= MOST_LEAVES
     return {"kind": kind, "function": function, "operands": operands, "leaves": leaves if is_few else None}
 
@@ -77,7 +77,7 @@ def origin_of(kind: Any, function: Callable[..., Any], operands: Sequence[Term])
 def applied(kind: Any, function: Callable[..., Any], *operands: Term) -> Term:
     """Arithmetic on one or two terms."""
     origin = origin_of(kind, function, operands)
-    if all(each.is_switch for each in operands) and (cases := _two_cases(function, operands)):
+    if all(operand.is_switch for operand in operands) and (cases := _two_cases(function, operands)):
         return constant(cases[0][0]) if len(cases) == 1 else _of_cases(cases, **origin)
     low, high = _bounds(kind, function, operands)
     least = _least(kind, operands)
@@ -113,14 +113,14 @@ def _two_cases(function: Callable[..., Any], operands: Sequence[Term]) -> list[C
 def _bounds(kind: Any, function: Callable[..., Any], operands: Sequence[Term]) -> tuple[float, float]:
     """Rounding keeps order, so where the function is monotone its corners bound it."""
     first, last = operands[0], operands[-1]
-    if not all(each.is_finite for each in operands):
+    if not all(operand.is_finite for operand in operands):
         return _UNBOUNDED
     if kind in (ast.Div, ast.FloorDiv, ast.Mod) and last.low <= 0 <= last.high:
         return _UNBOUNDED
     is_whole_power = last.is_constant and last.low >= 0 and last.low.is_integer()
     if kind is ast.Pow and first.low < 0 and not is_whole_power:
         return _UNBOUNDED
-    corners = itertools.product(*((each.low, each.high) for each in operands))
+    corners = itertools.product(*((operand.low, operand.high) for operand in operands))
     values = [0.0, last.low, last.high] if kind is ast.Mod else [value_of(function, *row) for row in corners]
     if kind in ("abs", ast.Pow) and first.low < 0 < first.high:
         values.append(0.0)
@@ -134,6 +134,6 @@ def _bounds(kind: Any, function: Callable[..., Any], operands: Sequence[Term]) -
 def _least(kind: Any, operands: Sequence[Term]) -> float:
     if kind is ast.Mult:
         return operands[0].least * operands[1].least
-    if kind in ("min", "max") or (kind is ast.Add and all(each.low >= 0 for each in operands)):
-        return min(each.least for each in operands)
+    if kind in ("min", "max") or (kind is ast.Add and all(operand.low >= 0 for operand in operands)):
+        return min(operand.least for operand in operands)
     return 0.0

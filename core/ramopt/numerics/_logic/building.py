@@ -77,7 +77,7 @@ def _build_module(module: Module) -> tuple[Sequence[int], Nodes, int]:
                 return order, *_rows(attempt.root)
             failed.append((attempt.progress, order))
             del attempt  # frees its nodes before the next is made
-        orders = (order for _, order in sorted(failed, key=lambda each: -each[0]))
+        orders = (order for _, order in sorted(failed, key=lambda failure: -failure[0]))
     raise _too_large(f"needs more than {MOST_NODES:,} nodes")
 
 
@@ -142,12 +142,11 @@ class _Attempt:
         true, false = self._manager.true(), self._manager.false()
         reaches: dict[int, BCDDFunction] = {}
         for (function, weight), needs in zip(terms[::-1], _open_needs(need, terms)[::-1], strict=True):
-            reaches = {
-                rest: function.ite(
-                    reaches.get(rest - weight, true if rest <= weight else false), reaches.get(rest, false)
-                )
-                for rest in needs
-            }
+            by_later_terms, reaches = reaches, {}
+            for rest in needs:
+                if_true = by_later_terms.get(rest - weight, true if rest <= weight else false)
+                if_false = by_later_terms.get(rest, false)
+                reaches[rest] = function.ite(if_true, if_false)
             self._check()
         return reaches[need]
 

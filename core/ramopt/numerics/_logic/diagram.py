@@ -49,8 +49,8 @@ class DecisionDiagram:
             false: The chances of not happening, which keep the digits of those near 1.
         """
         shape, given = self._given(true, false)
-        found = self._of_top(given)
-        return found[:, 0].reshape(shape), found[:, 1].reshape(shape)
+        of_top = self._of_top(given)
+        return of_top[:, 0].reshape(shape), of_top[:, 1].reshape(shape)
 
     def error(self, true: Chances, errors: Chances, false: Chances | None = None) -> Array:
         """How far off either chance may be, if each event's is off by at most its error.
@@ -58,18 +58,18 @@ class DecisionDiagram:
         Args:
             errors: Each event's absolute error, by its name.
         """
-        shape = np.broadcast_shapes(
-            *(np.shape(each[name]) for each in (true, errors) for name in self.events)
-        )
+        shapes = (np.shape(by_event[name]) for by_event in (true, errors) for name in self.events)
+        shape = np.broadcast_shapes(*shapes)
         _, given = self._given(true, false, shape)
-        own, found = self._table(errors, shape), []
+        event_errors = self._table(errors, shape)
+        top_errors = []
         for cases in self._batches(len(given)):
             chances = self._filled(given[cases])
             bounds = np.zeros((len(self._diagram.nodes), chances.shape[1]))
-            bounds[1 : 1 + len(self.events)] = own[cases].T
+            bounds[1 : 1 + len(self.events)] = event_errors[cases].T
             passes.run(passes.fill_errors, self._diagram, chances, bounds)
-            found.append(bounds[self._diagram.top >> 1].copy())
-        return np.concatenate(found).reshape(shape)
+            top_errors.append(bounds[self._diagram.top >> 1].copy())
+        return np.concatenate(top_errors).reshape(shape)
 
     def importance(
         self, true: Mapping[str, float], false: Mapping[str, float] | None = None
@@ -83,7 +83,9 @@ class DecisionDiagram:
         (given,) = self._given(true, false)[1]
         top = self._of_top(given[None])[0, 0]
         slopes = self._slopes(given)
-        conditional = np.column_stack([top + given[1::2] * slopes, top - given[::2] * slopes])
+        with_event = top + given[1::2] * slopes
+        without_event = top - given[::2] * slopes
+        conditional = np.column_stack([with_event, without_event])
         # Where that subtraction lost digits, evaluate again with the event fixed.
         for event, side in np.argwhere(conditional < top / 2):
             fixed = given.copy()
@@ -95,8 +97,10 @@ class DecisionDiagram:
     def slopes(self, true: Chances, false: Chances | None = None) -> dict[str, Array]:
         """Birnbaum's measure alone, for arrays. Unlike `importance`, it is right only to rounding."""
         shape, given = self._given(true, false)
-        found = np.concatenate([self._slopes_and_sizes(given[some])[0] for some in self._batches(len(given))])
-        return {name: found[:, index].reshape(shape) for index, name in enumerate(self.events)}
+        slopes = np.concatenate(
+            [self._slopes_and_sizes(given[some])[0] for some in self._batches(len(given))]
+        )
+        return {name: slopes[:, index].reshape(shape) for index, name in enumerate(self.events)}
 
     def count_cut_sets(self) -> float:
         """How many least sets of events make the top true when no other event happens."""
@@ -106,10 +110,12 @@ class DecisionDiagram:
         """Those sets from the likeliest down, each with the product of its events' chances."""
         chances = self._table(true, ())[0]
         if self._cut_sets:
-            found = self._cut_sets.likeliest(chances)
+            likeliest = self._cut_sets.likeliest(chances)
         else:
-            found = ((float(chances[events].prod()), events) for events in self._plain_cut_sets())
-        return ((chance, tuple(self.events[each] for each in sorted(events))) for chance, events in found)
+            likeliest = ((float(chances[events].prod()), events) for events in self._plain_cut_sets())
+        return (
+            (chance, tuple(self.events[event] for event in sorted(events))) for chance, events in likeliest
+        )
 
     @functools.cached_property
     def _holds_at_rest(self) -> NDArray[np.bool_]:
@@ -139,7 +145,7 @@ class DecisionDiagram:
         self, true: Chances, false: Chances | None, shape: tuple[int, ...] = ()
     ) -> tuple[tuple[int, ...], Array]:
         """The shape of the cases, and for each case the two chances of every event."""
-        values = [each[name] for each in (true, false or true) for name in self.events]
+        values = [by_event[name] for by_event in (true, false or true) for name in self.events]
         shapes = {np.shape(value) for value in values if type(value) is not float}
         shape = np.broadcast_shapes(shape, *shapes)
         happens = self._table(true, shape)
@@ -159,8 +165,8 @@ class DecisionDiagram:
 
     def _of_top(self, given: Array) -> Array:
         both = [self._diagram.top, self._diagram.top ^ 1]
-        found = [self._filled(given[cases])[both].T for cases in self._batches(len(given))]
-        return np.concatenate(found).clip(0, 1)
+        by_batch = [self._filled(given[cases])[both].T for cases in self._batches(len(given))]
+        return np.concatenate(by_batch).clip(0, 1)
 
     def _slopes(self, given: Array) -> Array:
         """A slope is a difference, so it is taken again with more digits if its terms nearly cancel."""

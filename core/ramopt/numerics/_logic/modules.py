@@ -79,8 +79,8 @@ def _modules(circuit: Circuit) -> list[int]:
     earliest, latest, modules = dict(entered), dict(last_met), []
     for node in left:
         inputs = circuit.inputs(node)
-        if all(entered[node] < earliest[each] and latest[each] < left[node] for each in inputs):
+        if all(entered[node] < earliest[source] and latest[source] < left[node] for source in inputs):
             modules.append(node)
-        earliest[node] = min([earliest[node], *(earliest[each] for each in inputs)])
-        latest[node] = max([latest[node], *(latest[each] for each in inputs)])
+        earliest[node] = min([earliest[node], *(earliest[source] for source in inputs)])
+        latest[node] = max([latest[node], *(latest[source] for source in inputs)])
     return modules

@@ -21,7 +21,7 @@ class Module:
         self.variables = [node for node in nodes if node != root and node in modules]
         self.votes = {node: circuit.votes[node] for node in nodes if node == root or node not in modules}
         self._inputs = {node: circuit.inputs(node) for node in self.votes}
-        self._readers = collections.Counter(each for inputs in self._inputs.values() for each in inputs)
+        self._readers = collections.Counter(source for inputs in self._inputs.values() for source in inputs)
 
     def orders(self) -> Iterator[list[int]]:
         if len(self.votes) == 1:
@@ -30,7 +30,7 @@ class Module:
             return
         paths = dict.fromkeys(self.variables, 1)
         for gate, inputs in self._inputs.items():
-            paths[gate] = sum(paths[each] for each in inputs)
+            paths[gate] = sum(paths[source] for source in inputs)
         if len(self.variables) * self._readers.total() <= _MOST_STEPS:
             yield self._by_influence()
         if sum(len(inputs) ** 2 for inputs in self._inputs.values()) <= _MOST_STEPS:
@@ -49,8 +49,8 @@ class Module:
         supports = {node: 1 << bit for bit, node in enumerate(self.variables)}
         for gate, inputs in self._inputs.items():
             supports[gate] = 0
-            for each in inputs:
-                supports[gate] |= supports[each]
+            for source in inputs:
+                supports[gate] |= supports[source]
         return supports
 
     def _fewest_new_first(self) -> list[int]:
@@ -81,9 +81,9 @@ class Module:
         while waiting:
             shares = collections.defaultdict(float, {self.root: 1.0})
             for gate in inputs:
-                inputs[gate] = [each for each in inputs[gate] if supports[each] & unplaced]
-                for each in inputs[gate]:
-                    shares[each] += shares[gate] / len(inputs[gate])
+                inputs[gate] = [source for source in inputs[gate] if supports[source] & unplaced]
+                for source in inputs[gate]:
+                    shares[source] += shares[gate] / len(inputs[gate])
             order.append(max(waiting, key=shares.__getitem__))
             waiting.remove(order[-1])
             unplaced &= ~supports[order[-1]]

@@ -97,7 +97,6 @@ def fill_slopes(nodes: Any, first: int, cases: Any, chances: Any, slopes: Any, s
             sizes[condition >> 1, case] += sizes[node, case] * (gain + loss)
         for branch, taken in ((then, condition + 0), (otherwise, condition ^ 1)):
             for case in _each(cases):
-                slopes[branch >> 1, case] += (
-                    slopes[node, case] * chances[taken, case] * (1 - 2 * (branch & 1))
-                )
+                sign = 1 - 2 * (branch & 1)
+                slopes[branch >> 1, case] += slopes[node, case] * chances[taken, case] * sign
                 sizes[branch >> 1, case] += sizes[node, case] * chances[taken, case]

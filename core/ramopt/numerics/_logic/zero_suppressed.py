@@ -148,6 +148,7 @@ def fill_totals(rows: Any, inner: Any, of_levels: Any, take_largest: bool, total
     totals[NO_SET], totals[EMPTY_SET] = 0.0, 1.0
     for row in range(2, len(rows)):
         level, holding, lacking = rows[row, 0], rows[row, 1], rows[row, 2]
-        own = (totals[inner[level]] if inner[level] >= 0 else of_levels[level]) * totals[holding]
-        larger = own if own > totals[lacking] else totals[lacking]
-        totals[row] = larger if take_largest else own + totals[lacking]
+        of_variable = totals[inner[level]] if inner[level] >= 0 else of_levels[level]
+        of_holding = of_variable * totals[holding]
+        larger = of_holding if of_holding > totals[lacking] else totals[lacking]
+        totals[row] = larger if take_largest else of_holding + totals[lacking]

@@ -53,15 +53,15 @@ class Definitions:
     def find(self, reference: Element, scope: str, kind: str) -> Definition | None:
         """Its own container comes first, then what is public, and then the containers round it."""
         name, space = reference.get("name"), _space(kind)
-        found = self._by_path.get((space, scope + name)) or self._by_name.get((space, name))
-        while scope and not found:
+        definition = self._by_path.get((space, scope + name)) or self._by_name.get((space, name))
+        while scope and not definition:
             scope = scope[: scope.rfind(".", 0, -1) + 1]
-            found = self._by_path.get((space, scope + name))
-        if found and kind not in ("event", found.kind):
+            definition = self._by_path.get((space, scope + name))
+        if definition and kind not in ("event", definition.kind):
             raise reference.refusal(
-                f'"{name}" is defined as a {found.kind}, not as a {kind}. Correct the tag.'
+                f'"{name}" is defined as a {definition.kind}, not as a {kind}. Correct the tag.'
             )
-        return found
+        return definition
 
     def undefined(self, reference: Element, kind: str, of_study: Collection[str]) -> InputError:
         name = reference.get("name")

@@ -35,7 +35,7 @@ class Logic:
         if formula.tag not in _ARGUMENTS and formula.tag not in _OF_ANY_NUMBER:
             raise formula.not_read()
         formula.allow(*_LIMITS.get(formula.tag, ()))
-        terms = [self._text(each, gate, depth + 1) for each in formula.children]
+        terms = [self._text(child, gate, depth + 1) for child in formula.children]
         if not terms or len(terms) != _ARGUMENTS.get(formula.tag, len(terms)):
             wanted = _ARGUMENTS.get(formula.tag, "one or more")
             raise formula.refusal(f"<{formula.tag}> has {len(terms)} arguments. Give {wanted}.")
@@ -73,10 +73,10 @@ class Logic:
         if reference.children:
             raise reference.children[0].not_read()
         kind = reference.attributes.get("type", reference.tag)
-        found = self._definitions.find(reference, scope, kind)
-        if not found and (kind == GATE or reference.get("name") not in self._of_study):
+        definition = self._definitions.find(reference, scope, kind)
+        if not definition and (kind == GATE or reference.get("name") not in self._of_study):
             raise self._definitions.undefined(reference, kind, self._of_study)
-        name = found.name if found else reference.get("name")
+        name = definition.name if definition else reference.get("name")
         self.first_uses.setdefault(name, reference)
         return spelt(name)
 

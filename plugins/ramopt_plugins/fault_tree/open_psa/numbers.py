@@ -35,11 +35,11 @@ class Numbers:
         self._definitions, self._hour, self._of_study = definitions, hour, of_study
         self._powers: dict[str, int] = {}
         self._sizes: dict[str, float] = {}
-        for each in definitions.all:
-            if each.kind == PARAMETER and (unit := each.element.attributes.get("unit")) in _UNITS:
-                self._sizes[each.name], self._powers[each.name] = _UNITS[unit]
-        for each in definitions.all if hour != 1 else ():
-            self._note_powers(each.element, each.scope)
+        for definition in definitions.all:
+            if definition.kind == PARAMETER and (unit := definition.element.attributes.get("unit")) in _UNITS:
+                self._sizes[definition.name], self._powers[definition.name] = _UNITS[unit]
+        for definition in definitions.all if hour != 1 else ():
+            self._note_powers(definition.element, definition.scope)
 
     def add_parameter(self, parameter: Definition) -> None:
         element, power = parameter.element, self._powers.get(parameter.name, 0)
@@ -174,16 +174,16 @@ class Numbers:
 
     def _parameter(self, reference: Element, scope: str) -> str:
         reference.allow("name", "unit")
-        if not (found := self._definitions.find(reference, scope, PARAMETER)):
+        if not (parameter := self._definitions.find(reference, scope, PARAMETER)):
             if reference.get("name") not in self._of_study:
                 raise self._definitions.undefined(reference, PARAMETER, self._of_study)
             return reference.get("name")
-        unit = found.element.attributes.get("unit", "no unit")
+        unit = parameter.element.attributes.get("unit", "no unit")
         if (asked := reference.attributes.get("unit", unit)) != unit:
             raise reference.refusal(
-                f'"{found.name}" is asked for in {asked}, but has {unit}. Make them equal.'
+                f'"{parameter.name}" is asked for in {asked}, but has {unit}. Make them equal.'
             )
-        return found.name
+        return parameter.name
 
     def _note_arithmetic_on(self, parameter: str) -> None:
         if self._sizes.get(parameter, 1) != 1:
@@ -194,8 +194,8 @@ class Numbers:
     def _has_unit(self, reference: Element, owner: Definition) -> bool:
         if reference.tag == _MISSION_TIME:
             return True
-        found = self._definitions.find(reference, owner.scope, PARAMETER)
-        return bool(found and _UNITS.get(found.element.attributes.get("unit", ""), (1, 0))[1])
+        parameter = self._definitions.find(reference, owner.scope, PARAMETER)
+        return bool(parameter and _UNITS.get(parameter.element.attributes.get("unit", ""), (1, 0))[1])
 
     def _note_powers(self, definition: Element, scope: str) -> None:
         """A parameter with no unit is a rate or a time if it stands where one belongs."""
@@ -203,9 +203,9 @@ class Numbers:
             _, keys = OVER_TIME.get((element.tag.replace("-", "_"), len(element.children)), (None, ()))
             for key, argument in zip(keys, element.children, strict=False):
                 if argument.tag == PARAMETER:
-                    found = self._definitions.find(argument, scope, PARAMETER)
+                    parameter = self._definitions.find(argument, scope, PARAMETER)
                     self._powers.setdefault(
-                        found.name if found else argument.get("name"), _POWERS.get(key, 0)
+                        parameter.name if parameter else argument.get("name"), _POWERS.get(key, 0)
                     )
 
 

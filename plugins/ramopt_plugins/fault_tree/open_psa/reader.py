@@ -48,32 +48,34 @@ class Tree:
         return self.places[path].refusal(str(finding)).findings[0] if path else finding
 
 
-def read_tree(files: Sequence[Path], hour: float, own: Mapping[str, Mapping[str, Any]]) -> Tree:
+def read_tree(files: Sequence[Path], hour: float, overrides: Mapping[str, Mapping[str, Any]]) -> Tree:
     definitions = Definitions()
     for file in files:
         definitions.add_all(read_root(file))
     _refuse(definitions.findings)
-    members = [member for group in own["common_cause"].values() for member in group.members]
-    of_study = dict.fromkeys([*own["events"], *own["house_events"], *members])
-    logic, numbers = Logic(definitions, of_study), Numbers(definitions, hour, own["parameters"])
+    members = [member for group in overrides["common_cause"].values() for member in group.members]
+    of_study = dict.fromkeys([*overrides["events"], *overrides["house_events"], *members])
+    logic, numbers = Logic(definitions, of_study), Numbers(definitions, hour, overrides["parameters"])
     keys = _keys_of(definitions, logic, numbers)
-    for each in definitions.all:
-        is_bare = each.kind == BASIC and not each.is_member and not each.element.children
-        if is_bare and each.name in logic.first_uses and each.name not in of_study:
-            message = f'"{each.name}" has no probability. Give it one here, or under "events" in the study.'
-            definitions.findings += each.element.refusal(message).findings
+    for definition in definitions.all:
+        is_bare = definition.kind == BASIC and not definition.is_member and not definition.element.children
+        if is_bare and definition.name in logic.first_uses and definition.name not in of_study:
+            message = (
+                f'"{definition.name}" has no probability. Give it one here, or under "events" in the study.'
+            )
+            definitions.findings += definition.element.refusal(message).findings
     _refuse(definitions.findings)
     places = {
-        f"{_KEYS[each.kind]}.{each.name}": each.element
-        for each in definitions.all
-        if each.name not in own.get(_KEYS[each.kind], ())
+        f"{_KEYS[definition.kind]}.{definition.name}": definition.element
+        for definition in definitions.all
+        if definition.name not in overrides.get(_KEYS[definition.kind], ())
     }
     labels = {
-        each.name: " ".join(each.element.label.split())
-        for each in sorted(
-            definitions.all, key=lambda each: each.kind != GROUP
+        definition.name: " ".join(definition.element.label.split())
+        for definition in sorted(
+            definitions.all, key=lambda definition: definition.kind != GROUP
         )  # an event may share a group's name
-        if each.element.label and each.kind != PARAMETER
+        if definition.element.label and definition.kind != PARAMETER
     }
     tree = Tree(keys, places, labels, numbers.has_times)
     for name, text in logic.gates.items():
@@ -81,25 +83,35 @@ def read_tree(files: Sequence[Path], hour: float, own: Mapping[str, Mapping[str,
             keys["gates"][name] = Expression(text)
         except InputError as error:
             raise InputError(*map(tree.locate, error.under(f"gates.{name}").findings)) from None
-    _refuse(list(_override(keys, own, {*logic.first_uses, *(each.name for each in definitions.all)})))
+    _refuse(
+        list(
+            _override(
+                keys, overrides, {*logic.first_uses, *(definition.name for definition in definitions.all)}
+            )
+        )
+    )
     keys["file_warnings"] = tuple(numbers.notes.texts())
     return tree
 
 
 def _keys_of(definitions: Definitions, logic: Logic, numbers: Numbers) -> dict[str, Any]:
     keys: dict[str, Any] = {key: {} for key in _KEYS.values()} | {"parameters": numbers.parameters}
-    for each in definitions.all:
+    for definition in definitions.all:
         with _noting(definitions.findings):
-            if each.kind == GATE:
-                logic.add(each)
-            elif each.kind == PARAMETER:
-                numbers.add_parameter(each)
-            elif each.kind == HOUSE:
-                keys["house_events"][each.name] = _state(each.element)
-            elif each.kind == GROUP:
-                keys["common_cause"][each.name] = _group(each, definitions.members[each.name], numbers)
-            elif each.element.children:
-                keys["events"][each.name] = Event(**numbers.event_keys(each.element.only_child(), each))
+            if definition.kind == GATE:
+                logic.add(definition)
+            elif definition.kind == PARAMETER:
+                numbers.add_parameter(definition)
+            elif definition.kind == HOUSE:
+                keys["house_events"][definition.name] = _state(definition.element)
+            elif definition.kind == GROUP:
+                keys["common_cause"][definition.name] = _group(
+                    definition, definitions.members[definition.name], numbers
+                )
+            elif definition.element.children:
+                keys["events"][definition.name] = Event(
+                    **numbers.event_keys(definition.element.only_child(), definition)
+                )
     return keys
 
 
