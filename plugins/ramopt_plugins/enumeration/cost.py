@@ -18,7 +18,7 @@ class Equipment(ramopt.Settings):
 
     name: str = field("What it is.")
     size: Positive = field("Its size, in the unit that unit_cost refers to.")
-    unit_cost: NonNegative = field("The cost of one of size 1.")
+    unit_cost: NonNegative = field("The cost of one of size 1.", unit="{currency}")
     count: Count = field("How many there are.", default=1)
     exponent: Annotated[float, Bounds(at_least=0, at_most=10)] = field("The economy of scale.", default=1.0)
 
@@ -31,18 +31,24 @@ class LevelizedCost(ramopt.CostModel):
     operating_time: Duration = field("The time that the plant is meant to run in a year (H).")
     equipment: Sequence[Equipment] = field("What is bought. Its whole cost is C.")
     interest: Annotated[float, Bounds(above=-1)] = field("The yearly rate, such as 0.08.")
-    life: Positive = field("The years over which the investment is paid off.")
+    life: Positive = field("The years over which the investment is paid off.", unit="years")
     investment_factor: NonNegative = field("The whole investment as a multiple of C.", default=1.0)
     prices: Mapping[str, Annotated[Rate, Bounds()]] = field(
-        "By metric, the price of one unit of it for one unit of time.", default={}
+        "By metric, the price of one unit of it for one unit of time.",
+        unit="{currency} per unit and {time}",
+        default={},
     )
     maintenance_factor: NonNegative | str = field(
         "Yearly upkeep as a share of C, or a path to it.", default=0.0
     )
     overhead_factor: NonNegative = field("Other yearly costs as a share of C.", default=0.0)
-    labor: NonNegative = field("Yearly wages.", default=0.0)
+    labor: NonNegative = field("Yearly wages.", unit="{currency} a year", default=0.0)
     labor_factor: NonNegative = field("The whole cost of labour as a multiple of wages.", default=1.0)
-    sale_price: Rate = field("What one unit of output for one unit of time sells for.", default=0.0)
+    sale_price: Rate = field(
+        "What one unit of output for one unit of time sells for.",
+        unit="{currency} per unit of output",
+        default=0.0,
+    )
 
     def needs(self) -> list[str]:
         upkeep = [self.maintenance_factor] if isinstance(self.maintenance_factor, str) else []

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Mapping
+from typing import Literal
 
 import ramopt
 from ramopt import Metric, in_words
@@ -25,24 +26,16 @@ OF_THE_MODES = {
 
 
 @functools.lru_cache(maxsize=16)
-def of_outputs_and_statuses(
-    sections: Named, statuses: Named, outputs: Named, tolerance: float
-) -> dict[str, Metric]:
+def of_outputs_and_statuses(sections: Named, statuses: Named, outputs: Named) -> dict[str, Metric]:
     """An output has no unit, since the study's own numbers set it."""
     metrics = {}
     for name, expression in outputs:
         is_share = name == "availability" and _is_condition(expression, dict(sections))
-        metrics[name] = Metric(
-            "The long-run mean of this output.",
-            "probability" if is_share else "number",
-            label=in_words(name),
-            tolerance=tolerance,
-        )
+        kind: Literal["probability", "number"] = "probability" if is_share else "number"
+        metrics[name] = Metric("The long-run mean of this output.", kind, label=in_words(name))
     for name, _ in statuses:
         label = f"Share of time in status {name.replace('_', ' ')}"
-        metrics[f"status.{name}"] = Metric(
-            "The share of time in this status.", "probability", label=label, tolerance=tolerance
-        )
+        metrics[f"status.{name}"] = Metric("The share of time in this status.", "probability", label=label)
     return metrics
 
 

@@ -12,7 +12,7 @@ import numpy as np
 import ramopt
 from ramopt import Bounds, Count, Decision, Expression, Finding, Metric, field
 from ramopt.numerics import DownSpells
-from ramopt_plugins.enumeration import checks, cut, lifetime
+from ramopt_plugins.enumeration import checks, lifetime
 from ramopt_plugins.enumeration.components import Component, MaintenanceFunds
 from ramopt_plugins.enumeration.drawing import draw_plant
 from ramopt_plugins.enumeration.figures import importance_figures, status_figure
@@ -74,8 +74,7 @@ class StateEnumeration(ramopt.StateSpaceModel):
 
     def metrics(self) -> dict[str, Metric]:
         logic = self._logic
-        tolerance = cut.TOLERANCE if self._max_failed < sum(self._counts) else 0.0
-        of_expressions = of_outputs_and_statuses(logic.sections, logic.statuses, logic.outputs, tolerance)
+        of_expressions = of_outputs_and_statuses(logic.sections, logic.statuses, logic.outputs)
         left_out = () if self._is_listed or size_metrics(self._counts) else ("modes", "links")
         return of_expressions | {
             name: metric for name, metric in OF_THE_MODES.items() if name not in left_out

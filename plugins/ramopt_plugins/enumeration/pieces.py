@@ -29,7 +29,7 @@ class _Inspection:
         self.split_at = np.full(size, np.nan)  # as a share of the piece's length
 
     def __call__(self, ufunc: np.ufunc, operands: list[Any]) -> None:
-        varying = [each for each in operands if np.ndim(each) == 2]
+        varying = [operand for operand in operands if np.ndim(operand) == 2]
         if ufunc in _STRAIGHT or not varying:
             return
         if ufunc in _BENDS or ufunc in _JUMPS:

@@ -19,8 +19,12 @@ Share = Annotated[float, Bounds(above=0, at_most=1)]
 class Level(ramopt.Settings):
     """One drum and its evaporator."""
 
-    pressure: Pressure = field("The drum's absolute pressure, in MPa. It is below the critical 22.064.")
-    pinch: Positive = field("How far above the drum's boiling point the gas leaves its evaporator, in K.")
+    pressure: Pressure = field(
+        "The drum's absolute pressure, in MPa. It is below the critical 22.064.", unit="MPa"
+    )
+    pinch: Positive = field(
+        "How far above the drum's boiling point the gas leaves its evaporator, in K.", unit="K"
+    )
 
     def validate(self) -> Iterator[Finding]:
         if self.pressure >= CRITICAL_PRESSURE:
@@ -40,18 +44,22 @@ class Design(ramopt.Settings):
     high: Level = field("The high-pressure level.")
     intermediate: Level = field("The intermediate level, at whose pressure the steam is reheated.")
     low: Level = field("The low-pressure level.")
-    approach: NonNegative = field("How far below its boiling point the feed water reaches each drum, in K.")
-    superheat_gap: Positive = field(
-        "How far below the entering gas the steam leaves each superheater and the reheater, in K."
+    approach: NonNegative = field(
+        "How far below its boiling point the feed water reaches each drum, in K.", unit="K"
     )
-    condenser_pressure: Pressure = field("The absolute pressure at the turbine's exit, in MPa.")
+    superheat_gap: Positive = field(
+        "How far below the entering gas the steam leaves each superheater and the reheater, in K.", unit="K"
+    )
+    condenser_pressure: Pressure = field("The absolute pressure at the turbine's exit, in MPa.", unit="MPa")
     turbine_efficiency: Share = field("The isentropic efficiency of each turbine section, as a fraction.")
     pump_efficiency: Share = field("The isentropic efficiency of each pump, as a fraction.")
     net_share: Share = field(
         "The fraction of turbine less pump work that is left after the generator and auxiliaries.",
         default=1.0,
     )
-    heat_transfer: Positive = field("The overall heat transfer coefficient of all banks (U), in W/(m² K).")
+    heat_transfer: Positive = field(
+        "The overall heat transfer coefficient of all banks (U), in W/(m² K).", unit="W/(m² K)"
+    )
 
     def validate(self) -> Iterator[Finding]:
         pressures = {

@@ -38,8 +38,10 @@ _ABOVE_JOINT = {
 class Exhaust(ramopt.Settings):
     """The gas that enters one steam generator."""
 
-    flow: Positive = field("Its mass flow, in kg/s.")
-    temperature: Annotated[float, Bounds(above=273.15, at_most=2000)] = field("Its temperature, in K.")
+    flow: Positive = field("Its mass flow, in kg/s.", unit="kg/s")
+    temperature: Annotated[float, Bounds(above=273.15, at_most=2000)] = field(
+        "Its temperature, in K.", unit="K"
+    )
     N2: Probability = field("The mole fraction of nitrogen.", default=0.0)
     O2: Probability = field("The mole fraction of oxygen.", default=0.0)
     H2O: Probability = field("The mole fraction of water vapour.", default=0.0)
