@@ -17,7 +17,8 @@ from ramopt_plugins.enumeration.terms import Sum
 
 _MOST_KINDS = 40
 _MOST_BOXES = 500
-_MOST_COPIES = 200
+_MOST_TERMS = 200  # of a sum that is taken apart
+_MOST_COPIES = 60
 _MOST_COPIES_WITH_ARITHMETIC = 12  # which may take a truth table
 _ARITHMETIC = re.compile(r"[*/%]|\b(exp|log|sqrt)\s*\(")
 
@@ -54,6 +55,8 @@ def _fleet(logic: Logic, components: Mapping[str, Component]) -> Drawing | None:
 
 def _first_sum(logic: Logic) -> tuple[str, dict[str, float]]:
     """A section or output that adds up all the components with weights, as in `200 * large + 40 * small`."""
+    if len(logic.components) > _MOST_TERMS:
+        return "", {}
     parameters = dict(logic.parameters)
     for name, expression in (*logic.sections, *logic.outputs):
         if "*" not in expression.text or set(expression.names) - parameters.keys() != set(logic.components):

@@ -18,7 +18,7 @@ def importance_figures(outputs: Iterable[str], importance: ramopt.Table) -> Iter
     for name in list(outputs)[:_OUTPUTS_DRAWN] if importance else ():
         column = listings.column(name, "component", "down_probability")
         gains = _in_words({row["component"]: row[column] for row in importance})
-        axis = ramopt.Axis(label=f"gain in {name.replace('_', ' ')} from a repair")
+        axis = ramopt.Axis(label="change from the repair of one unit")
         yield ramopt.bar_figure(f"Importance for {name}", axis, gains)
 
 

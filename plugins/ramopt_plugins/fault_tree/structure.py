@@ -8,7 +8,7 @@ from typing import Any
 
 import attrs
 
-from ramopt import Expression, Finding, InputError, errors_under, suggest
+from ramopt import Expression, Finding, InputError, errors_under, format_names, suggest
 from ramopt.numerics import DecisionDiagram, Gate, Logic
 from ramopt_plugins.fault_tree.checks import gate_errors
 from ramopt_plugins.fault_tree.common_cause import shared_events, sizes_of
@@ -137,7 +137,7 @@ class Structure:
     def _checked_top(self, top: str | None) -> str:
         roots = [name for name in self.gates if name not in self.names_read]
         if top is None and len(roots) > 1:
-            named = ", ".join(roots[:_MOST_NAMED]) + ", ..." * (len(roots) > _MOST_NAMED)
+            named = format_names(roots, _MOST_NAMED)
             raise InputError(
                 Finding("top", f"no gate uses these {len(roots)}: {named}. Name one as the top.")
             )
