@@ -75,6 +75,7 @@ def test_the_diagram_has_the_gas_above_the_water_by_the_pinch():
     (figure,) = model.figures({}, {}, None)
     gas, *waters = figure.series
     gaps = {each.name: min(np.interp(each.x, gas.x[::-1], gas.y[::-1]) - each.y) for each in waters}
-    assert (gaps["high"], gaps["intermediate"], gaps["low"]) == pytest.approx((15, 15, 8))
-    assert min(gaps.values()) == gaps["low"]
+    pinches = [gaps[f"{level} pressure"] for level in ("High", "Intermediate", "Low")]
+    assert pinches == pytest.approx([15, 15, 8])
+    assert min(gaps.values()) == gaps["Low pressure"]
     assert max(gas.x) == pytest.approx(sum(row["duty (MW)"] for row in model.tables({})["banks"]))
