@@ -14,11 +14,11 @@ class ProductionCost(ramopt.CostModel):
     """Storage, maintenance, the risk of failure, and lost demand."""
 
     storage: Mapping[str, NonNegative] = field(
-        "By material, one unit of stock at a period's end.", default={}
+        "By material, one unit of stock at a period's end.", default={}, unit="{currency}"
     )
-    maintenance: Mapping[str, NonNegative] = field("By unit, one maintenance.", default={})
-    failure: Mapping[str, NonNegative] = field("By unit, a failure.", default={})
-    shortfall: NonNegative = field("One unit of lost demand, or of overflow for one step.")
+    maintenance: Mapping[str, NonNegative] = field("By unit, one maintenance.", default={}, unit="{currency}")
+    failure: Mapping[str, NonNegative] = field("By unit, a failure.", default={}, unit="{currency}")
+    shortfall: NonNegative = field("One unit of lost demand, or of overflow for one step.", unit="{currency}")
 
     def needs(self) -> list[str]:
         return [
@@ -42,7 +42,7 @@ class ProductionCost(ramopt.CostModel):
                 "Σ failure · failure_probability.", "money", label="Expected failure cost"
             ),
             "shortfall_cost": Metric(
-                "The price of shortfall and overflow.", "money", label="Cost of lost demand and overflow"
+                "The price of shortfall and overflow.", "money", label="Shortfall and overflow cost"
             ),
             "total_cost": Metric(
                 "All of it.",

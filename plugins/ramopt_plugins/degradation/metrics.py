@@ -17,7 +17,7 @@ def metrics_of(units: Collection[str], stocked: Iterable[str], has_estimate: boo
             "The stock after demand, summed over the periods.",
             label=f"Summed stock of {in_a_label(material)}",
         )
-    metrics["shortfall"] = Metric("The demand that is lost.", label="Lost demand")
+    metrics["shortfall"] = Metric("The demand that is lost.", label="Shortfall")
     metrics["overflow"] = Metric("The stock above capacity, summed over the steps.", label="Summed overflow")
     return metrics
 

@@ -1,8 +1,5 @@
 """From a log to each group's lives, repair times, trend and power law."""
 
-import contextlib
-import gc
-from collections.abc import Iterator
 from typing import Any
 
 from ramopt import Finding, InputError
@@ -16,19 +13,6 @@ from ramopt_plugins.lives.logs.records import records_of
 from ramopt_plugins.lives.logs.results import LogAnalysis, group_of
 
 
-@contextlib.contextmanager
-def _without_collection() -> Iterator[None]:
-    """Rows and jobs form no cycles, and looking for some takes a third of a long log's time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
-
-
-@_without_collection()
 def analyse_log(source: Any, options: LogOptions, *, time_unit: str = "h", level: float = 0.9) -> LogAnalysis:
     """`source` is any table that `ramopt.read_table` takes."""
     log, warnings = read_log(source, options, time_unit)
@@ -44,8 +28,8 @@ def analyse_log(source: Any, options: LogOptions, *, time_unit: str = "h", level
     shares, notes = split(records, log.jobs, options.groups)
     warnings += notes
     groups = []
-    for name, own in shares.items():
-        history = history_of(own, new=options.new, each_order=options.each_order)
+    for name, group_shares in shares.items():
+        history = history_of(group_shares, new=options.new, each_order=options.each_order)
         prefix = f"{name or 'With no group'}: " if name or len(shares) > 1 else ""
         if not history.windows:
             warnings.append(
