@@ -16,7 +16,7 @@ def name_errors(network: Network, law: str) -> Iterator[Finding]:
     for name, task in network.tasks.items():
         if name == MAINTENANCE:
             yield Finding(f"tasks.{name}", "a schedule uses this name for maintenance. Choose another.")
-        elif all(each.task != name for each in network.operations):
+        elif all(operation.task != name for operation in network.operations):
             yield Finding(
                 f"tasks.{name}", "no unit performs this task. Add a row to operations, or remove it."
             )
@@ -31,28 +31,29 @@ def name_errors(network: Network, law: str) -> Iterator[Finding]:
 
 def _operation_errors(network: Network, law: str) -> Iterator[Finding]:
     seen = set()
-    for index, each in enumerate(network.operations):
+    for index, operation in enumerate(network.operations):
         at = f"operations.{index}"
         for key, name, known in (
-            ("task", each.task, list(network.tasks)),
-            ("unit", each.unit, list(network.units)),
+            ("task", operation.task, list(network.tasks)),
+            ("unit", operation.unit, list(network.units)),
         ):
             if name not in known:
                 yield Finding(f"{at}.{key}", f'unknown {key} "{name}". {suggest(name, known)}')
-        if (each.task, each.unit, each.mode) in seen:
+        if (operation.task, operation.unit, operation.mode) in seen:
             yield Finding(at, "an earlier row has the same task, unit and mode. Remove one.")
-        seen.add((each.task, each.unit, each.mode))
-        if law == "gamma" and each.wear_sd and not each.wear_mean:
+        seen.add((operation.task, operation.unit, operation.mode))
+        if law == "gamma" and operation.wear_sd and not operation.wear_mean:
             yield Finding(
                 f"{at}.wear_sd", "gamma wear only rises, so with a mean of 0 it has no spread. Write 0."
             )
 
 
 def wear_errors(network: Network, wear: WearPlan) -> Iterator[Finding]:
-    for index, each in enumerate(network.operations):
-        unit = network.units[each.unit]
-        if (planned := wear.planned(each.unit, Worn(unit.wear_reset).after(each))) > unit.wear_limit:
-            reach = f'one batch alone takes the planned wear of "{each.unit}" to {planned:.4g}'
+    for index, operation in enumerate(network.operations):
+        unit = network.units[operation.unit]
+        planned = wear.planned(operation.unit, Worn(unit.wear_reset).after(operation))
+        if planned > unit.wear_limit:
+            reach = f'one batch alone takes the planned wear of "{operation.unit}" to {planned:.4g}'
             yield Finding(
                 f"operations.{index}.wear_mean",
                 f"{reach}, past its wear_limit of {unit.wear_limit:g}. Check both.",
@@ -96,7 +97,8 @@ def _material(network: Network, header: str) -> str:
 
 def rounding_warnings(network: Network) -> Iterator[Finding]:
     durations = {
-        f"operations.{index}.duration": each.duration for index, each in enumerate(network.operations)
+        f"operations.{index}.duration": operation.duration
+        for index, operation in enumerate(network.operations)
     }
     durations |= {
         f"units.{name}.maintenance_time": unit.maintenance_time for name, unit in network.units.items()

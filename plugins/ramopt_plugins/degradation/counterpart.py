@@ -21,17 +21,30 @@ def new_program() -> Any:
     return program
 
 
+def new_amount(program: Any, most: float | None = None) -> Any:
+    """A variable of at least 0."""
+    amount = program.amounts.add()
+    amount.setub(most)
+    return amount
+
+
+def new_count(program: Any, most: float | None = None) -> Any:
+    count = new_amount(program, most)
+    count.domain = pyo.NonNegativeIntegers
+    return count
+
+
 def worst_case(program: Any, plant: Plant, name: str, loads: Sequence[Load]) -> Any:
     """With a box, the worst wear of every operation at once is enough (the paper's Theorem 1)."""
-    unit, wear = (
-        plant.network.units[name],
-        min(plant.wear.planned(name, plant.worn[name]), plant.network.units[name].wear_limit),
-    )
+    unit, deviation = plant.network.units[name], plant.wear.deviation
+    wear = min(plant.wear.planned(name, plant.worn[name]), unit.wear_limit)
     for batches, maintenances in loads:
-        added = pyo.quicksum((each.wear_mean + plant.wear.deviation[each]) * n for each, n in batches.items())
-        before, wear = wear, program.amounts.add()
-        wear.setub(unit.wear_limit)
-        program.rules.add(wear >= before + added - (unit.wear_limit - unit.wear_reset) * maintenances)
+        added = pyo.quicksum(
+            (operation.wear_mean + deviation[operation]) * count for operation, count in batches.items()
+        )
+        relief = (unit.wear_limit - unit.wear_reset) * maintenances
+        before, wear = wear, new_amount(program, unit.wear_limit)
+        program.rules.add(wear >= before + added - relief)
         if unit.wear_reset:
             program.rules.add(wear >= unit.wear_reset * _any(maintenances))
     return wear
@@ -44,38 +57,37 @@ def affine(program: Any, plant: Plant, name: str, loads: Sequence[Load]) -> Any:
     """
     unit, operations, worn = plant.network.units[name], plant.network.on_unit[name], plant.worn[name]
     deviation, polytope = plant.wear.deviation, plant.wear.polytopes.get(name)
-    rows = list(zip(polytope.matrix.tolist(), polytope.limits.tolist(), strict=True)) if polytope else []
+    rows, limits = (polytope.matrix.tolist(), polytope.limits.tolist()) if polytope else ([], [])
 
     def never_positive(constant: Any, slopes: Sequence[Any]) -> None:
         """By LP duality, constant + slopes · z ≤ 0 on the whole set."""
-        prices, bounds = ([program.amounts.add() for _ in each] for each in (rows, slopes))
-        spent = pyo.quicksum(price * limit for price, (_, limit) in zip(prices, rows, strict=True))
-        program.rules.add(constant + spent + pyo.quicksum(bounds) <= 0)
-        for index, (slope, bound) in enumerate(zip(slopes, bounds, strict=True)):
-            program.rules.add(
-                bound + pyo.quicksum(p * row[index] for p, (row, _) in zip(prices, rows, strict=True))
-                >= slope
-            )
+        row_prices = [new_amount(program) for _ in rows]
+        box_prices = [new_amount(program) for _ in slopes]
+        spent = pyo.quicksum(price * limit for price, limit in zip(row_prices, limits, strict=True))
+        program.rules.add(constant + spent + pyo.quicksum(box_prices) <= 0)
+        for column, slope in enumerate(slopes):
+            of_rows = pyo.quicksum(price * row[column] for price, row in zip(row_prices, rows, strict=True))
+            program.rules.add(box_prices[column] + of_rows >= slope)
 
     def plus(wear: Sequence[Any], batches: Mapping[Operation, Any]) -> list[Any]:
-        mean = wear[0] + pyo.quicksum(each.wear_mean * count for each, count in batches.items())
-        return [
-            mean,
-            *(
-                slope + deviation[each] * batches.get(each, 0)
-                for each, slope in zip(operations, wear[1:], strict=True)
-            ),
+        mean = wear[0] + pyo.quicksum(operation.wear_mean * count for operation, count in batches.items())
+        slopes = [
+            slope + deviation[operation] * batches.get(operation, 0)
+            for operation, slope in zip(operations, wear[1:], strict=True)
         ]
+        return [mean, *slopes]
 
     overshoot = max(plant.wear.planned(name, worn) - unit.wear_limit, 0)  # a solver's rounding
     wear = plus([worn.base - overshoot, *[0] * len(operations)], worn.batches)
     for batches, maintenances in loads:
-        least, wear = plus(wear, batches), [program.slopes.add() for _ in wear]
+        unmaintained = plus(wear, batches)
+        wear = [program.slopes.add() for _ in unmaintained]
         relief = (unit.wear_limit - unit.wear_reset) * maintenances
-        never_positive(least[0] - relief - wear[0], [a - b for a, b in zip(least[1:], wear[1:], strict=True)])
+        lost_slopes = [before - after for before, after in zip(unmaintained[1:], wear[1:], strict=True)]
+        never_positive(unmaintained[0] - relief - wear[0], lost_slopes)
         never_positive(unit.wear_reset * _any(maintenances) - wear[0], [-slope for slope in wear[1:]])
         never_positive(wear[0] - unit.wear_limit, wear[1:])
-    final = program.amounts.add()
+    final = new_amount(program)
     never_positive(wear[0] - final, wear[1:])
     return final
 

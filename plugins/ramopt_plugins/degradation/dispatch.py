@@ -24,7 +24,7 @@ def dispatch(plant: Plant, demand: Demand) -> list[Job]:
             if is_stale and (now_expected := _expected_stock(plant)) != expected:
                 expected, needs = now_expected, _needs(network, now_expected, demand, makers)
             is_stale = False
-            wanted = [each for each in operations if needs[each.task] > network.crumb_on(unit)]
+            wanted = [operation for operation in operations if needs[operation.task] > network.crumb_on(unit)]
             for operation in sorted(wanted, key=lambda each: (-needs[each.task], each.duration)):
                 if job := _job(plant, operation, needs[operation.task], expected):
                     plant.begin(job)
@@ -46,9 +46,9 @@ def _job(plant: Plant, operation: Operation, need: float, expected: Mapping[str,
     if batch < max(unit.batch_min, min(need, unit.batch_max) / 4):
         return None
     job = network.job(operation.unit, operation, plant.now, batch)
-    return (
-        network.job(operation.unit, None, plant.now) if plant.objection(job) else job
-    )  # only wear can object
+    if plant.objection(job):  # only wear can object
+        return network.job(operation.unit, None, plant.now)
+    return job
 
 
 def _expected_stock(plant: Plant) -> dict[str, float]:
@@ -72,7 +72,8 @@ def _needs(
             if spare[name] >= 0:
                 continue
             task = network.tasks[makers[name]]
-            needs.update({makers[name]: (amount := -spare[name] / task.outputs[name])})
+            amount = -spare[name] / task.outputs[name]
+            needs.update({makers[name]: amount})
             for other in {*task.outputs, *task.inputs} & spare.keys():
                 spare[other] += amount * (task.outputs.get(other, 0) - task.inputs.get(other, 0))
     return needs

@@ -11,7 +11,7 @@ from ramopt_plugins.degradation.likeliest import LEVEL
 from ramopt_plugins.degradation.likelihood import Likelihood
 from ramopt_plugins.degradation.readings import Increment
 from ramopt_plugins.degradation.sensor import SensorFit
-from ramopt_plugins.degradation.series import Series
+from ramopt_plugins.degradation.series import Series, spans_and_rises
 
 _RESET = 10  # a fall of this many median deviations, and errors of a reading, is no scatter
 _FEW_TIES = 0.01
@@ -84,7 +84,7 @@ def about_sd(name: str, row: Mapping[str, Any]) -> Iterator[str]:
 
 
 def about_falls(increments: Sequence[Increment], wear_sd: float, noise_sd: float) -> Iterator[str]:
-    spans, rises = np.array([(each.span, each.rise) for each in increments]).T
+    spans, rises = spans_and_rises(increments)
     sds = np.sqrt(wear_sd**2 * spans + 2 * noise_sd**2)
     residuals = (rises - np.median(rises / spans) * spans) / sds
     is_reset = (rises < -_RESET * noise_sd) & (residuals < -_RESET * np.median(np.abs(residuals)))

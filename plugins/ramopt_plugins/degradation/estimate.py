@@ -67,12 +67,13 @@ class Estimator:
         names, rng = _products([*past, *future]), np.random.default_rng(self.settings.seed)
         known, asked = _matrix(past, names), _matrix(future, names)
         spread = np.maximum(np.vstack([known, asked]).std(axis=0), 1e-9)
-        known, asked = (known - known.mean(axis=0)) / spread, (asked - known.mean(axis=0)) / spread
+        centre = known.mean(axis=0)
+        known, asked = (known - centre) / spread, (asked - centre) / spread
         timelines = self._timelines(unit, past_jobs, len(past))
         learn = self._by_frequency if self.settings.method == "frequency" else self._by_markov_chain
         draw = learn(unit, timelines, lambda rows, labels: _Odds(known[rows], labels, asked))
         sequences = (
-            [each for p in range(len(future)) for each in draw(p, rng)]
+            [slot for period in range(len(future)) for slot in draw(period, rng)]
             for _ in range(self.settings.sequences)
         )
         return max(self._risk(unit, sequence) for sequence in sequences)
@@ -92,14 +93,16 @@ class Estimator:
         """Algorithm 1: draw how often each operation runs, and shuffle."""
         counts = [Counter(timeline) for timeline in timelines]
         odds = {
-            each: fit(slice(None), [count[each] for count in counts]) for each in self.network.on_unit[unit]
+            operation: fit(slice(None), [count[operation] for count in counts])
+            for operation in self.network.on_unit[unit]
         }
 
         def draw(period: int, rng: np.random.Generator) -> Timeline:
-            timeline: Timeline = [each for each, own in odds.items() for _ in range(own.draw(period, rng))]
-            timeline += [None] * (
-                self.network.steps_per_period - sum(self.network.length(unit, e) for e in timeline)
-            )
+            timeline: Timeline = []
+            for operation, count_odds in odds.items():
+                timeline += [operation] * count_odds.draw(period, rng)
+            busy = sum(self.network.length(unit, operation) for operation in timeline)
+            timeline += [None] * (self.network.steps_per_period - busy)
             return [timeline[index] for index in rng.permutation(len(timeline))]
 
         return draw

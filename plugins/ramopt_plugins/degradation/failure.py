@@ -13,7 +13,7 @@ _NO_SPREAD = 1e-13
 
 def failure_probability(stretches: Iterable[Stretch], law: str) -> float:
     """Stretches between maintenances are independent."""
-    chances = [_of_stretch(each, law) for each in stretches]
+    chances = [_of_stretch(stretch, law) for stretch in stretches]
     return 1.0 if 1 in chances else -math.expm1(sum(math.log1p(-chance) for chance in chances)) + 0.0
 
 

@@ -103,11 +103,12 @@ def fit_wear(
     by_sensor: defaultdict[str, list[Increment]] = defaultdict(list)
     for increment in increments:
         by_sensor[increment.after.unit if by_unit else ""].append(increment)
-    sensors = [Groups(unit, own) for unit, own in by_sensor.items()]
+    sensors = [Groups(unit, its_increments) for unit, its_increments in by_sensor.items()]
+    are_noisy = called_for([sensor.evidence for sensor in sensors])
     rows = []
-    for sensor, is_noisy in zip(sensors, called_for([each.evidence for each in sensors]), strict=True):
-        own_rows, notes = sensor.fit(noise, is_noisy)
-        rows += own_rows
+    for sensor, is_noisy in zip(sensors, are_noisy, strict=True):
+        sensor_rows, notes = sensor.fit(noise, is_noisy)
+        rows += sensor_rows
         warnings += notes
     rows.sort(key=lambda row: (row["task"], row["mode"], row["units"]))
     aic = {law: _total([row[f"{law}_aic"] for row in rows]) for law in ("wiener", "gamma")}

@@ -56,7 +56,6 @@ def exact(spans: Any, rises: Any, drift: float, variance: float) -> dict[str, An
     high = next((start + step for step in (1, 3, 10) if slope(start + step) < 0), None)
     shape = math.exp(start if high is None else brentq(slope, low, high, xtol=1e-13))
     scale = drift / shape
-    likelihood = (shape * spans) @ np.log(rises / scale) - (
-        np.log(rises) + rises / scale + gammaln(shape * spans)
-    ).sum()
+    shapes, scaled = shape * spans, rises / scale
+    likelihood = shapes @ np.log(scaled) - (np.log(rises) + scaled + gammaln(shapes)).sum()
     return {"gamma_shape": shape, "gamma_scale": scale, "gamma_aic": 4 - 2 * float(likelihood)}

@@ -13,7 +13,7 @@ from ramopt_plugins.degradation.likelihood import likelihood
 from ramopt_plugins.degradation.noise import Noise, evidence, p_value
 from ramopt_plugins.degradation.readings import Increment
 from ramopt_plugins.degradation.sensor import SensorFit, coarse_step, fit_sensor
-from ramopt_plugins.degradation.series import Array, Series
+from ramopt_plugins.degradation.series import Series, spans_and_rises
 
 _FEWEST_INCREMENTS = 3
 
@@ -24,7 +24,7 @@ class Groups:
     """`unit` is empty where the units are pooled. `evidence` is the statistic of the test for noise."""
 
     def __init__(self, unit: str, increments: Sequence[Increment]) -> None:
-        keys = [(each.after.task, each.after.mode) for each in increments]
+        keys = [(increment.after.task, increment.after.mode) for increment in increments]
         numbers = {key: number for number, key in enumerate(sorted(set(keys)))}
         self._name = _name("", "", unit)
         self._names = [_name(task, mode, unit) for task, mode in numbers]
@@ -102,13 +102,9 @@ def _name(task: str, mode: str, unit: str) -> str:
     return " ".join(filter(None, [task, mode and f"({mode})", unit and f"unit {unit}"])) or "the log"
 
 
-def _spans_and_rises(increments: Sequence[Increment]) -> Array:
-    return np.array([(each.span, each.rise) for each in increments]).T
-
-
 def _plain_fit(name: str, increments: Sequence[Increment]) -> tuple[Row, list[str]]:
     """The group's row if there is no noise, and what was done about ties."""
-    spans, rises = _spans_and_rises(increments)
+    spans, rises = spans_and_rises(increments)
     drift = float(rises.sum() / spans.sum())
     variance = float(np.mean((rises - drift * spans) ** 2 / spans))
     is_short = len(spans) < _FEWEST_INCREMENTS
@@ -120,7 +116,7 @@ def _plain_fit(name: str, increments: Sequence[Increment]) -> tuple[Row, list[st
     row = {
         "task": increments[0].after.task,
         "mode": increments[0].after.mode,
-        "units": sorted({each.after.unit for each in increments}),
+        "units": sorted({increment.after.unit for increment in increments}),
         "increments": len(spans),
         "drift": drift,
         "wiener_sd": math.sqrt(variance),
@@ -136,7 +132,7 @@ def _rounded_fit(
     increments: Sequence[Increment], drift: float, variance: float, step: float
 ) -> tuple[Row, str]:
     """Gamma wear, and both AICs from the chance of each rounded increment by itself."""
-    spans, rises = _spans_and_rises(increments)
+    spans, rises = spans_and_rises(increments)
     gamma, note = gamma_fit.rounded(increments, spans, rises, drift, step)
     densities = rounding.normal_densities(drift * spans, np.sqrt(variance * spans), rises, step)
     return gamma | {"wiener_aic": 4 - 2 * float(np.log(densities).sum())}, note

@@ -6,15 +6,13 @@ from typing import NamedTuple
 
 import attrs
 
-from ramopt_plugins.degradation.network import Demand, Network
+from ramopt_plugins.degradation.network import Demand, Network, Work
 from ramopt_plugins.degradation.recipe import Job, Operation
 from ramopt_plugins.degradation.replay import Plant, by_start
 
 # The periods after the scheduled ones must be served, but what they cost only breaks ties.
 LATER_COSTS = 0.05
 LATER_MISSES = 0.5
-
-Work = tuple[str, Operation | None]  # a unit, and an operation on it or None for maintenance
 
 
 class Start(NamedTuple):
@@ -48,7 +46,7 @@ class Horizon:
 
     @property
     def works(self) -> list[Work]:
-        return [(unit, each) for unit, own in self.network.on_unit.items() for each in (*own, None)]
+        return self.network.works
 
     def price(self, metric: str) -> float:
         return self.prices.get(metric, 0.0)

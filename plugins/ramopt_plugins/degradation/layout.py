@@ -40,7 +40,11 @@ def _batches(
     """Each task's amount as equal batches, spread over the period, in the plan's mix of modes."""
     unit = horizon.network.units[name]
     for task in owed:
-        modes = {each: float(planned[each]) for each in horizon.network.on_unit[name] if each.task == task}
+        modes = {
+            operation: float(planned[operation])
+            for operation in horizon.network.on_unit[name]
+            if operation.task == task
+        }
         owed[task] += sum(modes.values())
         if owed[task] <= horizon.network.crumb_on(name):
             continue

@@ -59,6 +59,7 @@ def _starts(series: Series, noise_sd: float | None, restricted: bool) -> list[Ar
     starts, deviances = [], []
     for share in np.exp(np.arange(math.log(lowest), math.log(highest) + 1, 1.0)):
         fit = likelihood(series, np.append(share * plain, noise), restricted=restricted)
+        # Where the noise is free, the best common factor of all variances has a closed form.
         factor = fit.squares / freedom if noise_sd is None else 1.0
         starts.append(fit.variances * factor)
         deviances.append(fit.deviance + freedom * math.log(factor) + fit.squares * (1 / factor - 1))

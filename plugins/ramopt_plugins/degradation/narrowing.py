@@ -18,7 +18,7 @@ _BATCHES_IN_A_VAST_STOCK = 1e6  # with more, a solver's eight digits hardly show
 
 
 def narrowed(network: Network, demands: Sequence[Demand], prices: Mapping[str, float]) -> Network:
-    if any(prices[name] < 0 for name in ("overflow", *(f"stock.{each}" for each in network.stocked))):
+    if any(prices[name] < 0 for name in ("overflow", *(f"stock.{material}" for material in network.stocked))):
         return network  # more is then always of use
     due = {name: sum(demand.get(name, 0) for demand in demands) for name in network.stocked}
     free = {n for n in due if not prices[f"stock.{n}"] and network.materials[n].capacity == math.inf}
@@ -32,8 +32,8 @@ def _with_useful_batches(network: Network, due: Mapping[str, float], free: set[s
     needed = _to_meet_demand(network, due)
     cleared = _to_clear_stores(network, needed, free)
     useful = {
-        unit: max((needed[each.task] + cleared[each.task] for each in own), default=0.0)
-        for unit, own in network.on_unit.items()
+        unit: max((needed[each.task] + cleared[each.task] for each in operations), default=0.0)
+        for unit, operations in network.on_unit.items()
     }
     units = {}
     for name, unit in network.units.items():
@@ -71,8 +71,8 @@ def _to_clear_stores(network: Network, needed: Mapping[str, float], free: set[st
 
 def _smallest(network: Network, task: str) -> float:
     """The least batch that all units of the task accept."""
-    own = (network.units[each.unit].batch_min for each in network.operations if each.task == task)
-    return max(own, default=0.0)
+    units = [network.units[operation.unit] for operation in network.operations if operation.task == task]
+    return max((unit.batch_min for unit in units), default=0.0)
 
 
 def _is_vast(network: Network, material: str, due: float, steps: int) -> bool:

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from ramopt_plugins.degradation.horizon import Horizon, Start
 
 
-def every_start(horizon: Horizon, steps: int) -> list[Start]:
+def every_start(horizon: Horizon) -> list[Start]:
     return [
         Start(unit, operation, step)
         for unit, operation in horizon.works
-        for step in range(horizon.free_from(unit), min(steps, horizon.steps))
+        for step in range(horizon.free_from(unit), horizon.steps)
     ]
 
 

@@ -9,6 +9,7 @@ import attrs
 from ramopt_plugins.degradation.recipe import MAINTENANCE, Job, Material, Operation, Task, Unit
 
 Demand = Mapping[str, float]
+Work = tuple[str, Operation | None]  # a unit, and an operation on it or None for maintenance
 
 
 @attrs.frozen(eq=False)
@@ -53,7 +54,14 @@ class Network:
 
     @functools.cached_property
     def on_unit(self) -> dict[str, list[Operation]]:
-        return {unit: [each for each in self.operations if each.unit == unit] for unit in self.units}
+        return {
+            unit: [operation for operation in self.operations if operation.unit == unit]
+            for unit in self.units
+        }
+
+    @functools.cached_property
+    def works(self) -> list[Work]:
+        return [(unit, work) for unit, operations in self.on_unit.items() for work in (*operations, None)]
 
     @functools.cached_property
     def crumb(self) -> float:
@@ -62,4 +70,4 @@ class Network:
 
     @functools.cached_property
     def _by_name(self) -> dict[tuple[str, str, str], Operation]:
-        return {(each.task, each.unit, each.mode): each for each in self.operations}
+        return {(operation.task, operation.unit, operation.mode): operation for operation in self.operations}

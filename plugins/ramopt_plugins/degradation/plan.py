@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ramopt_plugins.degradation.counterpart import new_program
+from ramopt_plugins.degradation.counterpart import new_amount, new_program
 from ramopt_plugins.degradation.network import Demand
 from ramopt_plugins.degradation.recipe import Operation
 from ramopt_plugins.degradation.replay import Plant
@@ -27,14 +27,16 @@ class Plan:
         most_at_start: Mapping[str, float] | None = None,
     ) -> None:
         self._plant, self._network, self.program = plant, plant.network, new_program()
-        self._amounts = [{each: self._variable() for each in self._network.operations} for _ in demands]
+        self._amounts = [
+            {operation: new_amount(self.program) for operation in self._network.operations} for _ in demands
+        ]
         self._stocks: list[dict[str, Any]] = [dict(plant.stock)]
         for due in plant.arrivals.values():
             for name in plant.stock.keys() & due.keys():
                 self._stocks[0][name] += due[name]
         self.metrics: dict[str, Any] = {"shortfall": 0.0, "overflow": 0.0}
         if most_at_start is not None:
-            self._stocks[0] = {name: self._variable(most) for name, most in most_at_start.items()}
+            self._stocks[0] = {name: new_amount(self.program, most) for name, most in most_at_start.items()}
             self.metrics["shortfall"] += _RESERVE_AS_SHORTFALL * pyo.quicksum(self._stocks[0].values())
         for amounts, demand in zip(self._amounts, demands, strict=True):
             self._stocks.append({name: self._stock_after(name, amounts, demand) for name in plant.stock})
@@ -50,31 +52,28 @@ class Plan:
     def stock(self, periods: int) -> dict[str, float]:
         return {name: max(pyo.value(stock), 0.0) for name, stock in self._stocks[periods].items()}
 
-    def _variable(self, most: float | None = None) -> Any:
-        variable = self.program.amounts.add()
-        variable.setub(most)
-        return variable
-
     def _stock_after(self, name: str, amounts: Mapping[Operation, Any], demand: Demand) -> Any:
-        stock, lost = self._variable(), self._variable(due := demand.get(name, 0))
+        stock, lost = new_amount(self.program), new_amount(self.program, due := demand.get(name, 0))
         made = pyo.quicksum(
             share * amount
-            for each, amount in amounts.items()
-            if (share := self._network.net_share(each.task, name))
+            for operation, amount in amounts.items()
+            if (share := self._network.net_share(operation.task, name))
         )
         self.program.rules.add(stock == self._stocks[-1][name] + made + lost - due)
         self.metrics["shortfall"] += lost
         if (capacity := self._network.materials[name].capacity) < math.inf:
-            self.program.rules.add(stock <= capacity + (overflow := self._variable()))
+            self.program.rules.add(stock <= capacity + (overflow := new_amount(self.program)))
             self.metrics["overflow"] += self._network.steps_per_period * overflow
         return stock
 
     def _add_unit(self, name: str, margin: float, keep_wear: Callable[..., Any]) -> None:
         network, unit, loads = self._network, self._network.units[name], []
         for amounts in self._amounts:
-            batches = {each: amounts[each] / unit.batch_max for each in network.on_unit[name]}
-            maintenances = self._variable()
-            busy = pyo.quicksum(network.length(name, each) * count for each, count in batches.items())
+            batches = {operation: amounts[operation] / unit.batch_max for operation in network.on_unit[name]}
+            maintenances = new_amount(self.program)
+            busy = pyo.quicksum(
+                network.length(name, operation) * count for operation, count in batches.items()
+            )
             busy += network.length(name, None) * maintenances
             self.program.rules.add(busy <= (1 - margin) * network.steps_per_period)
             loads.append((batches, maintenances))

@@ -9,11 +9,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ramopt_plugins.degradation.readings import Increment, follows
-
-Array = NDArray[np.float64]
+from ramopt_plugins.degradation.series import Array, spans_and_rises
 
 _MOST_DECIMALS = 9
 _FINE = 1000  # beside a rise of so many steps, rounding is nothing
@@ -50,7 +48,7 @@ def fit_shape(increments: Sequence[Increment], drift: float, step: float) -> tup
 
     A scatter below one step hardly shows, so neighbours are pooled until it does.
     """
-    spans, rises = np.array([(each.span, each.rise) for each in increments]).T
+    spans, rises = spans_and_rises(increments)
     starts_run = np.array([True, *np.logical_not(follows(increments))])
     shape = _likeliest_shape(spans, rises, drift, step)
     while drift * math.sqrt(spans.mean() / shape) < step / 2:
@@ -101,11 +99,11 @@ def normal_densities(means: Array, sds: Array, rises: Array, step: float) -> Arr
 def _likeliest_shape(spans: Array, rises: Array, drift: float, step: float) -> float:
     from scipy.optimize import minimize_scalar
 
-    (own_spans, own_rises), counts = np.unique([spans, rises], axis=1, return_counts=True)
+    (distinct_spans, distinct_rises), counts = np.unique([spans, rises], axis=1, return_counts=True)
 
     def deviance(log_shape: float) -> float:
         shape = math.exp(log_shape)
-        return -float(counts @ np.log(densities(shape * own_spans, drift / shape, own_rises, step)))
+        return -float(counts @ np.log(densities(shape * distinct_spans, drift / shape, distinct_rises, step)))
 
     variance = float(np.mean((rises - drift * spans) ** 2 / spans)) or step**2 / spans.mean()
     by_moments = math.log(drift**2 / variance)

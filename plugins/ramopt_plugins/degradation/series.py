@@ -12,6 +12,12 @@ Array = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 
+def spans_and_rises(increments: Sequence[Increment]) -> tuple[Array, Array]:
+    spans = np.array([increment.span for increment in increments], float)
+    rises = np.array([increment.rise for increment in increments], float)
+    return spans, rises
+
+
 @attrs.frozen(eq=False)
 class Series:
     """`groups` numbers the task and mode from 0. `linked` tells which neighbours share a reading."""
@@ -23,8 +29,7 @@ class Series:
 
     @classmethod
     def of(cls, increments: Sequence[Increment], groups: Sequence[int]) -> "Series":
-        spans = np.array([each.span for each in increments], float)
-        rises = np.array([each.rise for each in increments], float)
+        spans, rises = spans_and_rises(increments)
         return cls(spans, rises, np.array(groups), np.array(follows(increments), bool))
 
     def by_group(self, values: Array) -> Array:

@@ -55,16 +55,14 @@ class Strategy:
             return draft
         starts = [horizon.start_of(job) for job in draft.jobs]
         if neighbours.count_of_starts(horizon) <= _SMALL:
-            name, offered, nodes = (
-                "any start",
-                neighbours.every_start(horizon, horizon.steps),
-                _NODES_IF_SMALL,
-            )
+            name, nodes = "any start", _NODES_IF_SMALL
+            offered = neighbours.every_start(horizon)
         else:
             reach = round(_PERIODS_IN_REACH * horizon.network.steps_per_period)
-            name, offered, nodes = "near starts", neighbours.near(horizon, starts, reach), _NODES
-        found = self._choose(horizon, starts, offered, name, nodes)
-        return found if found and found.beats(draft) else draft
+            name, nodes = "near starts", _NODES
+            offered = neighbours.near(horizon, starts, reach)
+        changed = self._choose(horizon, starts, offered, name, nodes)
+        return changed if changed and changed.beats(draft) else draft
 
     def _to_serve(self, plant: Plant, demands: Sequence[Demand], periods: int, plan: Plan) -> list[Demand]:
         """One period more than is scheduled. Its demand includes the stock without which later ones fail."""
@@ -91,8 +89,9 @@ class Strategy:
             jobs, weights = anneal(horizon, jobs, weights, how, moves, seed, pace)
             self.solver.record("annealing", None, time.monotonic() - started, is_cut_short=pace.has_cut_in)
             failures[how] += 1
-            if (found := self._sized(horizon, jobs, may_drop=learnt is None)).beats(best):
-                best, learnt, failures[how] = found, weights, 0
+            sized = self._sized(horizon, jobs, may_drop=learnt is None)
+            if sized.beats(best):
+                best, learnt, failures[how] = sized, weights, 0
             self.best_so_far = horizon, best
         return best
 

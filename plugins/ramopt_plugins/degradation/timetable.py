@@ -7,7 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ramopt_plugins.degradation.counterpart import Load, new_program
+from ramopt_plugins.degradation.counterpart import Load, new_amount, new_count, new_program
 from ramopt_plugins.degradation.horizon import Horizon, Start, blend
 from ramopt_plugins.degradation.recipe import Job, Operation
 
@@ -22,7 +22,7 @@ class Timetable:
         self, horizon: Horizon, kept: Iterable[Start], offered: Iterable[Start], keep_wear: Callable[..., Any]
     ) -> None:
         self._horizon, self._network, self.program = horizon, horizon.network, new_program()
-        self._starts: dict[Start, Any] = {start: self._binary() for start in offered}
+        self._starts: dict[Start, Any] = {start: new_count(self.program, 1) for start in offered}
         self._offered = set(self._starts)
         self._starts |= {start: 1 for start in kept if start not in self._offered}
         self._changes: dict[str, defaultdict[int, list[Any]]] = {
@@ -36,15 +36,14 @@ class Timetable:
         for name in self._network.stocked:
             self._add_stock(name)
         self.metrics: dict[str, Any] = {}
-        for name in ("shortfall", "overflow", *(f"stock.{each}" for each in self._network.stocked)):
+        for name in ("shortfall", "overflow", *(f"stock.{material}" for material in self._network.stocked)):
             later = blend(name, 0.0, 1.0) * pyo.quicksum(self._later[name])
             self.metrics[name] = pyo.quicksum(self._counted[name]) + later
         for unit in self._network.units:
-            own = sorted(
-                (start for start in self._starts if start.unit == unit), key=lambda start: start.step
-            )
-            self._keep_apart(own)
-            self._add_wear(unit, own, keep_wear)
+            starts = [start for start in self._starts if start.unit == unit]
+            starts.sort(key=lambda start: start.step)
+            self._keep_apart(starts)
+            self._add_wear(unit, starts, keep_wear)
         self._add_the_past()
 
     def begin_with(self, starts: Collection[Start]) -> None:
@@ -62,19 +61,9 @@ class Timetable:
         unit = self._network.units[start.unit]
         return float(min(max(self._batches[start].value or 0.0, unit.batch_min), unit.batch_max))
 
-    def _variable(self, most: float | None = None) -> Any:
-        variable = self.program.amounts.add()
-        variable.setub(most)
-        return variable
-
-    def _binary(self) -> Any:
-        variable = self._variable(1)
-        variable.domain = pyo.NonNegativeIntegers
-        return variable
-
     def _add_batch(self, start: Start, operation: Operation) -> Any:
         unit, task = self._network.units[start.unit], self._network.tasks[operation.task]
-        batch = self._variable(unit.batch_max)
+        batch = new_amount(self.program, unit.batch_max)
         if start in self._offered:
             self.program.rules.add(batch <= unit.batch_max * self._starts[start])
             if unit.batch_min:
@@ -103,18 +92,18 @@ class Timetable:
         moments, stock, since = sorted(checks), horizon.plant.stock[name], 0
         for moment, following in zip(moments, [*moments[1:], last + 2], strict=True):
             change = [term for half in range(since, moment + 1) for term in changes.get(half, ())]
-            before, stock, since = stock, self._variable(), moment + 1
+            before, stock, since = stock, new_amount(self.program), moment + 1
             terms = self._counted if moment <= 2 * horizon.counted_steps else self._later
             if moment % 2 == 0:
                 terms[f"stock.{name}"].append(stock)
                 if due := horizon.demands[moment // period - 1].get(name, 0):
-                    terms["shortfall"].append(lost := self._variable(due))
+                    terms["shortfall"].append(lost := new_amount(self.program, due))
                     change.append(lost - due)
                     self._serve_first(name, lost, stock, moment)
             self.program.rules.add(stock == before + pyo.quicksum(change))
             steps = following // 2 - moment // 2 + (moment == 2 * horizon.counted_steps < last)
             if capacity < math.inf and steps:
-                self.program.rules.add(stock <= capacity + (overflow := self._variable()))
+                self.program.rules.add(stock <= capacity + (overflow := new_amount(self.program)))
                 terms["overflow"].append(steps * overflow)
 
     def _serve_first(self, name: str, lost: Any, stock: Any, moment: int) -> None:
@@ -126,7 +115,7 @@ class Timetable:
         for unit, operations in network.on_unit.items():
             rates = [network.tasks[o.task].outputs.get(name, 0) / network.length(unit, o) for o in operations]
             most += max(rates, default=0) * network.units[unit].batch_max * moment / 2
-        is_short = self._binary()
+        is_short = new_count(self.program, 1)
         is_short.set_value(0)
         self.program.rules.add(lost <= lost.ub * is_short)
         self.program.rules.add(stock <= most * (1 - is_short))
@@ -144,9 +133,9 @@ class Timetable:
         return start.step + self._network.length(start.unit, start.operation)
 
     def _add_wear(self, unit: str, starts: Sequence[Start], keep_wear: Callable[..., Any]) -> None:
-        def metrics(own: Sequence[Start]) -> tuple[Any, Any]:
-            wear = keep_wear(self.program, self._horizon.plant, unit, list(self._loads(own)))
-            maintenances = pyo.quicksum(self._starts[start] for start in own if start.operation is None)
+        def metrics(chosen: Sequence[Start]) -> tuple[Any, Any]:
+            wear = keep_wear(self.program, self._horizon.plant, unit, list(self._loads(chosen)))
+            maintenances = pyo.quicksum(self._starts[start] for start in chosen if start.operation is None)
             return maintenances, wear / self._network.units[unit].wear_limit
 
         counted = [start for start in starts if start.step < self._horizon.counted_steps]
@@ -166,7 +155,7 @@ class Timetable:
                 yield batches, 0
             batches, maintenance = {}, self._starts[start]
             if start not in self._offered:
-                maintenance = self._variable(1)
+                maintenance = new_amount(self.program, 1)
                 maintenance.setlb(1)
             yield {}, maintenance
         yield batches, 0

@@ -29,25 +29,33 @@ class WearPlan:
     ) -> None:
         tail = uncertainty.tail_probability() if uncertainty else None
         self._on_unit = on_unit
-        self.deviation = {each: _deviation(each, law, tail) for own in on_unit.values() for each in own}
+        self.deviation = {
+            operation: _deviation(operation, law, tail)
+            for operations in on_unit.values()
+            for operation in operations
+        }
         self.polytopes = {
-            unit: uncertainty.polytope(len(own))
-            for unit, own in on_unit.items()
-            if uncertainty and tail and own
+            unit: uncertainty.polytope(len(operations))
+            for unit, operations in on_unit.items()
+            if uncertainty and tail and operations
         }
         self.is_box = not any(len(polytope.limits) for polytope in self.polytopes.values())
 
     def planned(self, unit: str, worn: Worn) -> float:
-        mean = worn.base + sum(count * each.wear_mean for each, count in worn.batches.items())
-        gains = [worn.batches.get(each, 0) * self.deviation[each] for each in self._on_unit[unit]]
+        mean = worn.base + sum(count * operation.wear_mean for operation, count in worn.batches.items())
+        gains = self._gains(unit, worn.batches)
         if self.is_box or not any(gains):
             return mean + sum(gains)
         return mean + float(gains @ self.worst_shares(unit, worn.batches))
 
     def worst_shares(self, unit: str, batches: Mapping[Operation, int]) -> np.ndarray:
         """The z of the unit's operations under which these batches wear it most."""
-        gains = np.array([batches.get(each, 0) * self.deviation[each] for each in self._on_unit[unit]])
+        gains = np.array(self._gains(unit, batches))
         return np.ones(len(gains)) if self.is_box or not len(gains) else _worst(gains, self.polytopes[unit])
+
+    def _gains(self, unit: str, batches: Mapping[Operation, int]) -> list[float]:
+        """For each of the unit's operations, the wear that a z of 1 adds."""
+        return [batches.get(operation, 0) * self.deviation[operation] for operation in self._on_unit[unit]]
 
 
 def _deviation(operation: Operation, law: str, tail: float | None) -> float:

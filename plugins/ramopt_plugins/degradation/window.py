@@ -7,11 +7,12 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from ramopt_plugins.degradation.counterpart import Load, new_program
-from ramopt_plugins.degradation.horizon import Work
-from ramopt_plugins.degradation.network import Demand
+from ramopt_plugins.degradation.counterpart import Load, new_amount, new_count, new_program
+from ramopt_plugins.degradation.network import Demand, Work
 from ramopt_plugins.degradation.recipe import Job, Operation
 from ramopt_plugins.degradation.replay import Plant
+
+_Terms = defaultdict[tuple[str, int], list[Any]]
 
 
 class Window:
@@ -24,15 +25,15 @@ class Window:
     def __init__(self, plant: Plant, demands: Sequence[Demand], keep_wear: Callable[..., Any]) -> None:
         self._plant, self._network, self._steps = plant, plant.network, plant.network.steps_per_period
         self.program = new_program()
-        works = [(unit, each) for unit, own in self._network.on_unit.items() for each in (*own, None)]
-        self.starts = {work: {step: self._count(1) for step in self._free_steps(work[0])} for work in works}
-        self.counts = [{work: self._variable() for work in works}]
-        self.counts += [{work: self._count() for work in works} for _ in demands[1:]]
+        works = self._network.works
+        self.starts = {
+            work: {step: new_count(self.program, 1) for step in self._free_steps(work[0])} for work in works
+        }
+        self.counts = [{work: new_amount(self.program) for work in works}]
+        self.counts += [{work: new_count(self.program) for work in works} for _ in demands[1:]]
         self._batches: dict[tuple[Operation, int], Any] = {}
-        self._changes: defaultdict[tuple[str, int], list[Any]] = defaultdict(
-            list
-        )  # by material and half step
-        self._busy: defaultdict[tuple[str, int], list[Any]] = defaultdict(list)  # by unit and step
+        self._changes: _Terms = defaultdict(list)  # by material and half step
+        self._busy: _Terms = defaultdict(list)  # by unit and step
         self._add_detail()
         for period in range(1, len(demands)):
             self._add_plan(period)
@@ -51,29 +52,20 @@ class Window:
         """In each planned period, a unit runs all its tasks in one mode (equations 19e and 19f)."""
         for counts in self.counts[1:]:
             for unit, operations in self._network.on_unit.items():
-                in_a_mode = [each for each in operations if each.mode]
-                chosen = {mode: self._count(1) for mode in dict.fromkeys(each.mode for each in in_a_mode)}
+                in_a_mode = [operation for operation in operations if operation.mode]
+                modes = dict.fromkeys(operation.mode for operation in in_a_mode)
+                chosen = {mode: new_count(self.program, 1) for mode in modes}
                 if chosen:
                     self.program.rules.add(pyo.quicksum(chosen.values()) == 1)
-                for each in in_a_mode:
-                    most = self._steps // self._network.length(unit, each)
-                    self.program.rules.add(counts[unit, each] <= most * chosen[each.mode])
+                for operation in in_a_mode:
+                    most = self._steps // self._network.length(unit, operation)
+                    self.program.rules.add(counts[unit, operation] <= most * chosen[operation.mode])
 
     def _batch(self, operation: Operation | None, step: int) -> float:
         if operation is None:
             return 0.0
         unit = self._network.units[operation.unit]
         return float(min(max(self._batches[operation, step].value, unit.batch_min), unit.batch_max))
-
-    def _variable(self, most: float | None = None) -> Any:
-        variable = self.program.amounts.add()
-        variable.setub(most)
-        return variable
-
-    def _count(self, most: float | None = None) -> Any:
-        count = self._variable(most)
-        count.domain = pyo.NonNegativeIntegers
-        return count
 
     def _free_steps(self, unit: str) -> range:
         return range(max(self._plant.free_at[unit] - self._plant.now, 0), self._steps)
@@ -113,11 +105,8 @@ class Window:
         return [start for step in steps for start in self._busy.get((unit, step), ())]
 
     def _add_batches(self, operation: Operation, count: Any, takes_at: int, delivers_at: int) -> Any:
-        unit, task, amount = (
-            self._network.units[operation.unit],
-            self._network.tasks[operation.task],
-            self._variable(),
-        )
+        unit, task = self._network.units[operation.unit], self._network.tasks[operation.task]
+        amount = new_amount(self.program)
         self.program.rules.add(amount <= unit.batch_max * count)
         if unit.batch_min:
             self.program.rules.add(amount >= unit.batch_min * count)
@@ -140,9 +129,9 @@ class Window:
                     term for half in range(since, moment + 1) for term in self._changes.get((name, half), ())
                 ]
                 if moment % 2 == 0 and (due := demands[len(held)].get(name, 0)):
-                    shortfalls.append(self._variable(due))
+                    shortfalls.append(new_amount(self.program, due))
                     change.append(shortfalls[-1] - due)
-                before, stock, since = stock, self._variable(), moment + 1
+                before, stock, since = stock, new_amount(self.program), moment + 1
                 self.program.rules.add(stock == before + pyo.quicksum(change))
                 overflows += self._keep_capacity(name, stock)
                 held += [stock] if moment % 2 == 0 else []
@@ -153,19 +142,17 @@ class Window:
         if (capacity := self._network.materials[name].capacity) == math.inf:
             return []
 
-        self.program.rules.add(stock <= capacity + (overflow := self._variable()))
+        self.program.rules.add(stock <= capacity + (overflow := new_amount(self.program)))
         return [overflow]
 
     def _unit_metrics(self, keep_wear: Callable[..., Any]) -> dict[str, Any]:
         metrics = {}
         for name, operations in self._network.on_unit.items():
+            works = [(name, operation) for operation in (*operations, None)]
+            by_step = [{work: self.starts[work][step] for work in works} for step in self._free_steps(name)]
             loads: list[Load] = [
-                ({each: self.starts[name, each][step] for each in operations}, self.starts[name, None][step])
-                for step in self._free_steps(name)
-            ]
-            loads += [
-                ({each: counts[name, each] for each in operations}, counts[name, None])
-                for counts in self.counts[1:]
+                ({operation: counts[name, operation] for operation in operations}, counts[name, None])
+                for counts in (*by_step, *self.counts[1:])
             ]
             final = keep_wear(self.program, self._plant, name, loads)
             metrics[f"maintenances.{name}"] = pyo.quicksum(counts[name, None] for counts in self.counts)

@@ -25,14 +25,14 @@ def summit(
         highest, place = _along_a_line(lambda place: height([place]), start[0], step, limit)
         return highest, [place]
     simplex = np.vstack([start, start + step * np.eye(len(start))])
-    found = minimize(
+    peak = minimize(
         lambda point: -height(point.tolist()),
         start,
         method="Nelder-Mead",
         bounds=[(-limit, limit)] * len(start),
         options={"initial_simplex": simplex, "xatol": 1e-6, "fatol": 1e-9, "maxfev": 3000},
     )
-    return -float(found.fun), found.x.tolist()
+    return -float(peak.fun), peak.x.tolist()
 
 
 def _along_a_line(

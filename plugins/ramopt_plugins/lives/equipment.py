@@ -10,6 +10,7 @@ import attrs
 
 import ramopt
 from ramopt import InputError, errors_under
+from ramopt_plugins.lives.groups import label_of
 from ramopt_plugins.lives.quantities import Failing
 
 _OF_STAGES = ("stage", "unit", "cost", "mode", "mtbf", "mttr")
@@ -34,12 +35,12 @@ def places_of(failings: Sequence[Failing], candidates: int | Mapping[str, int]) 
     """Each group is a stage of identical units."""
     places: list[Place] = []
     counts = by_group("candidates", candidates, failings, whole_units=True)
-    for group in dict.fromkeys(each.group for each in failings):
-        modes = [each for each in failings if each.group == group]
+    for group in dict.fromkeys(failing.group for failing in failings):
+        modes = [failing for failing in failings if failing.group == group]
         count = 1 if counts[modes[0]] is None else counts[modes[0]]
         if not isinstance(count, int) or count < 1:
             raise InputError(f"candidates: {count} is not a whole number of at least 1.")
-        stage = group or "all"
+        stage = label_of(group)
         for unit in [f"{stage}_{number + 1}" for number in range(count)] if count > 1 else [stage]:
             for failing in modes:
                 name = _identifier(f"{unit}_{failing.mode}", {place.name for place in places})
@@ -97,12 +98,16 @@ def by_group(
 ) -> dict[Failing, Any]:
     """What the user gave for each failure mode, or None. In a mapping, "" stands for the rest."""
     values = given if isinstance(given, Mapping) else {"": given}
-    names = {each: [*([] if whole_units else [each.label]), each.group or "all"] for each in failings}
+    names = {
+        failing: [*([] if whole_units else [failing.label]), label_of(failing.group)] for failing in failings
+    }
     known = dict.fromkeys(name for own in names.values() for name in own)
     for name in values:
         if name and name not in known:
             raise InputError(f'{what}: there is no group "{name}". {ramopt.suggest(name, known)}')
-    return {each: next((values[n] for n in (*names[each], "") if n in values), None) for each in failings}
+    return {
+        failing: next((values[n] for n in (*names[failing], "") if n in values), None) for failing in failings
+    }
 
 
 def _costs(places: Sequence[Place], failings: Sequence[Failing], cost: Any) -> dict[Failing, float]:

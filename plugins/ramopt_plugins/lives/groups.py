@@ -27,7 +27,7 @@ class Group:
         return label_of(self.name, self.mode)
 
     def best_of(self, laws: Sequence[str]) -> Estimate | None:
-        return next((each for each in self.estimates if each.family.name in laws), None)
+        return next((estimate for estimate in self.estimates if estimate.family.name in laws), None)
 
     def fit_rows(self, level: float) -> Iterator[dict[str, Any]]:
         for estimate in self.estimates:
@@ -72,8 +72,8 @@ def fit_group(name: str, mode: str, sample: Sample, families: Sequence[Family]) 
         name=name,
         mode=mode,
         sample=sample,
-        estimates=sorted((each for each in tried if each.exists), key=lambda each: each.aic),
-        without_maximum=[each.family.name for each in tried if not each.exists],
+        estimates=sorted((estimate for estimate in tried if estimate.exists), key=lambda each: each.aic),
+        without_maximum=[estimate.family.name for estimate in tried if not estimate.exists],
     )
 
 

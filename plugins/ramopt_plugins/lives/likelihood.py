@@ -36,7 +36,7 @@ class Likelihood:
         self._found = np.bincount(which, sample.count[is_found])
         self._failed, self._survived, self._entered = (counts for _, counts in terms)
         ages = [*(ages for ages, _ in terms), ranges.real / unit, ranges.imag / unit]
-        ends = np.cumsum([len(each) for each in ages]).tolist()
+        ends = np.cumsum([len(block) for block in ages]).tolist()
         self._parts = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
         self._ages = np.concatenate(ages)
         self._of_the_unit = -math.log(unit) * float(sample.count[is_exact].sum())
@@ -62,16 +62,21 @@ def _condensed(ages: Any, counts: Any, bins: int) -> _Weighted:
     logs, weights = np.log(ages[~is_new]), counts[~is_new]
     if len(logs) and (span := np.ptp(logs)):
         bin_of = ((logs - logs.min()) * (bins / span)).astype(np.intp)
-        mass = np.bincount(bin_of, weights)
-        divisor = np.where(mass > 0, mass, 1)
-        mean = np.bincount(bin_of, weights * logs) / divisor
-        deviations = logs - mean[bin_of]
-        squares = weights * deviations * deviations
-        variance = np.bincount(bin_of, squares) / divisor + 1e-40
-        centre = np.bincount(bin_of, squares * deviations) / divisor / variance / 2
-        reach = np.sqrt(variance + centre**2)
-        upper_share = (1 - centre / reach) / 2
-        logs = np.concatenate([mean + centre - reach, mean + centre + reach])
-        weights = np.concatenate([mass * (1 - upper_share), mass * upper_share])
+        logs, weights = _two_for_each_bin(logs, weights, bin_of)
     ages, counts = np.append(np.exp(logs), 0.0), np.append(weights, counts[is_new].sum())
     return ages[counts > 0], counts[counts > 0]
+
+
+def _two_for_each_bin(logs: Any, weights: Any, bin_of: Any) -> _Weighted:
+    mass = np.bincount(bin_of, weights)
+    divisor = np.where(mass > 0, mass, 1)
+    mean = np.bincount(bin_of, weights * logs) / divisor
+    deviations = logs - mean[bin_of]
+    squares = weights * deviations * deviations
+    variance = np.bincount(bin_of, squares) / divisor + 1e-40
+    third_moment = np.bincount(bin_of, squares * deviations) / divisor
+    offset = third_moment / variance / 2  # of the two ages' midpoint from the mean
+    reach = np.sqrt(variance + offset**2)
+    upper_share = (1 - offset / reach) / 2
+    nodes = np.concatenate([mean + offset - reach, mean + offset + reach])
+    return nodes, np.concatenate([mass * (1 - upper_share), mass * upper_share])

@@ -7,6 +7,7 @@ from typing import Protocol
 import attrs
 
 from ramopt_plugins.lives.estimate import Estimate
+from ramopt_plugins.lives.groups import least_mean
 
 
 class Uncertain(Protocol):
@@ -46,9 +47,7 @@ class Bounded:
     shape: None = None
 
     def mean_at(self, score: float) -> float:
-        from scipy.special import gammaincinv
-
-        return self.exposure / float(gammaincinv(self.failures + 1, NormalDist().cdf(-score)))
+        return least_mean(self.failures, self.exposure, NormalDist().cdf(-score))
 
 
 @attrs.frozen(eq=False)

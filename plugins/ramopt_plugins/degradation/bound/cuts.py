@@ -29,18 +29,18 @@ def add_least_batches(
     demands: Sequence[Demand],
 ) -> None:
     by_last: dict[int, list[Batches]] = {}
-    for each in batches:
-        by_last.setdefault(each.last, []).append(each)
-    for task in dict.fromkeys(each.task for each in batches):
+    for batch in batches:
+        by_last.setdefault(batch.last, []).append(batch)
+    for task in dict.fromkeys(batch.task for batch in batches):
         weights = _weights(network, task, demands)
         made = {
             name: sum(weights.get(material, 0) * share for material, share in recipe.outputs.items())
             for name, recipe in network.tasks.items()
         }
         for run in _runs(min(len(demands), _MOST_PERIODS)):
-            ending = [each for period in run for each in by_last.get(period, ())]
-            under_way = [each for each in ending if each.first < run.start]
-            spare = [(each.amount, made[each.task]) for each in under_way if each.task != task]
+            ending = [batch for period in run for batch in by_last.get(period, ())]
+            under_way = [batch for batch in ending if batch.first < run.start]
+            spare = [(batch.amount, made[batch.task]) for batch in under_way if batch.task != task]
             needed = 0.0
             for name, weight in weights.items():
                 stock = stocks[name]
@@ -51,9 +51,9 @@ def add_least_batches(
                 else:
                     needed -= weight * network.materials[name].initial
             sizes = {
-                each.count: largest_batch(network, each.unit) * (made[task] if each in under_way else 1)
-                for each in ending
-                if each.task == task
+                batch.count: largest_batch(network, batch.unit) * (made[task] if batch in under_way else 1)
+                for batch in ending
+                if batch.task == task
             }
             _round(program, sizes, spare, needed)
 
@@ -73,28 +73,29 @@ def _round(
         remainder = needed / divisor % 1
         if needed <= 0 or remainder < _LEAST_REMAINDER:
             continue
-        counts = [
-            (n, size // divisor + min(size % divisor / divisor / remainder, 1)) for n, size in sizes.items()
-        ]
+        counts = []
+        for column, size in sizes.items():
+            whole, fraction = size // divisor, size % divisor / divisor
+            counts.append((column, whole + min(fraction / remainder, 1)))
         amounts = [(column, weight / (divisor * remainder)) for column, weight in spare]
         program.require([*counts, *amounts], least=math.ceil(needed / divisor))
 
 
 def _weights(network: Network, task: str, demands: Sequence[Demand]) -> dict[str, float]:
     """The dual prices of the least amount of the task that meets the demand from endless feeds alone."""
-    names, tasks = network.stocked, list(dict.fromkeys(each.task for each in network.operations))
+    names, tasks = network.stocked, list(dict.fromkeys(operation.task for operation in network.operations))
     total = np.array([sum(demand.get(name, 0) for demand in demands) for name in names])
     if not total.any():
         return {}
-    gains = np.array([[network.net_share(each, name) for name in names] for each in tasks])
-    allowed = np.array([float(each == task) for each in tasks])
+    gains = np.array([[network.net_share(other, name) for name in names] for other in tasks])
+    allowed = np.array([float(other == task) for other in tasks])
     program = Program()
     weights = [program.amount(100, most=1e3) for _ in names]
     for weight, share in zip(weights, (total / total.max()).tolist(), strict=True):
         program.charge(weight, 1e-6 - share)  # of equally good weights, the least give the strongest cut
     for row, most in zip(gains.tolist(), allowed.tolist(), strict=True):
         program.require(zip(weights, row, strict=True), most=most)
-    found = program.prove(nodes=0, seconds=math.inf).values
-    if found is None or (gains @ np.maximum(found, 0) > allowed + 1e-12).any():
+    prices = program.prove(nodes=0, seconds=math.inf).values
+    if prices is None or (gains @ np.maximum(prices, 0) > allowed + 1e-12).any():
         return {}
-    return {name: weight for name, weight in zip(names, found.tolist(), strict=True) if weight > 0}
+    return {name: weight for name, weight in zip(names, prices.tolist(), strict=True) if weight > 0}

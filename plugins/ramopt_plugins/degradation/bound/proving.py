@@ -110,9 +110,9 @@ def _linear_proofs(
 
 def _counts(upkeep: Upkeep, values: Any) -> Counter[Operation]:
     counts: Counter[Operation] = Counter()
-    for each in upkeep.jobs:
-        if each.operation:
-            counts[each.operation] += 1 if values is None else round(values[each.count], 6)
+    for kind in upkeep.jobs:
+        if kind.operation:
+            counts[kind.operation] += 1 if values is None else round(values[kind.count], 6)
     return counts
 
 

@@ -30,11 +30,12 @@ def add_stock(
 ) -> Stock:
     material, flows = network.materials[name], defaultdict(list)
     usual = network.crumb
-    for each in batches:
-        task = network.tasks[each.task]
-        for period, share in (each.first, -task.inputs.get(name, 0)), (each.last, task.outputs.get(name, 0)):
-            flows[period].append((each.amount, -share))
-            usual = max(usual, abs(share) * largest_batch(network, each.unit))
+    for batch in batches:
+        task = network.tasks[batch.task]
+        taken, made = task.inputs.get(name, 0), task.outputs.get(name, 0)
+        flows[batch.first].append((batch.amount, taken))
+        flows[batch.last].append((batch.amount, -made))
+        usual = max(usual, max(taken, made) * largest_batch(network, batch.unit))
     initial = program.amount(usual, material.initial, material.initial)
     stock = Stock([initial], [], network.crumb * (_most_takers(network, name) + 1))
     for period, demand in enumerate(demands):
@@ -59,7 +60,9 @@ def _most_takers(network: Network, name: str) -> int:
     most = 0
     for unit, operations in network.on_unit.items():
         lengths = [
-            network.length(unit, each) for each in operations if name in network.tasks[each.task].inputs
+            network.length(unit, operation)
+            for operation in operations
+            if name in network.tasks[operation.task].inputs
         ]
         most += math.ceil(network.steps_per_period / min(lengths)) if lengths else 0
     return most
@@ -67,7 +70,8 @@ def _most_takers(network: Network, name: str) -> int:
 
 def _most_taken_at_once(network: Network, name: str) -> float:
     return sum(
-        largest_batch(network, unit) * max(network.tasks[each.task].inputs.get(name, 0) for each in own)
-        for unit, own in network.on_unit.items()
-        if own
+        largest_batch(network, unit)
+        * max(network.tasks[each.task].inputs.get(name, 0) for each in operations)
+        for unit, operations in network.on_unit.items()
+        if operations
     )

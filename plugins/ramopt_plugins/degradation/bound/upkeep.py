@@ -21,7 +21,7 @@ class Upkeep:
         self.jobs = [each for each in jobs if each.unit == name]
         self._limit = unit.wear_limit * (1 + _OVER_THE_LIMIT)
         self._final = program.amount(unit.wear_limit, min(unit.wear, unit.wear_reset), self._limit)
-        stops = [each.count for each in self.jobs if each.operation is None]
+        stops = [kind.count for kind in self.jobs if kind.operation is None]
         self._stops, self._ever = add_total(program, stops), program.count(1)
         program.require([(self._stops, 1), (self._ever, -1)], least=0)
         for stop in stops:
@@ -37,16 +37,16 @@ class Upkeep:
         later_peak = unit.wear_reset + _fullest(wear.values(), self._limit - unit.wear_reset)
         peak = max(first_peak, later_peak)
         changes = defaultdict(list)
-        for each in self.jobs:
-            change = wear[each.operation] if each.operation else unit.wear_reset - peak
-            changes[each.first].append((each.count, -change))
+        for kind in self.jobs:
+            change = wear[kind.operation] if kind.operation else unit.wear_reset - peak
+            changes[kind.first].append((kind.count, -change))
         level = program.amount(unit.wear_limit, unit.wear, unit.wear)
         for period in sorted(changes):
             before, level = level, program.amount(unit.wear_limit, min(unit.wear, unit.wear_reset), peak)
             program.require([(level, 1), (before, -1), *changes[period]], least=0)
         program.require([(self._final, 1), (level, -1)], least=0)
         # Whole batches seldom fill a stretch, so a maintenance takes off less than the limit allows.
-        added = [(each.count, -wear[each.operation]) for each in self.jobs if each.operation]
+        added = [(kind.count, -wear[kind.operation]) for kind in self.jobs if kind.operation]
         taken_off = [(self._stops, later_peak - unit.wear_reset), (self._ever, first_peak - later_peak)]
         program.require([(self._final, 1), *added, *taken_off], least=unit.wear)
 

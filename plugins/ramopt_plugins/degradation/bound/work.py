@@ -1,7 +1,8 @@
 """The jobs of a schedule, counted by the periods in which they start and end."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import attrs
 
@@ -36,56 +37,77 @@ class Batches:
     amount: int
 
 
+class _Busy(NamedTuple):
+    """So many steps of a period for each one of a column, and none before the step `ready`."""
+
+    ready: float
+    column: int
+    steps: float
+
+
 def largest_batch(network: Network, unit: str) -> float:
     return network.units[unit].batch_max + network.crumb
 
 
 def add_jobs(program: Program, network: Network, periods: int) -> list[Jobs]:
     """A unit's work fits into each period, and at most one job runs across each period's end."""
-    steps, earliest, found = network.steps_per_period, _earliest_starts(network), []
-    for unit, operations in network.on_unit.items():
-        busy: list[list[tuple[float, int, float]]] = [[] for _ in range(periods)]
-        across: list[list[tuple[int, float]]] = [[] for _ in range(periods)]
-        for operation in (*operations, None):
-            ready = earliest[operation.task] if operation else 0
-            length = network.length(unit, operation)
-            for first, last, least, most in _spans(steps, periods, length, ready):
-                count = program.count(most // length if first == last else 1)
-                found.append(Jobs(unit, operation, first, last, count))
-                if first == last:
-                    busy[first].append((ready, count, length))
-                    continue
-                head = program.amount(100)  # the steps in its first period
-                program.require([(head, 1), (count, -least)], least=0)
-                program.require([(head, 1), (count, -most)], most=0)
-                busy[first].append((ready, head, 1))
-                for period in range(first, min(last, periods)):
-                    across[period].append((count, 1))
-                    busy[period] += [(ready, count, steps)] if period > first else []
-                if last < periods:
-                    busy[last] += [(ready, count, length - (last - first - 1) * steps), (ready, head, -1)]
-        for period in range(periods):
-            program.require(across[period], most=1)
-            for since in sorted({max(ready, period * steps) for ready, _, _ in busy[period]}):
-                later = [(x, f) for ready, x, f in busy[period] if max(ready, period * steps) >= since]
-                program.require(later, most=(period + 1) * steps - since)
-    return found
+    earliest = _earliest_starts(network)
+    return [jobs for unit in network.units for jobs in _add_unit(program, network, unit, periods, earliest)]
+
+
+def _add_unit(
+    program: Program, network: Network, unit: str, periods: int, earliest: Mapping[str, float]
+) -> list[Jobs]:
+    steps, jobs = network.steps_per_period, []
+    busy: list[list[_Busy]] = [[] for _ in range(periods)]
+    across: list[list[tuple[int, float]]] = [[] for _ in range(periods)]
+    for operation in (*network.on_unit[unit], None):
+        ready = earliest[operation.task] if operation else 0
+        length = network.length(unit, operation)
+        for first, last, least, most in _spans(steps, periods, length, ready):
+            count = program.count(most // length if first == last else 1)
+            jobs.append(Jobs(unit, operation, first, last, count))
+            if first == last:
+                busy[first].append(_Busy(ready, count, length))
+                continue
+            head = program.amount(100)  # the steps in its first period
+            program.require([(head, 1), (count, -least)], least=0)
+            program.require([(head, 1), (count, -most)], most=0)
+            busy[first].append(_Busy(ready, head, 1))
+            for period in range(first, min(last, periods)):
+                across[period].append((count, 1))
+            for period in range(first + 1, min(last, periods)):
+                busy[period].append(_Busy(ready, count, steps))
+            if last < periods:
+                head_and_tail = length - (last - first - 1) * steps
+                busy[last] += [_Busy(ready, count, head_and_tail), _Busy(ready, head, -1)]
+    for period in range(periods):
+        program.require(across[period], most=1)
+        _fit_into(program, busy[period], period * steps, (period + 1) * steps)
+    return jobs
+
+
+def _fit_into(program: Program, busy: Sequence[_Busy], start: int, end: int) -> None:
+    """The work that cannot start before some step must fit between that and the period's end."""
+    for since in sorted({max(work.ready, start) for work in busy}):
+        later = [(work.column, work.steps) for work in busy if max(work.ready, start) >= since]
+        program.require(later, most=end - since)
 
 
 def add_batches(program: Program, network: Network, jobs: list[Jobs]) -> list[Batches]:
     modes: dict[tuple[str, str, int, int], list[int]] = {}
-    for each in jobs:
-        if each.operation:
-            modes.setdefault((each.unit, each.operation.task, each.first, each.last), []).append(each.count)
-    found = []
+    for kind in jobs:
+        if kind.operation:
+            modes.setdefault((kind.unit, kind.operation.task, kind.first, kind.last), []).append(kind.count)
+    batches = []
     for (unit, task, first, last), counts in modes.items():
         count = counts[0] if len(counts) == 1 else add_total(program, counts)
         amount = program.amount(largest := largest_batch(network, unit))
         program.require([(amount, 1), (count, -largest)], most=0)
         if (smallest := network.units[unit].batch_min - network.crumb) > 0:
             program.require([(amount, 1), (count, -smallest)], least=0)
-        found.append(Batches(unit, task, first, last, count, amount))
-    return found
+        batches.append(Batches(unit, task, first, last, count, amount))
+    return batches
 
 
 def add_total(program: Program, counts: list[int]) -> int:

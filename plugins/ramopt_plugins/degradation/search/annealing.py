@@ -52,12 +52,13 @@ def anneal(
 def _cost_of_a_batch(horizon: Horizon) -> float:
     """The size of the differences that matter: a batch's wear, and a little of its storage."""
     network, costs, losses = horizon.network, [], []
-    for each in network.operations:
-        unit, outputs = network.units[each.unit], network.tasks[each.task].outputs
-        renewal = max(abs(horizon.price(f"{name}.{each.unit}")) for name in ("maintenances", "final_wear"))
+    for operation in network.operations:
+        unit, outputs = network.units[operation.unit], network.tasks[operation.task].outputs
+        prices = [horizon.price(f"{name}.{operation.unit}") for name in ("maintenances", "final_wear")]
+        renewal = max(map(abs, prices))
         storage = sum(share * abs(horizon.price(f"stock.{name}")) for name, share in outputs.items())
         costs.append(
-            renewal * each.wear_mean / unit.wear_limit + _SHARE_OF_STORAGE * storage * unit.batch_max
+            renewal * operation.wear_mean / unit.wear_limit + _SHARE_OF_STORAGE * storage * unit.batch_max
         )
         losses.append(abs(horizon.price("shortfall")) * unit.batch_max)
     return float(np.mean(costs) or np.mean(losses) / 100 or 1.0)

@@ -64,7 +64,7 @@ def jobs_on(board: Board, horizon: Horizon) -> list[Job]:
 
 
 def products_of(horizon: Horizon) -> list[str]:
-    return [name for name in horizon.network.stocked if any(each.get(name) for each in horizon.demands)]
+    return [name for name in horizon.network.stocked if any(demand.get(name) for demand in horizon.demands)]
 
 
 def _works(horizon: Horizon) -> tuple[Any, Any]:
@@ -75,17 +75,17 @@ def _works(horizon: Horizon) -> tuple[Any, Any]:
         if operation is None:
             rows.append((units.index(unit), MAINTAINING, length, 0.0, []))
         else:
-            own = list(_flows(horizon, operation.task, length))
+            task, least = tasks.index(operation.task), network.units[unit].batch_min
             rows.append(
-                (units.index(unit), tasks.index(operation.task), length, network.units[unit].batch_min, own)
+                (units.index(unit), task, length, least, list(_flows(horizon, operation.task, length)))
             )
     for line, name in enumerate(products_of(horizon), len(units)):
         rows.append((line, LOSING, 1, 0.0, [(network.stocked.index(name), 1, 0, 1.0)]))
     works = np.zeros(len(rows), records.WORK)
     flows = np.zeros((len(rows), max(len(row[-1]) for row in rows) or 1), records.FLOW)
-    for number, (line, task, length, least, own) in enumerate(rows):
-        works[number] = (line, task, length, len(own), 0, least)
-        flows[number, : len(own)] = own
+    for number, (line, task, length, least, its_flows) in enumerate(rows):
+        works[number] = (line, task, length, len(its_flows), 0, least)
+        flows[number, : len(its_flows)] = its_flows
     return works, flows
 
 
@@ -100,12 +100,9 @@ def _flows(horizon: Horizon, task: str, length: int) -> Iterator[Flow]:
 
 def _describe_lines(board: Board, horizon: Horizon) -> None:
     for number, line in enumerate(board.lines):
-        (own,) = np.nonzero(board.works["line"] == number)
-        line["first_work"], line["works"], line["longest"] = (
-            own[0],
-            len(own),
-            board.works["length"][own].max(),
-        )
+        (works,) = np.nonzero(board.works["line"] == number)
+        line["first_work"], line["works"] = works[0], len(works)
+        line["longest"] = board.works["length"][works].max()
     for line, (name, unit) in zip(board.lines, horizon.network.units.items(), strict=False):
         line["free_from"], line["reset"] = horizon.free_from(name), unit.wear_reset
         line["limit"] = unit.wear_limit * (1 + 1e-9)
@@ -131,6 +128,7 @@ def _describe_works(board: Board, horizon: Horizon) -> None:
 
 
 def _describe_materials(board: Board, horizon: Horizon) -> None:
+    largest_batch = max(unit.batch_max for unit in horizon.network.units.values())
     for number, name in enumerate(horizon.network.stocked):
         material = board.materials[number]
         lines = np.unique(board.works["line"][board.shares[:, number] != 0])
@@ -140,10 +138,8 @@ def _describe_materials(board: Board, horizon: Horizon) -> None:
         board.movers[number, : len(movers)] = movers
         material["movers"], material["is_between"] = len(movers), len(set(board.works["task"][movers])) > 1
         material["capacity"] = horizon.network.materials[name].capacity
-        largest = np.abs(board.shares[:, number]).max() * max(
-            u.batch_max for u in horizon.network.units.values()
-        )
-        material["crumb"] = 1e-12 * largest or math.ulp(0.0)
+        largest_flow = np.abs(board.shares[:, number]).max() * largest_batch
+        material["crumb"] = 1e-12 * largest_flow or math.ulp(0.0)
 
 
 def _fill_slots(board: Board, horizon: Horizon, jobs: Iterable[Job]) -> None:

@@ -32,12 +32,12 @@ class Scenarios:
         count = max(map(len, self._shares.values()))
         wear, first_wear = np.zeros((count, len(board.works))), np.zeros((count, len(network.units)))
         for line, (unit, operations) in enumerate(network.on_unit.items()):
-            means = np.array([each.wear_mean for each in operations])
-            deviations = np.array([plant.wear.deviation[each] for each in operations])
+            means = np.array([operation.wear_mean for operation in operations])
+            deviations = np.array([plant.wear.deviation[operation] for operation in operations])
             shares = np.array([self._shares[unit][n % len(self._shares[unit])] for n in range(count)])
             first, worn = board.lines["first_work"][line], plant.worn[unit]
             wear[:, first : first + len(operations)] = own = means + shares * deviations
-            so_far = worn.base + own @ np.array([worn.batches.get(each, 0) for each in operations])
+            so_far = worn.base + own @ np.array([worn.batches.get(operation, 0) for operation in operations])
             first_wear[:, line] = np.minimum(so_far, network.units[unit].wear_limit)
         return board._replace(wear=wear, first_wear=first_wear)
 

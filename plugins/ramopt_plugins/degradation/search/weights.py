@@ -71,7 +71,8 @@ class Weights:
     def _prepare_wear(self) -> None:
         deviation, least = self._horizon.plant.wear.deviation, []
         for unit, operations in zip(self._units, self._horizon.network.on_unit.values(), strict=True):
-            most = max((each.wear_mean + deviation[each] for each in operations), default=0) or 1.0
+            wears = [operation.wear_mean + deviation[operation] for operation in operations]
+            most = max(wears, default=0) or 1.0
             price = max(abs(unit["maintenance_price"]) / unit["limit"], abs(unit["wear_price"]))
             least.append(_WEAR * (price + self._scale / most))
             unit["largest_saving"] = 2 * most * abs(unit["wear_price"])

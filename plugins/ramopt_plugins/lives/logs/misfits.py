@@ -55,9 +55,9 @@ def _drift_over_renewals(windows: Sequence[Window], mtbf: float) -> Iterator[str
     surpluses = defaultdict(list)
     for window in windows:
         surpluses[window.unit].append(len(window.failures) - (window.end - window.start) / mtbf)
-    cycles = [own[1:-1] for own in surpluses.values()]
-    most = max((surplus for own in cycles for surplus in own), default=0.0)
-    drift = find_trend([[most - surplus for surplus in own] for own in cycles])
+    cycles = [of_a_unit[1:-1] for of_a_unit in surpluses.values()]
+    most = max((surplus for run in cycles for surplus in run), default=0.0)
+    drift = find_trend([[most - surplus for surplus in run] for run in cycles])
     if drift and drift.p_value <= _CHECK_LEVEL:
         pace = "more" if drift.direction == "worsening" else "fewer"
         yield (

@@ -73,10 +73,10 @@ def fit_power_law(windows: Sequence[Window], level: float) -> PowerLaw | None:
     if len({age for window in windows for age in window.failures}) < _FEWEST_FAILURES:
         return None
     likelihood = _Likelihood(windows)
-    found = minimize_scalar(
+    peak = minimize_scalar(
         lambda log_shape: -likelihood.profile(log_shape), bounds=_LOG_SHAPES, options={"xatol": 1e-10}
     )
-    best, top = float(found.x), -float(found.fun)
+    best, top = float(peak.x), -float(peak.fun)
     if max(map(likelihood.profile, _LOG_SHAPES)) >= top - 1e-7:
         return None
     floor = top - float(chdtri(1, 1 - level)) / 2

@@ -6,8 +6,7 @@ from collections.abc import Iterator, Sequence
 import attrs
 
 from ramopt import Finding
-
-_SAME_MOMENT = 1e-12  # relative; a start plus a duration misses the next start by a rounding error
+from ramopt.numerics import SAME_TIME
 
 
 @attrs.frozen(kw_only=True)
@@ -120,4 +119,4 @@ def _record(unit: str, jobs: Sequence[Job], log: Log) -> Record:
 
 
 def _time_up(since: float, until: float) -> float:
-    return until - since if until - since > _SAME_MOMENT * abs(until) else 0.0
+    return until - since if until - since > SAME_TIME * abs(until) else 0.0
