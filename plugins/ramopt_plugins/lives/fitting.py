@@ -17,8 +17,8 @@ from ramopt_plugins.lives.logs import LogOptions, analyse_log
 from ramopt_plugins.lives.result import LifeFit
 from ramopt_plugins.lives.sample import Sample
 from ramopt_plugins.lives.sources import Outline, outline_of
+from ramopt_plugins.lives.spellings import spelt_alike
 from ramopt_plugins.lives.table import read_lives
-from ramopt_plugins.lives.wording import spelt_alike
 
 
 def fit_life(

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from ramopt import format_names, format_number
 from ramopt_plugins.lives.logs.records import Log, Record
-from ramopt_plugins.lives.wording import spelt_alike
+from ramopt_plugins.lives.spellings import spelt_alike
 
 _FEW_FAILURES = 4  # a unit; at more, hardly any unit goes without one
 _UNLIKELY = 1e-4
@@ -39,8 +39,7 @@ def _names(records: Sequence[Record]) -> Iterator[str]:
     if len(records) == 1 and not records[0].unit:
         yield "The log names no units, so it counts as that of one. If it has several, give --column unit=..."
     if alike := spelt_alike(record.unit for record in records if record.unit):
-        named = format_names(alike)
-        yield f"These count as different units: {named}. If they are one, spell them alike."
+        yield f"These count as different units: {format_names(alike)}. If they are one, spell them alike."
 
 
 def _open_limits(records: Sequence[Record]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""What several warnings have in common."""
+"""Names that may be two spellings of one."""
 
 import re
 from collections.abc import Iterable
