@@ -9,6 +9,7 @@ from ramopt_plugins.degradation.network import Network
 from ramopt_plugins.degradation.recipe import Material, Task
 
 _MOST_BOXES = 1000
+_FEW_BOXES = 12  # a report cuts a graph with more, and endless feeds are missed the least
 _MOST_UNITS_NAMED = 3
 
 
@@ -16,17 +17,21 @@ def drawing_of(network: Network) -> Drawing:
     """It is the same for every schedule."""
     tasks, materials = _within_reach(network)
     made = {material for task in tasks.values() for material in task.outputs}
-    feeds_first = sorted(materials, key=lambda name: name in made)
+    feeds = {name for name in materials if name not in made and network.materials[name].initial == math.inf}
+    hidden = feeds if len(tasks) + len(materials) > _FEW_BOXES else set()
+    feeds_first = sorted((name for name in materials if name not in hidden), key=lambda name: name in made)
     boxes = [_tank(name, network.materials[name]) for name in feeds_first]
     units: dict[str, dict[str, None]] = {name: {} for name in network.tasks}
     for operation in network.operations:
         units[operation.task][in_a_label(operation.unit)] = None
     boxes += [Box(name=f"task {name}", label=in_words(name), note=_on(list(units[name]))) for name in tasks]
-    lines = [line for name, task in tasks.items() for line in _flows(name, task)]
+    lines = [line for name, task in tasks.items() for line in _flows(name, task, hidden)]
     note = "Tanks are stocks, and boxes are tasks with the units that can run them."
     if any(line.label for line in lines):
         note += " Percentages are shares of a batch."
-    if left_out := len(network.tasks) + len(network.materials) - len(boxes):
+    if hidden:
+        note += " Feeds that never run out are not shown."
+    if left_out := len(network.tasks) + len(network.materials) - len(hidden) - len(boxes):
         note += f" {left_out} more tasks and stocks are left out."
     return Drawing(title="The plant", kind="graph", boxes=boxes, lines=lines, note=note)
 
@@ -59,9 +64,10 @@ def _on(units: list[str]) -> str:
     return f"on {' or '.join(units)}" if len(units) <= _MOST_UNITS_NAMED else f"on any of {len(units)} units"
 
 
-def _flows(name: str, task: Task) -> Iterator[Line]:
+def _flows(name: str, task: Task, hidden: set[str]) -> Iterator[Line]:
     for material, share in task.inputs.items():
-        yield Line(source=f"stock {material}", target=f"task {name}", label=_percent(share))
+        if material not in hidden:
+            yield Line(source=f"stock {material}", target=f"task {name}", label=_percent(share))
     for material, share in task.outputs.items():
         yield Line(source=f"task {name}", target=f"stock {material}", label=_percent(share))
 

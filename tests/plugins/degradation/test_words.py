@@ -53,6 +53,17 @@ def test_a_vast_plant_is_cut_and_a_task_may_have_the_name_of_its_product():
     assert drawing.boxes[0].note == "no storage"
 
 
+def test_a_larger_plant_is_drawn_without_its_endless_feeds():
+    feeds = {f"ore_{number}": {"initial": float("inf")} for number in range(10)}
+    tasks = {"roll": {"inputs": dict.fromkeys(feeds, 0.1), "outputs": {"plate": 1}}}
+    (drawing,) = press(
+        model={"materials": feeds | {"plate": {}, "scrap": {}}, "tasks": tasks}
+    ).model.drawings({})
+    assert [box.label for box in drawing.boxes] == ["Scrap", "Plate", "Roll"]
+    assert len(drawing.lines) == 1
+    assert drawing.note.endswith("Feeds that never run out are not shown.")
+
+
 def test_a_run_says_when_failures_are_much_of_its_cost():
     worn = {"press": {"batch_max": 20, "wear": 80, "wear_limit": 100, "maintenance_time": 4}}
     result = press(model=SHORT | {"units": worn}, cost=COST | {"failure": {"press": 1e3}}, **RUN).run()
