@@ -154,3 +154,12 @@ def test_new_words_do_not_stop_a_run_from_resuming(tmp_path):
     first = study().run(journal=tmp_path / "journal")
     again = study(currency="$", labels={"total_cost": "Bill"}).run(journal=tmp_path / "journal", resume=True)
     assert (again.solution, again.warnings) == (first.solution, [])
+
+
+def test_a_closed_pipe_does_not_cost_the_result(cli, monkeypatch, tmp_path):
+    def closed(*arguments):
+        raise SystemExit(1)  # as Rich ends on a broken pipe
+
+    monkeypatch.setattr("ramopt._cli.output.print_result", closed)
+    cli("evaluate", "--example", "air-separation", "--out", "out")
+    assert ramopt.Result.load(tmp_path / "out").objective == pytest.approx(8340.53, abs=0.005)

@@ -108,15 +108,17 @@ def showing_progress() -> Iterator[Callable[[Progress], None]]:
 
 def deliver(result: Result, as_json: bool, out: Path | None, overwrite: bool, workings: bool) -> None:
     """Print before saving, so that a folder that fails does not cost the answer."""
-    if as_json:
-        print(result.to_json())
-    else:
-        print_result(result, console(), workings)
-    for warning in result.warnings:
-        complain(f"Warning: {warning}")
-    if out is not None:
-        result.save(out, overwrite=overwrite)
-        complain(f"Saved in {out}")
+    try:
+        if as_json:
+            print(result.to_json())
+        else:
+            print_result(result, console(), workings)
+    finally:  # a reader such as `head` may close the pipe
+        for warning in result.warnings:
+            complain(f"Warning: {warning}")
+        if out is not None:
+            result.save(out, overwrite=overwrite)
+            complain(f"Saved in {out}")
     if result.interrupted:
         raise typer.Exit(EXIT_INTERRUPTED)
     if result.status in ("infeasible", "unknown"):

@@ -1,11 +1,13 @@
 """Rows of text, whatever then draws them."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
 
 from ramopt._reports.digits import Rounded
+from ramopt._text import show
 
 
 @attrs.frozen
@@ -19,6 +21,16 @@ class Grid:
             all(isinstance(row[at], int | float | Rounded | None) for row in self.rows)
             for at in range(len(self.headers))
         ]
+
+    def least_width(self) -> int:
+        """In characters, with every cell wrapped at its spaces."""
+
+        def longest_word(value: Any) -> int:
+            return max(map(len, re.split(r"\s|(?<=[._])(?=[^\W\d])", show(value))))
+
+        return sum(
+            max(map(longest_word, column)) + 2 for column in zip(self.headers, *self.rows, strict=True)
+        )
 
 
 def grid_of(name: str, rows: Sequence[Mapping[str, Any]]) -> Grid:

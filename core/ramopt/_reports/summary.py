@@ -14,6 +14,8 @@ from ramopt._reports.risk import goal_heading, terms
 from ramopt._reports.words import Named, Words, spaced
 from ramopt._text import show
 
+_COARSEST_PART = 1e-3  # a small part of a huge total still keeps four digits
+
 
 def leading(result: Answer, most_designs: int) -> list[Grid]:
     """What stands first."""
@@ -84,7 +86,9 @@ def _costs(result: Answer) -> Grid:
     finest = min(map(last_digit, totals), default=0.0)
 
     def amount(name: str, value: Any) -> Any:
-        return where_number(value, lambda cost: rounded(cost, max(finest, accuracy.error(name, cost))))
+        if not isinstance(value, float):
+            return value
+        return rounded(value, max(min(finest, _COARSEST_PART * abs(value)), accuracy.error(name, value)))
 
     rows = [[heading(row["part"]), *(amount(row["part"], row.get(key)) for key in columns)] for row in parts]
     return Grid(f"{title} ({unit})" if unit else title, ["", *columns.values()], rows)
