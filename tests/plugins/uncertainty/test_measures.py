@@ -149,4 +149,4 @@ def test_sobol_indices_of_the_ishigami_function():
             index = part / (of_a + of_b + of_both)
             assert row[key] == pytest.approx(index, abs=0.02)
             assert row[f"{key}_low"] <= index <= row[f"{key}_high"]
-    assert "model.a moves y most" in str(result)
+    assert "“A” moves the Y most" in str(result)

@@ -58,7 +58,7 @@ def test_the_bad_tail_of_a_gain_is_the_low_one():
     assert result.solution == {"decision.stock": 4}
     assert result.objective == pytest.approx((0.1 * -1 + 0.2 * 8) / 0.3)
     assert result.metrics["loss"] == pytest.approx(-mean_profit(4))
-    assert "profit (CVaR at 70 %) 5" in str(result)
+    assert "profit (CVaR at 70 %) of the best design is 5," in str(result)
     assert "optimal, proved with no gap over the discrete set of 4 scenarios" in str(result)
     assert "worst" not in str(result).lower()
 
@@ -101,7 +101,7 @@ def test_a_nested_search_and_a_sweep():
     assert discrete(PROFIT, sections=sections).run().objective == pytest.approx(mean_profit(9, price=5))
     swept = discrete(PROFIT, measure="cvar").sweep({"uncertainty.level": [0, 0.7, 1]}, optimize=True)
     assert [row["profit"] for row in swept.tables["sweep"]] == pytest.approx([mean_profit(6), 5, 2])
-    assert "profit (mean)" in str(discrete(PROFIT).sweep({"model.price": [2, 3]}))
+    assert "Profit (mean)" in str(discrete(PROFIT).sweep({"model.price": [2, 3]}))
 
 
 def test_a_pipeline_carries_each_scenario_through_its_links():
@@ -119,7 +119,7 @@ def test_a_pipeline_carries_each_scenario_through_its_links():
         optimizer={"use": "exhaustive"},
     )
     assert study.run().objective == pytest.approx(mean_profit(6))
-    assert "stall.profit" in str(study.compare(["random", "genetic"], evaluations=8, seeds=2))
+    assert "median stall profit is 9.3" in str(study.compare(["random", "genetic"], evaluations=8, seeds=2))
 
 
 def test_other_inputs_move_the_measure():
