@@ -8,7 +8,7 @@ from ramopt._study.steps import Step, is_within
 from ramopt._text import in_words
 
 _COSTS = "cost"
-_MOST_NAMED = 2  # values on one line
+_MOST_NAMED = 4  # values on one line
 
 
 def steps_drawings(configuration: Configuration) -> list[Drawing]:

@@ -18,6 +18,8 @@ def draw(up: Gate | str, parts: Collection[str]) -> Drawing:
     notes = []
     if max(blocks.drawn.values(), default=0) > 1:
         notes.append("A part that is drawn more than once is still one part.")
+    if blocks.has_weights:
+        notes.append("Weights are scaled to whole numbers.")
     if blocks.is_cut:
         notes.append("The logic is too large to draw whole.")
     elif len(blocks.drawn) < len(parts):
@@ -31,6 +33,7 @@ class _Blocks:
     def __init__(self) -> None:
         self.drawn = Counter[str]()
         self.is_cut = False
+        self.has_weights = False
         self._room = _MOST_BOXES
 
     def box(self, logic: Gate | str, is_true: bool, depth: int = 0, weight: str = "") -> Box:
@@ -67,6 +70,7 @@ class _Blocks:
         if needs_all:
             return Box(note=own_weight, series=boxes)
         if is_weighted:
+            self.has_weights = True
             vote = f"a weight of {format_number(need)} needed"
         else:
             vote = f"{1 if needs_one else -(-need // weights[0])} of {len(inputs)} needed"
