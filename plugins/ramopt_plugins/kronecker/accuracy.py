@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ramopt import Decision
-from ramopt_plugins.kronecker.outages import WholeStops
+from ramopt_plugins.kronecker.outages import WholeStops, least_decay_of
 from ramopt_plugins.kronecker.plant import Plant
 from ramopt_plugins.kronecker.stage import Array, Chain
 
@@ -71,7 +71,9 @@ def _inverted_again(chains: Sequence[Chain], cover: float) -> tuple[Any, Any]:
     availability = np.exp(is_in @ [chain.log_availability for chain in chains])
     slowest = np.array([decay.min() for decay in decays])
     slowest_in = np.where(is_in, slowest, slowest.max()).min(axis=1)
-    rates = formula.rates(terms, availability, slowest_in)[:, 0] / availability
+    memory = is_in @ [chain.memory for chain in chains]
+    least_decay = least_decay_of(availability, slowest_in, memory)
+    rates = formula.rates(terms, availability, least_decay)[:, 0] / availability
     return float(rates[0]), rates[1:]
 
 

@@ -34,7 +34,7 @@ class Sojourns:
         down_flow = staying @ (is_down * chain.exit_rate)
         return np.array([up, up_flow, down, down_flow])
 
-    def rates(self, stages: Iterable[Terms], availability: Array, slowest_decay: Array) -> Array:
+    def rates(self, stages: Iterable[Terms], availability: Array, least_decay: Array) -> Array:
         """The stages join the plant one by one. Exit rates add, so flows follow the product rule."""
         up, up_flow, down, down_flow = np.reshape(self.ALWAYS_UP, (4, 1, 1))
         for terms in stages:
@@ -71,7 +71,7 @@ class WholeStops:
         falling = fading @ weights
         return np.array([up, falling])
 
-    def rates(self, stages: Iterable[Terms], availability: Array, slowest_decay: Array) -> Array:
+    def rates(self, stages: Iterable[Terms], availability: Array, least_decay: Array) -> Array:
         up = np.ones((1, 1), complex)  # P
         falling = np.zeros((1, 1), complex)  # q
         for terms in stages:
@@ -80,8 +80,19 @@ class WholeStops:
             up = up * stage_up
         covers = len(self._cover_times)
         at_covers, along_ray = falling[:, :covers].real, falling[:, covers:]
-        least_decay = (availability * slowest_decay)[:, None]  # of S
-        transformed = self._grid.transform(along_ray, least_decay)  # Q
-        overlaps = self._grid.invert(transformed**2 / (1 - transformed), least_decay)
+        transformed = self._grid.transform(along_ray, least_decay[:, None])  # Q
+        overlaps = self._grid.invert(transformed**2 / (1 - transformed), least_decay[:, None])
         rates: Array = availability[:, None] * (at_covers + np.maximum(overlaps, 0))
         return rates
+
+
+def least_decay_of(availability: Array, slowest_decay: Array, memory: Array) -> Array:
+    """A rate at which S decays at least, from the stages' slowest decay and the sum of their memories.
+
+    P(t) is A + Σ c exp(−d t), and S decays at the s for which A = s Σ c / (d − s). That sum is no more than
+    (1 − A) / (d₀ − s), with d₀ the slowest decay, nor than the memory over 1 − s / d₀.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        by_memory = availability / (memory + availability / slowest_decay)
+        least_decay = np.fmax(availability * slowest_decay, by_memory)
+    return np.where(np.isfinite(least_decay), least_decay, 0.0)  # or else the plant never stops

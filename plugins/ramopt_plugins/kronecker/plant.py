@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ramopt import Decision
 from ramopt.equipment import Tank
 from ramopt.numerics import MarkovChain
-from ramopt_plugins.kronecker.outages import Sojourns, Terms, WholeStops
+from ramopt_plugins.kronecker.outages import Sojourns, Terms, WholeStops, least_decay_of
 from ramopt_plugins.kronecker.stage import Array, Chain, Stage, Units
 
 _DESIGNS_AT_ONCE = 512
@@ -23,8 +23,9 @@ class _Solved:
     """What the plant's metrics need from one design of one stage."""
 
     sums: Array  # log availability, stop rate, cost, log of the number of states, and each resource
-    slowest_decay: float  # this and the terms serve only for outages, and so only with tanks
-    terms: Terms | None
+    slowest_decay: float = np.inf  # this and the rest serve only for outages, and so only with tanks
+    memory: float = 0.0
+    terms: Terms | None = None
 
 
 class Plant:
@@ -114,13 +115,14 @@ class Plant:
             (stage,) = self.stages.values()
             long_stops = [stage.chain(units).long_stops(self.cover_times) for (units,) in designs]
             return sums, availability[:, None] * np.array(long_stops)
-        slowest_decay = np.full(len(designs), np.inf)
+        slowest_decay, memory = np.full(len(designs), np.inf), np.zeros(len(designs))
         for solved, rows in columns:
             decays = np.array([design.slowest_decay for design in solved])
             slowest_decay = np.minimum(slowest_decay, decays[rows])
-        slowest_decay[np.isinf(slowest_decay)] = 0  # such a design never stops
+            memory += np.array([design.memory for design in solved])[rows]
+        least_decay = least_decay_of(availability, slowest_decay, memory)
         terms = (np.array([design.terms for design in solved])[rows] for solved, rows in columns)
-        rates = self.formula.rates(terms, availability, slowest_decay)
+        rates = self.formula.rates(terms, availability, least_decay)
         return sums, np.broadcast_to(rates, (len(designs), len(self.cover_times)))
 
     def _column(self, stage: str, chosen: Sequence[Units]) -> tuple[list[_Solved], NDArray[np.intp]]:
@@ -135,9 +137,13 @@ class Plant:
             chain = stage.chain(units)
             log_states = np.log(len(chain.probability))
             sums = [chain.log_availability, chain.stop_rate, stage.cost(units), log_states]
-            slowest_decay = chain.fading[1].min(initial=np.inf) if self.tanks else np.inf
-            terms = self.formula.terms(chain) if self.tanks else None
-            self._solved[name, units] = _Solved(np.array(sums + stage.resources(units)), slowest_decay, terms)
+            all_sums = np.array(sums + stage.resources(units))
+            if self.tanks:
+                slowest_decay = chain.fading[1].min(initial=np.inf)
+                solved = _Solved(all_sums, slowest_decay, chain.memory, self.formula.terms(chain))
+            else:
+                solved = _Solved(all_sums)
+            self._solved[name, units] = solved
         return self._solved[name, units]
 
     def _fastest_rate(self) -> float:

@@ -163,6 +163,12 @@ class Chain:
         decay, vectors = np.linalg.eigh(np.diag(ending) + np.outer(coupling, coupling))
         return (coupling @ vectors) ** 2, np.maximum(decay, ending)  # they interlace, but for rounding
 
+    @property
+    def memory(self) -> float:
+        """The area between the chance of being up, having started up, and the availability."""
+        weights, decay = self.fading
+        return float((weights / decay / decay).sum())
+
     def long_stops(self, cover_times: Sequence[float]) -> Array:
         """The rate, while up, of the stage's own stops that outlast each cover time (fₖ(τ) / Aₖ)."""
         starting, ending = self.stop_kinds

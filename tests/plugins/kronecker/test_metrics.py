@@ -35,6 +35,7 @@ def test_whole_stops_agree_with_the_product_chain(plant, cover):
 
 @given(plants(mtbf=(20, 1e7), mttr=(1e-3, 1e3), most_units=1), st.floats(1e-3, 3e3))
 @example([{"units": [[(20, 1)]]}, {"units": [[(20, 10), (9258107, 111)]]}], 142.0)
+@example([{"units": [[(20, 2)]]}, {"units": [[(20, 32), (4629123, 58)]]}], 855.0)
 def test_whole_stops_are_exact_without_spares_however_stiff(plant, cover):
     chain, rate = ProductChain(plant), study_of(plant, [cover]).evaluate().metrics["outages.t0"]
     assert rate == pytest.approx(chain.whole(cover), rel=1e-5, abs=1e-14 * chain.entries.sum())

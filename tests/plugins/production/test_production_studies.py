@@ -158,8 +158,8 @@ def test_units_are_searched_if_they_are_named_or_nothing_else_is(sections):
 
 def test_the_terminal_shows_each_random_metric_with_its_interval(cli):
     ran = cli("evaluate", "--example", "compressor-station", "--set", "model.histories=40")
-    (line,) = (line for line in ran.out.splitlines() if line.startswith("production_availability"))
-    value, low, high = map(float, line.split()[1:])
+    (line,) = (line for line in ran.out.splitlines() if line.startswith("Production availability"))
+    value, low, high = map(float, line.split()[2:5])
     assert low < value < high
 
 
