@@ -12,12 +12,14 @@ import ramopt
 from ramopt._plugins.loading import HOOKS
 from tests.docs import answers
 from tests.docs.generate import BLOCK, regenerated
-from tests.support import ROOT
+from tests.support import ROOT, example_file
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
+METHODS = [page for page in PAGES if page.parent.name == "methods"]
 
 RUN_BY_THEIR_OWN_TESTS = {"ramopt run --example heating", "ramopt run --example steam-cycle"}  # and slow
 RUN_BY_THEIR_OWN_TESTS |= {
+    "ramopt run my-plant/study.toml",  # air-separation
     "ramopt evaluate study.toml",  # the page's own, in test_study_files
     "ramopt run study.toml",
     "ramopt evaluate pump-station/thin-data.toml --from best/result.json",
@@ -126,3 +128,27 @@ def test_the_pages_name_every_key_hook_and_page():
     ] == []
     assert [hook for hook in HOOKS.values() if f"`{hook}`" not in text["plugins"]] == []
     assert [page.name for page in PAGES[1:] if f"{page.name})" not in text["README"]] == []
+
+
+@pytest.mark.parametrize("page", METHODS, ids=lambda page: page.stem)
+def test_a_method_starts_with_a_whole_study_and_its_answer(page):
+    """test_study_files checks the answer. Failure records have no study, and start with their command."""
+    opening = page.read_text(encoding="utf-8").partition("\n## ")[0]
+    first_block = re.search(r"^```(\w+)", opening, re.MULTILINE)
+    assert first_block
+    if page.stem == "lives":
+        assert "ramopt fit-life " in opening
+        return
+    assert first_block[1] == "toml"
+    study, claims = answers.studies(opening)[0]
+    assert "model" in study
+    assert claims, "State the answer after the study, as `name` = value."
+
+
+def test_the_index_leads_to_every_method_and_to_examples_that_exist():
+    text = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    assert [page.name for page in METHODS if f"(methods/{page.name})" not in text] == []
+    to_copy = re.findall(r"\| `([\w-]+)` \|$", text, re.MULTILINE)
+    variants = re.findall(r"`([\w-]+/[\w-]+)`", text)
+    assert len(to_copy) >= len(METHODS)
+    assert all(example_file(name).exists() for name in [*to_copy, *variants])
