@@ -39,8 +39,8 @@ def refusal(call, *arguments, **keywords):
 
 
 def lines_of(drawing):
-    """Each line's text, by the labels of the boxes that it joins."""
-    labels = {box.name or box.label: box.label for box in drawing.boxes}
+    """Each line's text, by the labels of the nodes that it joins."""
+    labels = {node.name or node.label: node.label for node in drawing.nodes}
     return {(labels[line.source], labels[line.target]): line.label for line in drawing.lines}
 
 

@@ -7,7 +7,7 @@ from ramopt._errors import Finding, InputError, errors_under, format_names, sugg
 from ramopt._functions.declaring import needs, variables
 from ramopt._interfaces.cost import CostModel
 from ramopt._interfaces.diagram import Arrow, StateDiagramModel
-from ramopt._interfaces.drawings import Box, Drawing, HasDrawings, Line
+from ramopt._interfaces.drawings import Drawing, HasDrawings, Line, Node
 from ramopt._interfaces.evaluation import Candidate, Evaluation
 from ramopt._interfaces.figures import Axis, Figure, Series, availability_figure, bar_figure
 from ramopt._interfaces.formulations import (
@@ -78,7 +78,6 @@ __all__ = [
     "Arrow",
     "Axis",
     "Bounds",
-    "Box",
     "Candidate",
     "Choice",
     "Constraint",
@@ -109,6 +108,7 @@ __all__ = [
     "Line",
     "MarkovModel",
     "Metric",
+    "Node",
     "Noisy",
     "NonNegative",
     "Objective",

@@ -17,7 +17,7 @@ counter = itertools.count()
 
 
 def drawing(note):
-    return ramopt.Drawing(title="Plant", boxes=[ramopt.Box(parallel=[ramopt.Box(label="Pump", note=note)])])
+    return ramopt.Drawing(title="Plant", nodes=[ramopt.Node(parallel=[ramopt.Node(label="Pump", note=note)])])
 
 
 class Model(ramopt.StateSpaceModel):

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import attrs
 import pytest
 
-from ramopt import Box, Drawing, Line
+from ramopt import Drawing, Line, Node
 from ramopt._sketches.lettering import LINE, width_of, wrapped
 from ramopt._sketches.picture import WIDTH
 from ramopt._sketches.summary import summarised
@@ -22,8 +22,8 @@ TEXTS = [
 ]
 
 
-def random_box(rng, name="", depth=0):
-    box = Box(
+def random_node(rng, name="", depth=0):
+    node = Node(
         label=rng.choice(TEXTS),
         note=rng.choice(["", rng.choice(TEXTS)]),
         name=name,
@@ -31,23 +31,23 @@ def random_box(rng, name="", depth=0):
         style=rng.choice(["plain", "spare", "down"]),
     )
     if depth and rng.random() < 0.6:
-        parts = [random_box(rng, depth=depth - 1) for _ in range(rng.choice([1, 2, 2, 3, 5]))]
-        return attrs.evolve(box, **{rng.choice(["series", "parallel"]): parts * rng.choice([1, 1, 1, 3])})
-    return box
+        parts = [random_node(rng, depth=depth - 1) for _ in range(rng.choice([1, 2, 2, 3, 5]))]
+        return attrs.evolve(node, **{rng.choice(["series", "parallel"]): parts * rng.choice([1, 1, 1, 3])})
+    return node
 
 
 def random_drawing(rng, kind):
     count = rng.choice([1, 2, 3, 5, 8, 12, 40])
     if kind == "series":
         depth = rng.randrange(7 if count < 4 else 3)
-        return Drawing(title="Plant", boxes=[random_box(rng, depth=depth) for _ in range(count)])
+        return Drawing(title="Plant", nodes=[random_node(rng, depth=depth) for _ in range(count)])
     pairs = [(rng.randrange(at), at) for at in range(1, count) if rng.random() < 0.95]
     pairs += [(rng.randrange(count), rng.randrange(count)) for _ in range(rng.choice([0, 2, count, 24]))]
     lines = [
         Line(source=f"n{a}", target=f"n{b}", label=rng.choice(["", rng.choice(TEXTS)])) for a, b in pairs
     ]
     return Drawing(
-        title="Plant", kind=kind, boxes=[random_box(rng, f"n{at}") for at in range(count)], lines=lines
+        title="Plant", kind=kind, nodes=[random_node(rng, f"n{at}") for at in range(count)], lines=lines
     )
 
 
@@ -108,11 +108,11 @@ def test_a_summary_is_its_own_summary(kind):
 
 
 def stage(number, units=2):
-    return Box(label=f"Stage {number}", parallel=[Box(label=f"U{at}", note="5 MW") for at in range(units)])
+    return Node(label=f"Stage {number}", parallel=[Node(label=f"U{at}", note="5 MW") for at in range(units)])
 
 
-def plant(*boxes):
-    return Drawing(title="Plant", boxes=boxes)
+def plant(*nodes):
+    return Drawing(title="Plant", nodes=nodes)
 
 
 def marked(drawing, other):
@@ -126,8 +126,8 @@ def marked(drawing, other):
 
 
 def test_a_small_plant_is_compact_and_whole():
-    tanks = [Box(label=label, note="100 t", shape="tank") for label in ("Oxygen", "Nitrogen")]
-    drawing = plant(*(stage(number, 3) for number in range(4)), Box(parallel=tanks))
+    tanks = [Node(label=label, note="100 t", shape="tank") for label in ("Oxygen", "Nitrogen")]
+    drawing = plant(*(stage(number, 3) for number in range(4)), Node(parallel=tanks))
     assert summarised(drawing) is drawing
     picture = laid_out(drawing)
     assert picture.height < 450
@@ -135,16 +135,16 @@ def test_a_small_plant_is_compact_and_whole():
 
 
 def test_only_what_differs_is_marked():
-    today, chosen = plant(stage(1), stage(2)), plant(stage(1), stage(2, 3), Box(label="Tank"))
+    today, chosen = plant(stage(1), stage(2)), plant(stage(1), stage(2, 3), Node(label="Tank"))
     assert marked(chosen, today) == ["U2", "5 MW", "Tank"]
     assert marked(today, chosen) == marked(chosen, chosen) == marked(chosen, None) == []
-    one, two = plant(Box(label="Pump")), plant(Box(parallel=[Box(label="Pump")] * 2))
+    one, two = plant(Node(label="Pump")), plant(Node(parallel=[Node(label="Pump")] * 2))
     assert (marked(one, two), marked(two, one)) == ([], ["Pump"])
 
 
 def test_like_neighbours_are_folded():
-    short = summarised(plant(Box(label="Bank", parallel=[Box(label="Cell")] * 120)))
-    assert [box.label for box in short.boxes[0].parallel] == ["Cell × 120"]
+    short = summarised(plant(Node(label="Bank", parallel=[Node(label="Cell")] * 120)))
+    assert [node.label for node in short.nodes[0].parallel] == ["Cell × 120"]
     assert "left out" not in short.note
 
 
@@ -152,8 +152,8 @@ def test_a_long_series_keeps_what_differs_and_counts_the_rest():
     today = plant(*map(stage, range(56)))
     chosen = plant(*(stage(number, 3 if number in (30, 41) else 2) for number in range(56)))
     left, right = summarised(today, chosen), summarised(chosen, today)
-    labels = [box.label for box in right.boxes]
-    assert labels == [box.label for box in left.boxes]
+    labels = [node.label for node in right.nodes]
+    assert labels == [node.label for node in left.nodes]
     assert {"Stage 0", "Stage 30", "Stage 41", "Stage 55"} <= set(labels)
     cut = [int(label.split()[0]) for label in labels if label.endswith("more")]
     assert sum(cut) + len(labels) - len(cut) == 56
@@ -161,11 +161,11 @@ def test_a_long_series_keeps_what_differs_and_counts_the_rest():
 
 
 def test_the_note_counts_what_is_left_out():
-    def units(box, is_summary):
-        folded = re.search(r"× ([\d,]+)$", box.label) if is_summary else None
-        if is_summary and (box.label.endswith(" more") or re.match(r"\d+ in ", box.note)):
+    def units(node, is_summary):
+        folded = re.search(r"× ([\d,]+)$", node.label) if is_summary else None
+        if is_summary and (node.label.endswith(" more") or re.match(r"\d+ in ", node.note)):
             return 0
-        parts = box.series or box.parallel
+        parts = node.series or node.parallel
         count = sum(units(part, is_summary) for part in parts) if parts else 1
         return count * (int(folded[1]) if folded else 1)
 
@@ -173,16 +173,16 @@ def test_the_note_counts_what_is_left_out():
         drawing = random_drawing(random.Random(seed), "series")
         short = summarised(drawing)
         told = re.search(r"([\d,]+) of", short.note)
-        shown = sum(units(box, True) for box in short.boxes)
+        shown = sum(units(node, True) for node in short.nodes)
         hidden = int(told[1].replace(",", "")) if told else 0
-        assert shown + hidden == sum(units(box, False) for box in drawing.boxes)
+        assert shown + hidden == sum(units(node, False) for node in drawing.nodes)
 
 
 def linked(kind, pairs, changed=None):
     names = dict.fromkeys(itertools.chain(*pairs))
-    boxes = [Box(label=f"n{name}", note="new" if name == changed else "") for name in names]
+    nodes = [Node(label=f"n{name}", note="new" if name == changed else "") for name in names]
     return Drawing(
-        title="T", kind=kind, boxes=boxes, lines=[Line(source=f"n{a}", target=f"n{b}") for a, b in pairs]
+        title="T", kind=kind, nodes=nodes, lines=[Line(source=f"n{a}", target=f"n{b}") for a, b in pairs]
     )
 
 
@@ -191,31 +191,31 @@ def test_a_difference_far_from_the_start_is_kept(kind):
     pairs = [((at - 1) // 4, at) for at in range(1, 300)]
     today, chosen = linked(kind, pairs), linked(kind, pairs, changed=280)
     left, right = summarised(today, chosen), summarised(chosen, today)
-    assert [box.label for box in left.boxes] == [box.label for box in right.boxes]
+    assert [node.label for node in left.nodes] == [node.label for node in right.nodes]
     assert marked(right, left) == ["n280", "new"]
-    shown = sum(box.label.startswith("n") for box in right.boxes)
+    shown = sum(node.label.startswith("n") for node in right.nodes)
     assert f"{300 - shown} of 300 boxes" in right.note
 
 
 def test_any_depth_can_be_drawn():
-    box = Box(label="Core")
+    node = Node(label="Core")
     for level in range(3000):
-        box = Box(label="Shell", **{"series" if level % 2 else "parallel": [box, Box(label="Unit")]})
+        node = Node(label="Shell", **{"series" if level % 2 else "parallel": [node, Node(label="Unit")]})
     chain = [(at, at + 1) for at in range(3000)]
-    for drawing in (plant(box), linked("tree", chain), linked("graph", chain)):
+    for drawing in (plant(node), linked("tree", chain), linked("graph", chain)):
         assert "left out" in summarised(drawing, drawing).note
         assert_clean(laid_out(drawing, drawing))
 
 
 def test_arrows_point_from_source_to_target():
     picture = laid_out(linked("graph", [(0, 1), (1, 2), (2, 0), (2, 2)]))
-    areas = [(box.x, box.y, box.x + box.width, box.y + box.height) for box in picture.shapes]
+    areas = [(node.x, node.y, node.x + node.width, node.y + node.height) for node in picture.shapes]
 
-    def box_at(point):
+    def node_at(point):
         (area,) = (area for area in areas if within(point * 2, area))
         return next(words.text for words in picture.words if within(extent(words), area))
 
-    ends = {(box_at(wire.points[0]), box_at(wire.points[-1])) for wire in picture.wires if wire.arrow}
+    ends = {(node_at(wire.points[0]), node_at(wire.points[-1])) for wire in picture.wires if wire.arrow}
     assert ends == {("n0", "n1"), ("n1", "n2"), ("n2", "n0"), ("n2", "n2")}
 
 
@@ -234,15 +234,15 @@ def test_wrapping_loses_nothing(text):
 @pytest.mark.parametrize("kind", ["series", "tree", "graph"])
 def test_text_stays_text(kind):
     text = '<b>&"\x00\ud800'
-    root = ElementTree.fromstring(sketch(Drawing(title=text, kind=kind, boxes=[Box(label=text)])))
+    root = ElementTree.fromstring(sketch(Drawing(title=text, kind=kind, nodes=[Node(label=text)])))
     assert root.get("role") == "img"
     assert [node.text for node in root if node.text] == ['<b>&"\ufffd\ufffd'] * 2
     assert not any(node.get("id") for node in root.iter())
-    assert ElementTree.fromstring(sketch(Drawing(title="Empty", kind=kind, boxes=[]))).tag == "svg"
+    assert ElementTree.fromstring(sketch(Drawing(title="Empty", kind=kind, nodes=[]))).tag == "svg"
 
 
 def test_the_most_crowded_graph_fits():
-    boxes = [Box(label=TEXTS[-1], name=f"n{at}", shape="round") for at in range(12)]
+    nodes = [Node(label=TEXTS[-1], name=f"n{at}", shape="round") for at in range(12)]
     pairs = [(0, 1), (1, 1), *((0, at) for at in range(2, 12)), *((at, 0) for at in range(2, 12))]
     lines = [Line(source=f"n{a}", target=f"n{b}", label=TEXTS[-1]) for a, b in pairs]
-    assert_clean(laid_out(Drawing(title="Star", kind="graph", boxes=boxes, lines=lines)))
+    assert_clean(laid_out(Drawing(title="Star", kind="graph", nodes=nodes, lines=lines)))

@@ -42,8 +42,8 @@ class Pumps(ramopt.StateSpaceModel):
         return shares | costs | {"total_cost": sum(costs.values()), "mean_flow": 123.456789, "state_count": 8}
 
     def drawings(self, decision):
-        pumps = [ramopt.Box(label=f"Pump {at + 1}") for at in range(decision["pump_count"])]
-        yield ramopt.Drawing(title="The pumps", boxes=[ramopt.Box(parallel=pumps)], note="Per {time}.")
+        pumps = [ramopt.Node(label=f"Pump {at + 1}") for at in range(decision["pump_count"])]
+        yield ramopt.Drawing(title="The pumps", nodes=[ramopt.Node(parallel=pumps)], note="Per {time}.")
 
 
 def study(**more):
@@ -98,7 +98,7 @@ def test_inner_workings_are_printed_only_when_asked_for(result, cli):
 
 def test_todays_plant_is_drawn_beside_the_chosen_only_if_it_differs(result):
     (pair,) = result.drawings
-    assert [len(pair[key]["boxes"][0]["parallel"]) for key in ("today", "chosen")] == [1, 2]
+    assert [len(pair[key]["nodes"][0]["parallel"]) for key in ("today", "chosen")] == [1, 2]
     assert all(words in result.to_html() for words in ("The pumps: default", "The pumps: chosen", "Per h."))
     assert study(decision={"pump_count": 2}).run().drawings[0]["today"] is None
 
@@ -163,3 +163,11 @@ def test_a_closed_pipe_does_not_cost_the_result(cli, monkeypatch, tmp_path):
     monkeypatch.setattr("ramopt._cli.output.print_result", closed)
     cli("evaluate", "--example", "air-separation", "--out", "out")
     assert ramopt.Result.load(tmp_path / "out").objective == pytest.approx(8340.53, abs=0.005)
+
+
+def test_the_limits_are_stated_and_so_is_why_the_best_is_dearer():
+    goal = {"minimize": "unit_cost", "subject_to": ["availability >= 0.995", "total_cost <= 70"]}
+    text = str(study(goal=goal).run())
+    assert "(200 %) more. The default design misses the limit on availability." in text
+    assert "Limits: availability at least 0.995" in text
+    assert "total cost at most 70 k€." in text

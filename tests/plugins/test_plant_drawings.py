@@ -24,15 +24,17 @@ def drawn(model, **decision):
     return list(model.drawings(defaults | decision))
 
 
-def text(box):
+def text(node):
     """Series in round brackets, parallel in square ones, and a spare with a star."""
-    inner = ", ".join(map(text, box.series or box.parallel))
-    inner = inner and (f"({inner})" if box.series else f"[{inner}]")
-    return f"{'*' * (box.style == 'spare')}{box.label}{f' <{box.note}>' if box.note else ''}{inner}".strip()
+    inner = ", ".join(map(text, node.series or node.parallel))
+    inner = inner and (f"({inner})" if node.series else f"[{inner}]")
+    return (
+        f"{'*' * (node.style == 'spare')}{node.label}{f' <{node.note}>' if node.note else ''}{inner}".strip()
+    )
 
 
-def count(boxes):
-    return sum(1 + count(box.series or box.parallel) for box in boxes)
+def count(nodes):
+    return sum(1 + count(node.series or node.parallel) for node in nodes)
 
 
 @pytest.mark.parametrize("use", BOTH)
@@ -43,13 +45,13 @@ def test_a_plant_shows_its_installed_units_and_tanks(use):
     tanks = {name: {"draw": 1, "sizes": [0, 400], "costs": [0, 1]} for name in ("LO2", "raw_gas")}
     model = study(rows, use=use, stages=stages, tanks=tanks, installed="all").model
     (drawing,) = drawn(model, **{"units.feed_pump": ("A", "B", "B"), "tank.LO2": 400})
-    assert list(map(text, drawing.boxes)) == [
+    assert list(map(text, drawing.nodes)) == [
         "Feed pump <2 of 3 needed>[A, B, *B <cold spare>]",
         "Cells <7 of 9 needed>[7 × Cell, *2 × Cell <hot spare>]",
         "Fan <1 of 2 needed>[F1, *F2 <warm spare>]",
         "LO2 <size 400>",
     ]
-    assert (drawing.boxes[-1].shape, drawing.note) == ("tank", "There is no tank for raw gas.")
+    assert (drawing.nodes[-1].shape, drawing.note) == ("tank", "There is no tank for raw gas.")
     declared = {**model.metrics(), **model.variables()}
     assert all(each.label and "_" not in each.label for each in declared.values())
 
@@ -58,7 +60,7 @@ def test_production_is_drawn_along_its_flow():
     rows = [row("inlet"), row("a", capacity=0.6), row("a", "b", capacity=0.4), row("b"), row("lamp")]
     tanks = {"gas": {"draw": 1, "sizes": [5], "costs": [0]}}
     (drawing,) = drawn(study(rows, flow="min(inlet, a + b / 2)", tanks=tanks).model)
-    assert list(map(text, drawing.boxes)) == [
+    assert list(map(text, drawing.nodes)) == [
         "Inlet[A]",
         "<outputs add up>[A <1 of 2 running>[A <60 %>, *B <40 %, cold spare>], "
         "<outputs multiply>(B[A], 50 %)]",
@@ -70,22 +72,22 @@ def test_production_is_drawn_along_its_flow():
 def test_a_large_plant_is_cut_and_says_so():
     rows = [row(f"s{number}") for number in range(950)]
     (drawing,) = drawn(study(rows, use="kronecker-ctmc").model)
-    assert (count(drawing.boxes), drawing.boxes[-1].label) == (901, "50 more stages")
+    assert (count(drawing.nodes), drawing.nodes[-1].label) == (901, "50 more stages")
     (drawing,) = drawn(study(rows[:2], flow=" + ".join(["s0", "s1"] * 300)).model)
-    assert (count(drawing.boxes), drawing.note) == (1, "The flow through them is too large to draw.")
+    assert (count(drawing.nodes), drawing.note) == (1, "The flow through them is too large to draw.")
 
 
-def works(box, up):
+def works(node, up):
     """Reads a block as an engineer would."""
-    inner = [works(each, up) for each in box.series or box.parallel]
-    if box.series:
+    inner = [works(each, up) for each in node.series or node.parallel]
+    if node.series:
         return all(inner)
     if not inner:
-        return {"Always": True, "Never": False}.get(box.label, up.get(box.label) == (box.style != "down"))
-    if need := re.match(r"a weight of ([\d,]+) needed", box.note):
-        weights = [int(each.note.rpartition(" ")[2].replace(",", "")) for each in box.parallel]
+        return {"Always": True, "Never": False}.get(node.label, up.get(node.label) == (node.style != "down"))
+    if need := re.match(r"a weight of ([\d,]+) needed", node.note):
+        weights = [int(each.note.rpartition(" ")[2].replace(",", "")) for each in node.parallel]
         return np.dot(weights, inner) >= int(need[1].replace(",", ""))
-    return sum(inner) >= int(box.note.split()[0])
+    return sum(inner) >= int(node.note.split()[0])
 
 
 def random_logic(rng, depth):
@@ -107,18 +109,18 @@ def test_a_drawn_diagram_works_just_when_the_plant_does():
         (drawing,) = drawn(diagram(up, "ABCD"))
         for state in itertools.product([False, True], repeat=4):
             parts = dict(zip("ABCD", state, strict=True))
-            assert all(works(box, parts) for box in drawing.boxes) == bool(up.evaluate(parts)), up
+            assert all(works(node, parts) for node in drawing.nodes) == bool(up.evaluate(parts)), up
 
 
 def test_a_diagram_shows_votes_and_is_cut_when_large():
     (drawing,) = drawn(diagram("(grid or a) and a + b + c >= 2", ["grid", "a", "b", "c", "d"]))
-    assert list(map(text, drawing.boxes)) == ["<1 of 2 needed>[Grid, A]", "<2 of 3 needed>[A, B, C]"]
+    assert list(map(text, drawing.nodes)) == ["<1 of 2 needed>[Grid, A]", "<2 of 3 needed>[A, B, C]"]
     assert "more than once" in drawing.note
     assert "left out" in drawing.note
     names = [f"p{number}" for number in range(40)]
     pairs = " or ".join(f"{a} and {b}" for a, b in itertools.islice(itertools.combinations(names, 2), 400))
     (drawing,) = drawn(diagram(pairs, names))
-    assert count(drawing.boxes) < 1000
+    assert count(drawing.nodes) < 1000
     assert "too large" in drawing.note
 
 
@@ -148,7 +150,7 @@ def test_steps_are_joined_by_what_they_read():
     built = chain(links=links)
     parsed = {path: ramopt.Expression(formula) for path, formula in links.items()}
     (drawing,) = steps_drawings(Configuration(model=built.model, cost=built.cost, links=parsed))
-    labels = {box.name: box.label for box in drawing.boxes}
+    labels = {node.name: node.label for node in drawing.nodes}
     assert list(labels.values()) == ["First", "Last", "Costs"]
     assert {(labels[line.source], labels[line.target]): line.label for line in drawing.lines} == {
         ("First", "Last"): "Y, X",

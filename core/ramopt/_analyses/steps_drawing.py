@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ramopt._interfaces.drawings import Box, Drawing, Line
+from ramopt._interfaces.drawings import Drawing, Line, Node
 from ramopt._study.configuration import DECISION, Configuration
 from ramopt._study.steps import Step, is_within
 from ramopt._text import in_words
@@ -15,7 +15,7 @@ def steps_drawings(configuration: Configuration) -> list[Drawing]:
     """One drawing, or none for a model without steps."""
     if "model" in configuration.steps:
         return []
-    passed: dict[tuple[str, str], dict[str, str]] = {}  # between two boxes, the labels by name
+    passed: dict[tuple[str, str], dict[str, str]] = {}  # between two nodes, the labels by name
     givers = dict(_givers(configuration))
     for target, name in _readings(configuration):
         source, label = givers.get(name) or _holder(name, configuration)
@@ -23,18 +23,18 @@ def steps_drawings(configuration: Configuration) -> list[Drawing]:
             passed.setdefault((source, target), {})[name] = label
     order = {path: place for place, path in enumerate(configuration.order.staged)}
     steps = sorted(configuration.steps.values(), key=lambda step: order[step.path])
-    boxes = [Box(name=step.path, label=in_words(step.prefix.removesuffix("."))) for step in steps]
+    nodes = [Node(name=step.path, label=in_words(step.prefix.removesuffix("."))) for step in steps]
     if any(_COSTS in ends for ends in passed):
-        boxes.append(Box(name=_COSTS, label="Costs", shape="round"))
+        nodes.append(Node(name=_COSTS, label="Costs", shape="round"))
     lines = [
         Line(source=source, target=target, label=_listed(list(labels.values())))
         for (source, target), labels in passed.items()
     ]
-    return [Drawing(title="The steps, and what they pass on", kind="graph", boxes=boxes, lines=lines)]
+    return [Drawing(title="The steps, and what they pass on", kind="graph", nodes=nodes, lines=lines)]
 
 
 def _readings(configuration: Configuration) -> Iterator[tuple[str, str]]:
-    """Each box with each metric or path that it reads."""
+    """Each node with each metric or path that it reads."""
     for path, expression in configuration.links.items():
         target, _ = _holder(path, configuration)
         yield from ((target, name) for name in expression.names)
@@ -43,7 +43,7 @@ def _readings(configuration: Configuration) -> Iterator[tuple[str, str]]:
 
 
 def _givers(configuration: Configuration) -> Iterator[tuple[str, tuple[str, str]]]:
-    """Each metric and decision, with its box and its label there."""
+    """Each metric and decision, with its node and its label there."""
     for step in configuration.steps.values():
         yield from _of_step(step)
     for cost in configuration.costs.values():
@@ -59,7 +59,7 @@ def _of_step(step: Step) -> Iterator[tuple[str, tuple[str, str]]]:
 
 
 def _holder(path: str, configuration: Configuration) -> tuple[str, str]:
-    """The box that a path lies in, if any, and a label for its value."""
+    """The node that a path lies in, if any, and a label for its value."""
     places = (place for place in (*configuration.steps, _COSTS) if is_within(path, place))
     place = next(places, "")
     return place, in_words(path.removeprefix(f"{place}."))

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
-from ramopt._interfaces.drawings import Box, Drawing, Line
+from ramopt._interfaces.drawings import Drawing, Line, Node
 
 State = TypeVar("State", bound=Hashable)
 
@@ -35,8 +35,8 @@ def draw_states(
     # A report tells what differs between two designs by the names, so a state keeps its own where it can.
     are_distinct = all(titles) and len(set(titles)) == len(titles)
     names = titles if are_distinct else [str(number) for number in range(len(states))]
-    boxes = [
-        _box(name, title, is_start=state == start, is_down=is_down(state))
+    nodes = [
+        _node(name, title, is_start=state == start, is_down=is_down(state))
         for state, name, title in zip(states, names, titles, strict=True)
     ]
     is_labelled = len(labels) <= _MOST_LABELLED_LINES
@@ -47,10 +47,10 @@ def draw_states(
     notes = [] if is_whole else ["Only the states nearest the start are drawn."]
     if lines:
         notes.append(key if is_labelled else "The lines are too many to label.")
-    return Drawing(title="State diagram", kind="graph", boxes=boxes, lines=lines, note=" ".join(notes))
+    return Drawing(title="State diagram", kind="graph", nodes=nodes, lines=lines, note=" ".join(notes))
 
 
-def _box(name: str, label: str, *, is_start: bool, is_down: bool) -> Box:
+def _node(name: str, label: str, *, is_start: bool, is_down: bool) -> Node:
     marks = [mark for mark, holds in {"start": is_start, "system down": is_down}.items() if holds]
     note = ", ".join(marks)
-    return Box(name=name, label=label, note=note, shape="round", style="down" if is_down else "plain")
+    return Node(name=name, label=label, note=note, shape="round", style="down" if is_down else "plain")

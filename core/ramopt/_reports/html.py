@@ -13,12 +13,13 @@ from ramopt._answer import Answer
 from ramopt._errors import join_path
 from ramopt._reports import details, pictures, summary
 from ramopt._reports.grids import Grid, grid_of
-from ramopt._reports.sentences import certainty, headline, horizon
+from ramopt._reports.sentences import certainty, conditions, headline
 from ramopt._reports.words import ERROR_ESTIMATES, Words
 from ramopt._text import counted, show
 
 _ROWS_IN_A_NOTEBOOK = 30
 _ROWS_OF_A_FRONT = 25
+_DECISIONS_ON_THE_FIRST_PAGE = 14
 _MOST_ROWS = 400
 _LONG_TEXT = 20
 
@@ -28,20 +29,22 @@ def report_html(result: Answer) -> str:
     estimates = [
         name for name in result.metrics if name.endswith(ERROR_ESTIMATES) and words.is_internal(name)
     ]
+    is_cut = len(result.solution) > _DECISIONS_ON_THE_FIRST_PAGE and not result.front
+    whole_design = [summary.design(result)] if is_cut else []
     figures, of_the_search = pictures.figures(result)
     return _render(
         "report.html",
         result,
         status=result.status,
-        horizon=horizon(result),
+        conditions=conditions(result),
         own_answer=details.own_answer(result, _MOST_ROWS),
-        leading=summary.leading(result, _ROWS_OF_A_FRONT),
+        leading=summary.leading(result, _ROWS_OF_A_FRONT, _DECISIONS_ON_THE_FIRST_PAGE),
         drawings=list(pictures.drawings(result)),
         metrics=summary.metrics(result),
         error_estimates=[(words.heading(name), f"{result.metrics[name]:.2g}") for name in estimates],
         figures=figures,
         figures_of_the_search=of_the_search,
-        details=details.details(result, _MOST_ROWS),
+        details=[*whole_design, *details.details(result, _MOST_ROWS)],
         inputs=_inputs(result.study),
         names=_names(result),
         effort=f"It took {result.seconds:.1f} s and {evaluations}, with seed {result.seed}.",

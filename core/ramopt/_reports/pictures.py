@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from ramopt._answer import Answer
-from ramopt._interfaces.drawings import Box, Drawing
+from ramopt._interfaces.drawings import Drawing, Node
 from ramopt._interfaces.figures import Figure
 from ramopt._reports.columns import today_label
 from ramopt._reports.figures import CONVERGENCE
@@ -77,14 +77,14 @@ def _worded(figure: Figure, words: Words) -> Figure:
 
 
 def _read(stored: Any, at: str, fill: Callable[[str], str]) -> Drawing:
-    def filled(box: Box) -> Box:
-        inner = {"series": list(map(filled, box.series)), "parallel": list(map(filled, box.parallel))}
-        return attrs.evolve(box, note=fill(box.note), **inner)  # type: ignore[arg-type]
+    def filled(node: Node) -> Node:
+        inner = {"series": list(map(filled, node.series)), "parallel": list(map(filled, node.parallel))}
+        return attrs.evolve(node, note=fill(node.note), **inner)  # type: ignore[arg-type]
 
     drawing: Drawing = Record(Drawing).read(stored, at, Reading())
     return attrs.evolve(
         drawing,
-        boxes=[filled(box) for box in drawing.boxes],
+        nodes=[filled(node) for node in drawing.nodes],
         lines=[attrs.evolve(line, label=fill(line.label)) for line in drawing.lines],
         note=fill(drawing.note),
     )

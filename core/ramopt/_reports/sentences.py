@@ -9,6 +9,7 @@ from ramopt._reports.columns import objectives, today_label
 from ramopt._reports.comparison import comparison_certainty, comparison_headline, is_comparison
 from ramopt._reports.digits import rounded
 from ramopt._reports.downtime import hours_down
+from ramopt._reports.limits import limits_sentence, missed_today
 from ramopt._reports.risk import extent, measure_name, terms
 from ramopt._reports.words import Words
 from ramopt._text import counted, show
@@ -38,7 +39,7 @@ def headline(result: Answer) -> str:
     if result.front is not None:
         names = " against ".join(_objective_in_words(result, name) for name, _ in objectives(result))
         return f"{len(result.front)} designs trade {names}; none beats another on all of them."
-    return " ".join(filter(None, (_of_one_design(result), _downtime(result))))
+    return " ".join(filter(None, (_of_one_design(result), missed_today(result), _downtime(result))))
 
 
 def certainty(result: Answer) -> str:
@@ -63,7 +64,12 @@ def certainty(result: Answer) -> str:
     }.get(result.status, f"Status: evaluated. Nothing was searched.{judged}")
 
 
-def horizon(result: Answer) -> str:
+def conditions(result: Answer) -> str:
+    """What the answer holds under."""
+    return " ".join(filter(None, (_horizon(result), limits_sentence(result))))
+
+
+def _horizon(result: Answer) -> str:
     """The time that counts and costs are summed over, where the model has one."""
     words, length = Words(result), result.study.get("model", {}).get("horizon")
     if words.unfilled_unit(_HORIZON) != "{time}" or not isinstance(length, float):
@@ -128,12 +134,15 @@ def _gain(result: Answer, name: str, value: float) -> str:
 
 def _downtime(result: Answer) -> str:
     accuracy = Accuracy(result)
-    if (hours := hours_down("availability", result.metrics, accuracy)) is None:
+    if (hours := hours_down("availability", result.metrics, accuracy)) in (None, "0"):
         return ""
     before = hours_down("availability", result.baseline or {}, accuracy)
     against = f", against {_whose(result)} {before}" if before not in (None, hours) else ""
-    case = "In that case it" if result.worst_case else "It"
+    case = "In that case the plant" if result.worst_case else "The plant"
     if terms(result):
         is_objective = "availability" in dict(objectives(result))
-        case = "By that measure it" if is_objective else "On average it"
-    return f"{case} is down for {hours} hour{'' if hours == '1' else 's'} a year{against}."
+        case = "By that measure the plant" if is_objective else "On average the plant"
+    # A model may mean more by the word, such as "Availability at full output".
+    label = Words(result).mid_sentence("availability")
+    meaning = "" if label == "availability" else f", by its {label}"
+    return f"{case} is down for {hours} hour{'' if hours == '1' else 's'} a year{against}{meaning}."

@@ -17,7 +17,7 @@ from ramopt._text import show
 _COARSEST_PART = 1e-3  # a small part of a huge total still keeps four digits
 
 
-def leading(result: Answer, most_designs: int) -> list[Grid]:
+def leading(result: Answer, most_designs: int, most_decisions: int | None = None) -> list[Grid]:
     """What stands first."""
     if is_comparison(result):
         return [grid_of(title, rows) for title, rows in comparison_rows(result).items()]
@@ -25,7 +25,8 @@ def leading(result: Answer, most_designs: int) -> list[Grid]:
         return []
     if result.front:
         return [_front(result, result.front, most_designs)]
-    return [grid for grid in (_design(result), _costs(result), _worst_case(result)) if grid.rows]
+    grids = (design(result, most_decisions), _costs(result), _worst_case(result))
+    return [grid for grid in grids if grid.rows]
 
 
 def metrics(result: Answer) -> list[Grid]:
@@ -57,14 +58,19 @@ def choice_in_words(value: Any) -> Any:
     return spaced(value) if isinstance(value, str) else where_number(value, rounded)
 
 
-def _design(result: Answer) -> Grid:
+def design(result: Answer, most: int | None = None) -> Grid:
+    """Of more than `most` decisions, first those that change."""
     today, words = result.baseline_solution, Words(result)
     columns = {today_label(result): today, "chosen": result.solution} if today else {"value": result.solution}
+    title, paths = "Design", list(result.solution)
+    if most is not None and len(paths) > most:
+        title = f"Design ({most} of {len(paths)} decisions; the details have all)"
+        paths = sorted(paths, key=lambda path: (today or {}).get(path) == result.solution[path])[:most]
     rows = [
         [words.heading(path), *(show(choice_in_words(values.get(path))) for values in columns.values())]
-        for path in result.solution
+        for path in paths
     ]
-    return Grid("Design", ["", *columns], rows)
+    return Grid(title, ["", *columns], rows)
 
 
 def _worst_case(result: Answer) -> Grid:

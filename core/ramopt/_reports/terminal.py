@@ -13,7 +13,7 @@ from rich.text import Text
 from ramopt._answer import Answer
 from ramopt._reports import details, summary
 from ramopt._reports.grids import Grid, grid_of
-from ramopt._reports.sentences import certainty, headline, horizon
+from ramopt._reports.sentences import certainty, conditions, headline
 from ramopt._reports.words import Named
 from ramopt._text import show
 
@@ -66,7 +66,7 @@ def draw(grid: Grid) -> Table:
 
 def _blocks(result: Answer, with_workings: bool) -> Iterator[RenderableType]:
     yield Text(show(result.study.get("title")), style="bold")
-    yield Text(f"\n{show(headline(result))}\n{show(certainty(result))} {horizon(result)}".rstrip())
+    yield Text(f"\n{show(headline(result))}\n{show(certainty(result))} {show(conditions(result))}".rstrip())
     for grid in (
         *summary.leading(result, _ROWS_OF_A_FRONT),
         *details.own_answer(result, _MOST_ROWS),

@@ -3,14 +3,14 @@
 import math
 from collections.abc import Sequence, Set
 
-from ramopt._interfaces.drawings import Box, Drawing
+from ramopt._interfaces.drawings import Drawing, Node
 from ramopt._sketches.differences import Path, differing_paths, inside
 from ramopt._sketches.lettering import LINE, clean, longest_word, width_of, wrapped
 from ramopt._sketches.picture import WIDTH, Picture, Shape, Wire
 from ramopt._sketches.spacing import shared_widths
 from ramopt._sketches.symbols import least_width, natural_width, symbol
 
-_STEP = 9  # between boxes in series
+_STEP = 9  # between nodes in series
 _GAP = 8  # between branches
 _STUB = 6  # from a bus bar to a branch
 _RAIL = 9  # beside branches that take several rows
@@ -20,8 +20,8 @@ _BOLD = 1.12  # a heading's width over that of plain text
 
 
 def block_diagram(drawing: Drawing, other: Drawing | None) -> Picture:
-    marks = set(differing_paths(drawing.boxes, other.boxes)) if other else set()
-    plant = _series(drawing.boxes, (), WIDTH, marks)
+    marks = set(differing_paths(drawing.nodes, other.nodes)) if other else set()
+    plant = _series(drawing.nodes, (), WIDTH, marks)
     picture = Picture(WIDTH)
     picture.put(plant, 0, _END)
     picture.join((WIDTH / 2, 0), (WIDTH / 2, _END))
@@ -31,28 +31,28 @@ def block_diagram(drawing: Drawing, other: Drawing | None) -> Picture:
     return picture
 
 
-def _block(box: Box, path: Path, width: float, marks: Set[Path]) -> Picture:
-    if not inside(box):
-        return symbol(box, width, path in marks)
-    arrange = _parallel if len(box.parallel) > 1 else _series
-    if not _is_framed(box):
-        return arrange(inside(box), path, width, marks)
-    picture = _heading(box, width)
-    content = arrange(inside(box), path, width - 2 * _PAD, marks)
+def _block(node: Node, path: Path, width: float, marks: Set[Path]) -> Picture:
+    if not inside(node):
+        return symbol(node, width, path in marks)
+    arrange = _parallel if len(node.parallel) > 1 else _series
+    if not _is_framed(node):
+        return arrange(inside(node), path, width, marks)
+    picture = _heading(node, width)
+    content = arrange(inside(node), path, width - 2 * _PAD, marks)
     picture.put(content, _PAD, picture.height)
     picture.join((width / 2, picture.height), (width / 2, picture.height + _PAD))
     picture.height += _PAD
-    picture.shapes.insert(0, Shape(0, 0, width, picture.height, "frame", box.style, path in marks))
+    picture.shapes.insert(0, Shape(0, 0, width, picture.height, "frame", node.style, path in marks))
     return picture
 
 
-def _heading(box: Box, width: float) -> Picture:
+def _heading(node: Node, width: float) -> Picture:
     """The label left of the line and the note right of it; or, if they need the room, in its place."""
     picture = Picture(width)
     half = width / 2 - 2 * _PAD
-    label = wrapped(box.label, half / _BOLD)
-    note = wrapped(box.note, half)
-    keeps_words = max(_BOLD * longest_word(box.label), longest_word(box.note)) <= half
+    label = wrapped(node.label, half / _BOLD)
+    note = wrapped(node.note, half)
+    keeps_words = max(_BOLD * longest_word(node.label), longest_word(node.note)) <= half
     if keeps_words and max(len(label), len(note)) <= 2:
         below_label = picture.write(label, _PAD, 3, "heading", "start")
         below_note = picture.write(note, width - _PAD, 3, "note", "end")
@@ -60,36 +60,36 @@ def _heading(box: Box, width: float) -> Picture:
         picture.join((width / 2, 0), (width / 2, picture.height))
         return picture
     room = width - 2 * _PAD
-    below_label = picture.write(wrapped(box.label, room / _BOLD), width / 2, 3, "heading")
-    below_note = picture.write(wrapped(box.note, room), width / 2, below_label, "note")
+    below_label = picture.write(wrapped(node.label, room / _BOLD), width / 2, 3, "heading")
+    below_note = picture.write(wrapped(node.note, room), width / 2, below_label, "note")
     picture.height = below_note + LINE / 2
     picture.join((width / 2, below_note + 1), (width / 2, picture.height))
     return picture
 
 
-def _series(boxes: Sequence[Box], path: Path, width: float, marks: Set[Path]) -> Picture:
+def _series(nodes: Sequence[Node], path: Path, width: float, marks: Set[Path]) -> Picture:
     picture = Picture(width)
-    unit_width = max((natural_width(box) for box in boxes if not inside(box)), default=0)
-    for place, box in enumerate(boxes):
-        own_width = width if inside(box) else min(unit_width, width)
+    unit_width = max((natural_width(node) for node in nodes if not inside(node)), default=0)
+    for place, node in enumerate(nodes):
+        own_width = width if inside(node) else min(unit_width, width)
         top = picture.height + _STEP if place else 0
         if place:
             picture.join((width / 2, picture.height), (width / 2, top))
-        picture.put(_block(box, (*path, place), own_width, marks), (width - own_width) / 2, top)
+        picture.put(_block(node, (*path, place), own_width, marks), (width - own_width) / 2, top)
     return picture
 
 
-def _parallel(boxes: Sequence[Box], path: Path, width: float, marks: Set[Path]) -> Picture:
-    rows = _rows(boxes, width)
+def _parallel(nodes: Sequence[Node], path: Path, width: float, marks: Set[Path]) -> Picture:
+    rows = _rows(nodes, width)
     if len(rows) == 1:
-        return _abreast(boxes, rows[0], path, width, marks)
+        return _abreast(nodes, rows[0], path, width, marks)
     # One rail feeds every row from the left, and another collects from them on the right.
     picture = Picture(width)
     tops: list[float] = []
     bottoms: list[float] = []
     for row in rows:
         tops.append(picture.height + _STEP if tops else 0)
-        branches, middles = _branches(boxes, row, path, width - 2 * _RAIL, marks)
+        branches, middles = _branches(nodes, row, path, width - 2 * _RAIL, marks)
         picture.put(branches, _RAIL, tops[-1])
         bottoms.append(picture.height)
         feed = max(_RAIL + middles[-1], width / 2 if row is rows[0] else 0)
@@ -101,30 +101,30 @@ def _parallel(boxes: Sequence[Box], path: Path, width: float, marks: Set[Path]) 
     return picture
 
 
-def _abreast(boxes: Sequence[Box], row: range, path: Path, width: float, marks: Set[Path]) -> Picture:
-    picture, middles = _branches(boxes, row, path, width, marks)
+def _abreast(nodes: Sequence[Node], row: range, path: Path, width: float, marks: Set[Path]) -> Picture:
+    picture, middles = _branches(nodes, row, path, width, marks)
     for y in (0, picture.height):
         picture.wires.append(Wire([(middles[0], y), (middles[-1], y)], "bus"))
     return picture
 
 
 def _branches(
-    boxes: Sequence[Box], row: range, path: Path, width: float, marks: Set[Path]
+    nodes: Sequence[Node], row: range, path: Path, width: float, marks: Set[Path]
 ) -> tuple[Picture, list[float]]:
     """A row of branches with a stub above and below each, and where those are."""
     room = width - _GAP * (len(row) - 1)
-    if not any(map(inside, boxes)) and len(row) * max(map(least_width, boxes)) <= room:
-        widths = [min(max(map(natural_width, boxes)), room / len(row))] * len(row)
+    if not any(map(inside, nodes)) and len(row) * max(map(least_width, nodes)) <= room:
+        widths = [min(max(map(natural_width, nodes)), room / len(row))] * len(row)
     else:
-        widths = shared_widths([_least(boxes[at]) for at in row], [_natural(boxes[at]) for at in row], room)
-    parts = {at: _block(boxes[at], (*path, at), own, marks) for at, own in zip(row, widths, strict=True)}
-    unit_height = max((parts[at].height for at in row if not inside(boxes[at])), default=0)
+        widths = shared_widths([_least(nodes[at]) for at in row], [_natural(nodes[at]) for at in row], room)
+    parts = {at: _block(nodes[at], (*path, at), own, marks) for at, own in zip(row, widths, strict=True)}
+    unit_height = max((parts[at].height for at in row if not inside(nodes[at])), default=0)
     picture = Picture(width, max(part.height for part in parts.values()) + 2 * _STUB)
     left = (room - sum(widths)) / 2
     middles = []
     for at, part in parts.items():
-        if not inside(boxes[at]):
-            part = symbol(boxes[at], part.width, (*path, at) in marks, unit_height)
+        if not inside(nodes[at]):
+            part = symbol(nodes[at], part.width, (*path, at) in marks, unit_height)
         top = (picture.height - part.height) / 2
         middle = left + part.width / 2
         picture.put(part, left, top)
@@ -135,39 +135,39 @@ def _branches(
     return picture, middles
 
 
-def _rows(boxes: Sequence[Box], width: float) -> list[range]:
+def _rows(nodes: Sequence[Node], width: float) -> list[range]:
     """The fewest rows of about equal length that fit."""
-    least = [_least(box) for box in boxes]
-    for count in range(1, len(boxes) + 1):
-        length = math.ceil(len(boxes) / count)
-        rows = [range(len(boxes))[first : first + length] for first in range(0, len(boxes), length)]
+    least = [_least(node) for node in nodes]
+    for count in range(1, len(nodes) + 1):
+        length = math.ceil(len(nodes) / count)
+        rows = [range(len(nodes))[first : first + length] for first in range(0, len(nodes), length)]
         room = width if count == 1 else width - 2 * _RAIL
         if all(_together([least[at] for at in row]) <= room + 1e-6 for row in rows):
             break
     return rows
 
 
-def _least(box: Box) -> float:
-    if not inside(box):
-        return least_width(box)
-    parts = [_least(part) for part in inside(box)]
+def _least(node: Node) -> float:
+    if not inside(node):
+        return least_width(node)
+    parts = [_least(part) for part in inside(node)]
     width = max(parts)
-    if len(box.parallel) > 1:
+    if len(node.parallel) > 1:
         in_rows = max(width + 2 * _RAIL, WIDTH / 2 - 4 * _PAD)
         width = min(_together(parts), in_rows)
-    if not _is_framed(box):
+    if not _is_framed(node):
         return width
-    return max(width, least_width(Box(label=box.label, note=box.note))) + 2 * _PAD
+    return max(width, least_width(Node(label=node.label, note=node.note))) + 2 * _PAD
 
 
-def _natural(box: Box) -> float:
-    if not inside(box):
-        return natural_width(box)
-    parts = [_natural(part) for part in inside(box)]
-    width = _together(parts) if box.parallel else max(parts)
-    if not _is_framed(box):
+def _natural(node: Node) -> float:
+    if not inside(node):
+        return natural_width(node)
+    parts = [_natural(part) for part in inside(node)]
+    width = _together(parts) if node.parallel else max(parts)
+    if not _is_framed(node):
         return width
-    half = max(_BOLD * width_of(clean(box.label)), width_of(clean(box.note))) + 2 * _PAD
+    half = max(_BOLD * width_of(clean(node.label)), width_of(clean(node.note))) + 2 * _PAD
     return max(width + 2 * _PAD, 2 * half)
 
 
@@ -175,5 +175,5 @@ def _together(widths: Sequence[float]) -> float:
     return sum(widths) + _GAP * (len(widths) - 1)
 
 
-def _is_framed(box: Box) -> bool:
-    return bool(box.label or box.note or box.style != "plain")
+def _is_framed(node: Node) -> bool:
+    return bool(node.label or node.note or node.style != "plain")

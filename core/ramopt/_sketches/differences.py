@@ -3,65 +3,65 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ramopt._interfaces.drawings import Box, Drawing, Line
+from ramopt._interfaces.drawings import Drawing, Line, Node
 
-Path = tuple[int, ...]  # a box's place among its neighbours, after that of each group round it
+Path = tuple[int, ...]  # a node's place among its neighbours, after that of each group round it
 Key = tuple[str, int]
 
 
-def name_of(box: Box) -> str:
-    return box.name or box.label
+def name_of(node: Node) -> str:
+    return node.name or node.label
 
 
-def inside(box: Box) -> Sequence[Box]:
-    return box.series or box.parallel
+def inside(node: Node) -> Sequence[Node]:
+    return node.series or node.parallel
 
 
-def face(box: Box) -> tuple[str, ...]:
-    """All that is seen of a box itself."""
-    return box.label, box.note, box.shape, box.style
+def face(node: Node) -> tuple[str, ...]:
+    """All that is seen of a node itself."""
+    return node.label, node.note, node.shape, node.style
 
 
-def keyed(boxes: Sequence[Box]) -> dict[Key, Box]:
-    """A box's twin in another drawing has the same name, and as many namesakes before it."""
+def keyed(nodes: Sequence[Node]) -> dict[Key, Node]:
+    """A node's twin in another drawing has the same name, and as many namesakes before it."""
     seen: Counter[str] = Counter()
     found = {}
-    for box in boxes:
-        name = name_of(box)
-        found[name, seen[name]] = box
+    for node in nodes:
+        name = name_of(node)
+        found[name, seen[name]] = node
         seen[name] += 1
     return found
 
 
-def differing_paths(boxes: Sequence[Box], others: Sequence[Box], above: Path = ()) -> Iterator[Path]:
+def differing_paths(nodes: Sequence[Node], others: Sequence[Node], above: Path = ()) -> Iterator[Path]:
     unmatched = list(others)
     changed = {}
-    for place, box in enumerate(boxes):
-        if box in unmatched:
-            unmatched.remove(box)
+    for place, node in enumerate(nodes):
+        if node in unmatched:
+            unmatched.remove(node)
         else:
-            changed[place] = box
+            changed[place] = node
     twins = keyed(unmatched)
-    for place, (key, box) in zip(changed, keyed(list(changed.values())).items(), strict=True):
+    for place, (key, node) in zip(changed, keyed(list(changed.values())).items(), strict=True):
         twin = twins.get(key)
         path = (*above, place)
-        if not inside(box):
+        if not inside(node):
             # A unit that has only gained neighbours is the same unit.
             grouped = [part for group in unmatched for part in inside(group)]
             if twin and not inside(twin):
                 grouped = [twin]
-            if face(box) not in map(face, grouped):
+            if face(node) not in map(face, grouped):
                 yield path
             continue
-        if twin is None or face(twin) != face(box):
+        if twin is None or face(twin) != face(node):
             yield path
-        yield from differing_paths(inside(box), _comparable(box, twin, unmatched), path)
+        yield from differing_paths(inside(node), _comparable(node, twin, unmatched), path)
 
 
-def _comparable(group: Box, twin: Box | None, unmatched: Sequence[Box]) -> Sequence[Box]:
-    """The boxes of the other drawing that stand where this group's do."""
+def _comparable(group: Node, twin: Node | None, unmatched: Sequence[Node]) -> Sequence[Node]:
+    """The nodes of the other drawing that stand where this group's do."""
     if twin is None or not inside(twin):
-        return [box for box in unmatched if not inside(box)]
+        return [node for node in unmatched if not inside(node)]
     is_rearranged = bool(group.series) != bool(twin.series) and len(inside(group)) > 1 < len(inside(twin))
     return () if is_rearranged else inside(twin)
 
@@ -69,8 +69,8 @@ def _comparable(group: Box, twin: Box | None, unmatched: Sequence[Box]) -> Seque
 def differing_names(drawing: Drawing, other: Drawing | None) -> set[str]:
     if other is None:
         return set()
-    faces = {name_of(box): face(box) for box in other.boxes}
-    return {name_of(box) for box in drawing.boxes if faces.get(name_of(box)) != face(box)}
+    faces = {name_of(node): face(node) for node in other.nodes}
+    return {name_of(node) for node in drawing.nodes if faces.get(name_of(node)) != face(node)}
 
 
 def differing_lines(drawing: Drawing, other: Drawing | None) -> set[Line]:

@@ -14,7 +14,7 @@ from ramopt._sketches.spacing import spread
 from ramopt._sketches.straightening import straighten
 from ramopt._sketches.symbols import symbol
 
-_LEAD = 7  # a line is straight for this far from a box, to carry its arrowhead
+_LEAD = 7  # a line is straight for this far from a node, to carry its arrowhead
 _LEAST_BEND = 5
 _MOST_BEND = 44
 
@@ -40,9 +40,9 @@ def graph_diagram(drawing: Drawing, other: Drawing | None) -> Picture:
         sideways = [abs(ports[end, place] - ports[place, end]) for place in row for end in place.above]
         bend = min(_LEAST_BEND + 0.6 * max(sideways, default=0), _MOST_BEND)
         top = picture.height + bend if bands else 0
-        if any(place in plan.boxes for place in row):
+        if any(place in plan.nodes for place in row):
             top += _LEAD if bands else 0
-            band = _draw_boxes(picture, plan, row, top, new_names, new_ends)
+            band = _draw_nodes(picture, plan, row, top, new_names, new_ends)
             picture.height = band.bottom + (0 if row is plan.rows[-1] else _LEAD)
         else:
             band = _Band(top, top + LINE * max((len(plan.labels.get(place, ())) for place in row), default=0))
@@ -61,15 +61,15 @@ def _ports(plan: Plan) -> dict[tuple[Place, Place], float]:
         for neighbours in (place.above, place.below):
             ends = sorted(neighbours, key=lambda end: end.x)
             across = [place.x] * len(ends)
-            if place in plan.boxes and ends:
+            if place in plan.nodes and ends:
                 left = _left(place) + CORNER
-                room = plan.box_width(place) - 2 * CORNER
+                room = plan.node_width(place) - 2 * CORNER
                 across = spread([end.x for end in ends], [PORT] * len(ends), left, left + room)
             ports |= {(place, end): x for end, x in zip(ends, across, strict=True)}
     return ports
 
 
-def _draw_boxes(
+def _draw_nodes(
     picture: Picture,
     plan: Plan,
     row: list[Place],
@@ -77,14 +77,14 @@ def _draw_boxes(
     new_names: Set[str],
     new_ends: Set[tuple[str, str]],
 ) -> _Band:
-    boxes = {place: plan.boxes[place] for place in row if place in plan.boxes}
-    heights = [symbol(box, plan.box_width(place), False).height for place, box in boxes.items()]
-    height = max(*heights, *(LINE * len(plan.loops.get(place, ())) for place in boxes), 28)
-    for place, box in boxes.items():
-        name = name_of(box)
-        picture.put(symbol(box, plan.box_width(place), name in new_names, height), _left(place), top)
+    nodes = {place: plan.nodes[place] for place in row if place in plan.nodes}
+    heights = [symbol(node, plan.node_width(place), False).height for place, node in nodes.items()]
+    height = max(*heights, *(LINE * len(plan.loops.get(place, ())) for place in nodes), 28)
+    for place, node in nodes.items():
+        name = name_of(node)
+        picture.put(symbol(node, plan.node_width(place), name in new_names, height), _left(place), top)
         if place in plan.loops:
-            side = _left(place) + plan.box_width(place)
+            side = _left(place) + plan.node_width(place)
             middle = top + height / 2
             loop = [
                 (side, middle - 6),

@@ -1,11 +1,11 @@
-"""Which row each box and label of a graph is in, and how wide it is."""
+"""Which row each node and label of a graph is in, and how wide it is."""
 
 import itertools
 from collections.abc import Mapping, Sequence
 
 import attrs
 
-from ramopt._interfaces.drawings import Box, Drawing, Line
+from ramopt._interfaces.drawings import Drawing, Line, Node
 from ramopt._sketches.differences import name_of
 from ramopt._sketches.layers import Place, layers_of
 from ramopt._sketches.lettering import wrapped
@@ -13,10 +13,10 @@ from ramopt._sketches.picture import WIDTH, widest
 from ramopt._sketches.spacing import shared_widths
 from ramopt._sketches.symbols import least_width, natural_width
 
-PORT = 8  # the least room of a line, where it meets a box or passes one
-CORNER = 10  # of a box, which lines keep clear of
+PORT = 8  # the least room of a line, where it meets a node or passes one
+CORNER = 10  # of a node, which lines keep clear of
 LOOP = 14
-GAP = 10  # between boxes, and between labels
+GAP = 10  # between nodes, and between labels
 _LONGEST_LABEL = 130
 _LONGEST_LOOP_LABEL = 60
 _MOST_ABREAST = 4
@@ -24,7 +24,7 @@ _MOST_ABREAST = 4
 
 @attrs.define
 class Route:
-    """A line's places from the top down, with those of its two boxes."""
+    """A line's places from the top down, with those of its two nodes."""
 
     line: Line
     places: list[Place]
@@ -34,7 +34,7 @@ class Route:
 @attrs.define
 class Plan:
     rows: list[list[Place]] = attrs.Factory(list)
-    boxes: dict[Place, Box] = attrs.Factory(dict)
+    nodes: dict[Place, Node] = attrs.Factory(dict)
     labels: dict[Place, list[str]] = attrs.Factory(dict)
     loops: dict[Place, list[str]] = attrs.Factory(dict)
     routes: list[Route] = attrs.Factory(list)
@@ -42,7 +42,7 @@ class Plan:
     def loop_width(self, place: Place) -> float:
         return LOOP + 4 + widest(self.loops[place]) if place in self.loops else 0
 
-    def box_width(self, place: Place) -> float:
+    def node_width(self, place: Place) -> float:
         return place.width - GAP - self.loop_width(place)
 
     def excess(self) -> float:
@@ -57,7 +57,7 @@ def plan_of(drawing: Drawing) -> Plan:
         itertools.product([_LONGEST_LABEL], range(_MOST_ABREAST, 0, -1), (1, 2, 3)),
         itertools.product([_LONGEST_LABEL / 2], [1], (3, 6, len(lines) + 1)),
     ):
-        plans.append(_plan(drawing.boxes, lines, abreast, label_rows, label_width))
+        plans.append(_plan(drawing.nodes, lines, abreast, label_rows, label_width))
         if plans[-1].excess() <= 1e-6:
             break
     return min(plans, key=Plan.excess)
@@ -74,14 +74,16 @@ def merged(lines: Sequence[Line]) -> list[Line]:
     ]
 
 
-def _plan(boxes: Sequence[Box], lines: list[Line], abreast: int, label_rows: int, label_width: float) -> Plan:
-    places = {name_of(box): Place(0) for box in boxes}
+def _plan(
+    nodes: Sequence[Node], lines: list[Line], abreast: int, label_rows: int, label_width: float
+) -> Plan:
+    places = {name_of(node): Place(0) for node in nodes}
     between = [line for line in lines if line.source != line.target]
     layers = layers_of(list(places), [(line.source, line.target) for line in between], abreast)
     row_of = {name: layer * (label_rows + 1) for name, layer in layers.items()}
     plan = Plan([[] for _ in range(max(row_of.values()) + 1)])
-    for box, (name, place) in zip(boxes, places.items(), strict=True):
-        plan.boxes[place] = box
+    for node, (name, place) in zip(nodes, places.items(), strict=True):
+        plan.nodes[place] = node
         plan.rows[row_of[name]].append(place)
     for line in lines:
         if line.source == line.target:
@@ -90,7 +92,7 @@ def _plan(boxes: Sequence[Box], lines: list[Line], abreast: int, label_rows: int
     for line in sorted(between, key=lambda line: abs(row_of[line.source] - row_of[line.target])):
         _route(plan, line, places, row_of, wrapped(line.label, label_width))
     for row in plan.rows:
-        _size_boxes(plan, row, label_width)
+        _size_nodes(plan, row, label_width)
     return plan
 
 
@@ -113,17 +115,17 @@ def _route(
     plan.routes.append(Route(line, chain, rises=upper != line.source))
 
 
-def _size_boxes(plan: Plan, row: list[Place], label_width: float) -> None:
-    places = [place for place in row if place in plan.boxes]
+def _size_nodes(plan: Plan, row: list[Place], label_width: float) -> None:
+    places = [place for place in row if place in plan.nodes]
     beside = [GAP + plan.loop_width(place) for place in places]
     least, natural = [], []
     for place in places:
         ports = max(len(place.above), len(place.below))
-        for_text = min(least_width(plan.boxes[place]), label_width)
+        for_text = min(least_width(plan.nodes[place]), label_width)
         least.append(max(for_text, PORT * ports + 2 * CORNER))
-        # Lines are straight where the box reaches over their labels.
+        # Lines are straight where the node reaches over their labels.
         reach = max(_span(place.above), _span(place.below)) + PORT + 2 * CORNER
-        natural.append(max(natural_width(plan.boxes[place]), min(reach, WIDTH / 2)))
+        natural.append(max(natural_width(plan.nodes[place]), min(reach, WIDTH / 2)))
     room = WIDTH - sum(place.width for place in row) - sum(beside)
     for place, width, extra in zip(places, shared_widths(least, natural, room), beside, strict=True):
         place.width = width + extra

@@ -1,7 +1,7 @@
 """A graph in rows, after Sugiyama, Tagawa and Toda (1981).
 
 A line takes a place of its own in each row that it passes, and its label is in one of those places.
-So no line meets a box, and no label meets anything.
+So no line meets a node, and no label meets anything.
 """
 
 import graphlib
@@ -16,7 +16,7 @@ _SWEEPS = 12
 
 @attrs.define(eq=False)
 class Place:
-    """Room in a row for a box, a label or a passing line."""
+    """Room in a row for a node, a label or a passing line."""
 
     width: float
     reach: float = 0  # how far from its middle a line may meet it
@@ -26,7 +26,7 @@ class Place:
 
 
 def layers_of(names: Sequence[str], pairs: Sequence[tuple[str, str]], abreast: int) -> dict[str, int]:
-    """Each box's layer, with at most so many in one. No pair lies within a layer."""
+    """Each node's layer, with at most so many in one. No pair lies within a layer."""
     order = _flow_order(names, pairs)
     layers: dict[str, int] = {}
     filled: Counter[int] = Counter()
@@ -61,7 +61,7 @@ def _flow_order(names: Sequence[str], pairs: Sequence[tuple[str, str]]) -> list[
 
 
 def nearest_first(names: Sequence[str], targets: Mapping[str, Sequence[str]]) -> dict[str, str | None]:
-    """The boxes breadth first from the first, and then the rest, each with the box that leads to it."""
+    """The nodes breadth first from the first, and then the rest, each with the node that leads to it."""
     reached: dict[str, str | None] = {}
     for start in names:
         if start in reached:

@@ -38,7 +38,7 @@ def longest_word(text: str) -> float:
 
 def wrapped(text: str, width: float) -> list[str]:
     """Lines that break at spaces, else after a hyphen or the like, else anywhere."""
-    width += 1e-6  # a box that was made for this text must hold it, in spite of rounding
+    width += 1e-6  # a node that was made for this text must hold it, in spite of rounding
     lines: list[str] = []
     for word in clean(text).split():
         for number, piece in enumerate(_pieces(word, width)):

@@ -1,4 +1,4 @@
-"""A tree cut at a depth and a breadth, and a graph cut to the boxes nearest its start."""
+"""A tree cut at a depth and a breadth, and a graph cut to the nodes nearest its start."""
 
 import itertools
 from collections import defaultdict
@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import attrs
 
-from ramopt._interfaces.drawings import Box, Drawing, Line
+from ramopt._interfaces.drawings import Drawing, Line, Node
 from ramopt._sketches.differences import differing_lines, differing_names, inside, name_of
 from ramopt._sketches.layers import nearest_first
 from ramopt._sketches.short_series import closed, left_out
 from ramopt._text import counted, format_number
 
-_MOST_ROWS = 28  # of a tree, which draws a box once for each line into it
+_MOST_ROWS = 28  # of a tree, which draws a node once for each line into it
 _MOST_INPUTS = 12
 _CUT_INPUTS = 5  # those shown of a gate that has too many, besides any that differ
 _DEEPEST = 7
@@ -21,18 +21,18 @@ _MOST_ARROWS = 24
 
 
 def is_small(drawing: Drawing) -> bool:
-    if len(drawing.boxes) > _MOST_ROWS or any(map(inside, drawing.boxes)):
+    if len(drawing.nodes) > _MOST_ROWS or any(map(inside, drawing.nodes)):
         return False
     if drawing.kind == "graph":
-        return len(drawing.boxes) <= _MOST_STATES and len(drawing.lines) <= _MOST_ARROWS
+        return len(drawing.nodes) <= _MOST_STATES and len(drawing.lines) <= _MOST_ARROWS
     targets = targets_of(drawing.lines)
-    depths = _depths_as_drawn([name_of(box) for box in drawing.boxes], targets)
+    depths = _depths_as_drawn([name_of(node) for node in drawing.nodes], targets)
     is_narrow = all(len(inputs) <= _MOST_INPUTS for inputs in targets.values())
     return is_narrow and len(depths) <= _MOST_ROWS and max(depths, default=0) <= _DEEPEST
 
 
 def _depths_as_drawn(names: Sequence[str], targets: Mapping[str, Sequence[str]]) -> list[int]:
-    """A tree is drawn depth first, with a box's inputs only where it is first met."""
+    """A tree is drawn depth first, with a node's inputs only where it is first met."""
     depths, drawn = [], set()
     for root in roots_first(names, targets):
         waiting = [] if root in drawn else [(root, 0)]
@@ -51,7 +51,7 @@ def roots_first(names: Sequence[str], targets: Mapping[str, Sequence[str]]) -> l
 
 
 def tree(drawing: Drawing, other: Drawing | None) -> tuple[Drawing, list[str]]:
-    names = [name_of(box) for box in drawing.boxes]
+    names = [name_of(node) for node in drawing.nodes]
     targets = targets_of(drawing.lines)
     parents = nearest_first(names[:1], targets)
     differing = _differing(drawing, other)
@@ -76,7 +76,7 @@ def _kept_lines(drawing: Drawing, wanted: Sequence[int], leaving: Mapping[str, S
     kept: list[int] = []
     for number in list(dict.fromkeys(wanted))[: 2 * _MOST_ROWS]:
         lines = [drawing.lines[at] for at in sorted([*kept, number])]
-        shown = [name_of(drawing.boxes[0]), *(drawing.lines[at].target for at in kept)]
+        shown = [name_of(drawing.nodes[0]), *(drawing.lines[at].target for at in kept)]
         if drawing.lines[number].source not in shown:
             continue
         targets = targets_of(lines)
@@ -91,20 +91,20 @@ def _kept_lines(drawing: Drawing, wanted: Sequence[int], leaving: Mapping[str, S
 
 def _cut_tree(drawing: Drawing, kept: set[int], leaving: Mapping[str, Sequence[int]]) -> Drawing:
     lines = [drawing.lines[at] for at in sorted(kept)]
-    shown = {*map(name_of, drawing.boxes[:1]), *(line.target for line in lines)}
-    boxes = _boxes(drawing, shown)
-    for place, box in enumerate(list(boxes)):
-        name = name_of(box)
+    shown = {*map(name_of, drawing.nodes[:1]), *(line.target for line in lines)}
+    nodes = _nodes(drawing, shown)
+    for place, node in enumerate(list(nodes)):
+        name = name_of(node)
         missing = sum(at not in kept for at in leaving[name])
         if missing and missing == len(leaving[name]):
-            notes = (box.note, counted(missing, "input"))
-            boxes[place] = attrs.evolve(box, note=", ".join(filter(None, notes)))
+            notes = (node.note, counted(missing, "input"))
+            nodes[place] = attrs.evolve(node, note=", ".join(filter(None, notes)))
         elif missing:
             more = _more_name(name, shown)
             shown.add(more)
-            boxes.append(Box(label=f"{format_number(missing)} more", name=more))
+            nodes.append(Node(label=f"{format_number(missing)} more", name=more))
             lines.append(Line(source=name, target=more))
-    return attrs.evolve(drawing, boxes=boxes, lines=lines)
+    return attrs.evolve(drawing, nodes=nodes, lines=lines)
 
 
 def _more_name(parent: str, taken: Iterable[str]) -> str:
@@ -115,8 +115,8 @@ def _more_name(parent: str, taken: Iterable[str]) -> str:
 
 
 def graph(drawing: Drawing, other: Drawing | None) -> tuple[Drawing, list[str]]:
-    """Every line between the boxes that stay is kept, so what is shown is whole."""
-    names = [name_of(box) for box in drawing.boxes]
+    """Every line between the nodes that stay is kept, so what is shown is whole."""
+    names = [name_of(node) for node in drawing.nodes]
     parents = nearest_first(names, targets_of(drawing.lines))
     differing = _differing(drawing, other)
     wanted = names[:1]
@@ -132,7 +132,7 @@ def graph(drawing: Drawing, other: Drawing | None) -> tuple[Drawing, list[str]]:
             break
         shown.add(name)
     lines = _among(near, shown)[:_MOST_ARROWS]  # the start alone may have more loops than that
-    short = attrs.evolve(drawing, boxes=_boxes(drawing, shown), lines=lines)
+    short = attrs.evolve(drawing, nodes=_nodes(drawing, shown), lines=lines)
     return short, _omissions(drawing, shown, len(lines), differing)
 
 
@@ -148,16 +148,16 @@ def targets_of(lines: Iterable[Line]) -> dict[str, list[str]]:
 
 
 def _differing(drawing: Drawing, other: Drawing | None) -> set[str]:
-    """Boxes that differ or are entered by a line that does, and those that have lost a line."""
+    """Nodes that differ or are entered by a line that does, and those that have lost a line."""
     if other is None:
         return set()
     entered = {line.target for line in differing_lines(drawing, other)}
     left = {line.source for line in differing_lines(other, drawing)}
-    return (differing_names(drawing, other) | entered | left) & set(map(name_of, drawing.boxes))
+    return (differing_names(drawing, other) | entered | left) & set(map(name_of, drawing.nodes))
 
 
 def _with_ancestors(names: Iterable[str], parents: Mapping[str, str | None]) -> list[str]:
-    """Each after the boxes that lead to it."""
+    """Each after the nodes that lead to it."""
     found: dict[str, None] = {}
     for name in names:
         way = []
@@ -169,18 +169,18 @@ def _with_ancestors(names: Iterable[str], parents: Mapping[str, str | None]) -> 
     return list(found)
 
 
-def _boxes(drawing: Drawing, shown: set[str]) -> list[Box]:
-    return [closed(box) if inside(box) else box for box in drawing.boxes if name_of(box) in shown]
+def _nodes(drawing: Drawing, shown: set[str]) -> list[Node]:
+    return [closed(node) if inside(node) else node for node in drawing.nodes if name_of(node) in shown]
 
 
 def _omissions(drawing: Drawing, shown: set[str], lines: int, differing: set[str]) -> list[str]:
     omissions = []
-    if hidden := len(drawing.boxes) - len(shown):
-        omissions.append(left_out(hidden, len(drawing.boxes)))
+    if hidden := len(drawing.nodes) - len(shown):
+        omissions.append(left_out(hidden, len(drawing.nodes)))
     if hidden := len(_among(drawing.lines, shown)) - lines:
         omissions.append(f"the boxes shown have {counted(hidden, 'more line')} between them")
     if differing - shown:
         omissions.append("some differences are among them")
-    if any(inside(box) for box in drawing.boxes if name_of(box) in shown):
+    if any(inside(node) for node in drawing.nodes if name_of(node) in shown):
         omissions.append("groups are drawn as single boxes")
     return omissions

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import attrs
 
-from ramopt._interfaces.drawings import Box, Drawing
+from ramopt._interfaces.drawings import Drawing, Node
 from ramopt._sketches.differences import Key, face, inside, keyed
 from ramopt._text import format_number
 
@@ -17,81 +17,83 @@ _MOST_ROWS = 16  # about a printed page
 _DEEPEST = 5  # groups in groups
 _ABREAST = 3  # the units that a row is taken to hold
 _LEAST_FOLD = 4  # in a drawing that is nearly small enough, fewer are plainer one by one
-# From the mildest: how deep groups stay open, and the most boxes in one. The last is always small enough.
+# From the mildest: how deep groups stay open, and the most nodes in one. The last is always small enough.
 _CUTS = ((5, 12), (5, 8), (4, 6), (3, 6), (3, 4), (2, 4), (2, 3), (1, 4), (1, 3), (0, 3))
 
 
-def is_small(boxes: Sequence[Box]) -> bool:
-    level, units = list(boxes), 0
+def is_small(nodes: Sequence[Node]) -> bool:
+    level, units = list(nodes), 0
     for _ in range(_DEEPEST + 1):
-        units += sum(not inside(box) for box in level)
-        too_wide = any(len(box.series) > _MOST_STAGES or len(box.parallel) > _MOST_BRANCHES for box in level)
+        units += sum(not inside(node) for node in level)
+        too_wide = any(
+            len(node.series) > _MOST_STAGES or len(node.parallel) > _MOST_BRANCHES for node in level
+        )
         if too_wide or len(level) > _MOST_UNITS:
             return False
-        level = [part for box in level for part in inside(box)]
-    if level or units > _MOST_UNITS or len(boxes) > _MOST_STAGES:
+        level = [part for node in level for part in inside(node)]
+    if level or units > _MOST_UNITS or len(nodes) > _MOST_STAGES:
         return False
-    return sum(map(_rows, boxes)) <= _MOST_ROWS
+    return sum(map(_rows, nodes)) <= _MOST_ROWS
 
 
-def _rows(box: Box) -> int:
-    rows = [_rows(part) for part in inside(box)]
-    if box.parallel:
+def _rows(node: Node) -> int:
+    rows = [_rows(part) for part in inside(node)]
+    if node.parallel:
         return max(*rows, math.ceil(sum(rows) / _ABREAST))
     return sum(rows) or 1
 
 
 def series(drawing: Drawing, other: Drawing | None) -> tuple[Drawing, list[str]]:
-    others = other.boxes if other else drawing.boxes
-    contents = _Contents([*drawing.boxes, *others])
+    others = other.nodes if other else drawing.nodes
+    contents = _Contents([*drawing.nodes, *others])
     for depth, breadth in _CUTS:
         cut = _Cut(contents, breadth)
-        boxes = cut.shortened(drawing.boxes, others, _MOST_STAGES, depth)
-        if is_small(boxes) and (
+        nodes = cut.shortened(drawing.nodes, others, _MOST_STAGES, depth)
+        if is_small(nodes) and (
             other is None
-            or is_small(_Cut(contents, breadth).shortened(others, drawing.boxes, _MOST_STAGES, depth))
+            or is_small(_Cut(contents, breadth).shortened(others, drawing.nodes, _MOST_STAGES, depth))
         ):
             break
     omissions = ["like neighbours are drawn once, with their number"] if cut.has_folded else []
     if cut.hidden:
-        total = sum(map(contents.units, drawing.boxes))
+        total = sum(map(contents.units, drawing.nodes))
         omissions.append(left_out(cut.hidden, total))
     if cut.hides_difference:
         omissions.append("some differences are among them")
-    return attrs.evolve(drawing, boxes=boxes), omissions
+    return attrs.evolve(drawing, nodes=nodes), omissions
 
 
 class _Contents:
-    """What each box holds, found once and without recursion, since groups may nest to any depth."""
+    """What each node holds, found once and without recursion, since groups may nest to any depth."""
 
-    def __init__(self, boxes: Sequence[Box]) -> None:
+    def __init__(self, nodes: Sequence[Node]) -> None:
         self._looks: dict[int, int] = {}
         self._units: dict[int, int] = {}
         known: dict[object, int] = {}
-        waiting = list(boxes)
+        waiting = list(nodes)
         while waiting:
-            box = waiting.pop()
-            parts = inside(box)
+            node = waiting.pop()
+            parts = inside(node)
             if unknown := [part for part in parts if id(part) not in self._looks]:
-                waiting += [box, *unknown]
+                waiting += [node, *unknown]
                 continue
-            whole = (face(box), bool(box.series), *map(self.look, parts))
-            self._looks[id(box)] = known.setdefault(whole, len(known))
-            self._units[id(box)] = sum(map(self.units, parts)) or 1
+            whole = (face(node), bool(node.series), *map(self.look, parts))
+            self._looks[id(node)] = known.setdefault(whole, len(known))
+            self._units[id(node)] = sum(map(self.units, parts)) or 1
 
-    def look(self, box: Box | None) -> int | None:
-        """The same number for boxes that look the same, inside too."""
-        return self._looks.get(id(box))
+    def look(self, node: Node | None) -> int | None:
+        """The same number for nodes that look the same, inside too."""
+        return self._looks.get(id(node))
 
-    def units(self, box: Box) -> int:
-        return self._units[id(box)]
+    def units(self, node: Node) -> int:
+        return self._units[id(node)]
 
 
 @attrs.frozen
 class _Run:
     """Neighbours that look the same."""
 
-    box: Box
+    node: Node
     count: int
 
 
@@ -104,10 +106,10 @@ class _Cut:
     hides_difference: bool = False
 
     def shortened(
-        self, boxes: Sequence[Box], others: Sequence[Box], most: int, depth: int, times: int = 1
-    ) -> list[Box]:
-        """`times` is how many folded groups these boxes stand for."""
-        runs, twins = self._runs(boxes, others, most)
+        self, nodes: Sequence[Node], others: Sequence[Node], most: int, depth: int, times: int = 1
+    ) -> list[Node]:
+        """`times` is how many folded groups these nodes stand for."""
+        runs, twins = self._runs(nodes, others, most)
         differing = {key for key in runs | twins if self._looks(runs.get(key)) != self._looks(twins.get(key))}
         kept = _kept(runs, twins, differing, most)
         short = []
@@ -116,47 +118,49 @@ class _Cut:
             if is_kept:
                 short += [self._shown(runs[key], twins.get(key), depth, times) for key in keys]
                 continue
-            self.hidden += times * sum(runs[key].count * self.contents.units(runs[key].box) for key in keys)
+            self.hidden += times * sum(runs[key].count * self.contents.units(runs[key].node) for key in keys)
             self.hides_difference |= not differing.isdisjoint(keys)
-            short.append(Box(label=f"{format_number(sum(runs[key].count for key in keys))} more"))
+            short.append(Node(label=f"{format_number(sum(runs[key].count for key in keys))} more"))
         return short
 
     def _runs(
-        self, boxes: Sequence[Box], others: Sequence[Box], most: int
+        self, nodes: Sequence[Node], others: Sequence[Node], most: int
     ) -> tuple[dict[Key, _Run], dict[Key, _Run]]:
-        least_fold = 2 if max(len(boxes), len(others)) > most else _LEAST_FOLD
-        own = self._folded(boxes, least_fold)
-        return own, own if others is boxes else self._folded(others, least_fold)
+        least_fold = 2 if max(len(nodes), len(others)) > most else _LEAST_FOLD
+        own = self._folded(nodes, least_fold)
+        return own, own if others is nodes else self._folded(others, least_fold)
 
-    def _folded(self, boxes: Sequence[Box], least_fold: int) -> dict[Key, _Run]:
+    def _folded(self, nodes: Sequence[Node], least_fold: int) -> dict[Key, _Run]:
         runs: list[_Run] = []
-        for _, group in itertools.groupby(boxes, self.contents.look):
+        for _, group in itertools.groupby(nodes, self.contents.look):
             like = list(group)
-            runs += [_Run(like[0], len(like))] if len(like) >= least_fold else [_Run(box, 1) for box in like]
-        return dict(zip(keyed([run.box for run in runs]), runs, strict=True))
+            runs += (
+                [_Run(like[0], len(like))] if len(like) >= least_fold else [_Run(node, 1) for node in like]
+            )
+        return dict(zip(keyed([run.node for run in runs]), runs, strict=True))
 
     def _looks(self, run: _Run | None) -> tuple[int | None, int] | None:
-        return (self.contents.look(run.box), run.count) if run else None
+        return (self.contents.look(run.node), run.count) if run else None
 
-    def _shown(self, run: _Run, twin: _Run | None, depth: int, times: int) -> Box:
-        box = run.box
+    def _shown(self, run: _Run, twin: _Run | None, depth: int, times: int) -> Node:
+        node = run.node
         if run.count > 1:
             self.has_folded = True
-            label = f"{box.label} × {format_number(run.count)}".strip()
-            box = attrs.evolve(box, label=label, name=box.name or box.label)
-        if not inside(box):
-            return box
+            label = f"{node.label} × {format_number(run.count)}".strip()
+            node = attrs.evolve(node, label=label, name=node.name or node.label)
+        if not inside(node):
+            return node
         if depth == 0:
-            self.hidden += times * run.count * self.contents.units(run.box)
-            self.hides_difference |= twin is None or self.contents.look(twin.box) != self.contents.look(
-                run.box
+            self.hidden += times * run.count * self.contents.units(run.node)
+            self.hides_difference |= twin is None or self.contents.look(twin.node) != self.contents.look(
+                run.node
             )
-            return closed(box)
-        most = min(self.breadth, _MOST_BRANCHES) if box.parallel else self.breadth
+            return closed(node)
+        most = min(self.breadth, _MOST_BRANCHES) if node.parallel else self.breadth
         parts = self.shortened(
-            inside(box), inside(twin.box) if twin else (), most, depth - 1, times * run.count
+            inside(node), inside(twin.node) if twin else (), most, depth - 1, times * run.count
         )
-        return attrs.evolve(box, series=parts) if box.series else attrs.evolve(box, parallel=parts)
+        return attrs.evolve(node, series=parts) if node.series else attrs.evolve(node, parallel=parts)
 
 
 def left_out(hidden: int, total: int) -> str:
@@ -165,8 +169,8 @@ def left_out(hidden: int, total: int) -> str:
     )
 
 
-def closed(group: Box) -> Box:
-    """A group as one box, which says what it holds."""
+def closed(group: Node) -> Node:
+    """A group as one node, which says what it holds."""
     holds = f"{format_number(len(inside(group)))} in {'series' if group.series else 'parallel'}"
     return attrs.evolve(group, note=", ".join(filter(None, (holds, group.note))), series=(), parallel=())
 

@@ -52,7 +52,7 @@ def _wishes(place: Place) -> Iterator[_Wish]:
         leeway = place.reach + end.reach
         yield _Wish({place: 1, end: -1}, cost=2 if leeway else 5, leeway=leeway)
         yield _Wish({place: 1, end: -1}, cost=0.02)
-    # A box looks best in the middle of its lines.
+    # A node looks best in the middle of its lines.
     for ends in (place.above, place.below):
         if place.reach and ends:
             yield _Wish({place: 1, **dict.fromkeys(ends, -1 / len(ends))}, cost=0.1)

@@ -23,5 +23,5 @@ def summarised(drawing: Drawing, other: Drawing | None = None) -> Drawing:
 
 def _is_small(drawing: Drawing) -> bool:
     return (
-        short_series.is_small(drawing.boxes) if drawing.kind == "series" else short_graphs.is_small(drawing)
+        short_series.is_small(drawing.nodes) if drawing.kind == "series" else short_graphs.is_small(drawing)
     )

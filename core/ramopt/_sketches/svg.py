@@ -40,7 +40,7 @@ def sketch(drawing: Drawing, other: Drawing | None = None) -> str:
 
 
 def laid_out(drawing: Drawing, other: Drawing | None = None) -> Picture:
-    if not drawing.boxes:
+    if not drawing.nodes:
         return Picture(WIDTH)
     # The layouts count on a summary's bounds.
     beside = summarised(other, drawing) if other else None

@@ -4,7 +4,7 @@ import re
 
 import attrs
 
-from ramopt._interfaces.drawings import Box, Drawing, Line
+from ramopt._interfaces.drawings import Drawing, Line, Node
 from ramopt._sketches.differences import differing_lines, differing_names, name_of
 from ramopt._sketches.lettering import LINE, clean, width_of
 from ramopt._sketches.picture import WIDTH, Picture, Shape
@@ -22,7 +22,7 @@ _VOTE = re.compile(r"\d{1,3} of \d{1,3}")
 
 @attrs.define
 class _Branch:
-    box: Box
+    node: Node
     differs: bool
     below: list["_Branch"] = attrs.Factory(list)
 
@@ -35,8 +35,8 @@ def tree_diagram(drawing: Drawing, other: Drawing | None) -> Picture:
 
 
 def _roots(drawing: Drawing, other: Drawing | None) -> list[_Branch]:
-    """A box with several parents is drawn under each, and what hangs from it only once."""
-    boxes = {name_of(box): box for box in drawing.boxes}
+    """A node with several parents is drawn under each, and what hangs from it only once."""
+    nodes = {name_of(node): node for node in drawing.nodes}
     new_names = differing_names(drawing, other)
     new_lines = differing_lines(drawing, other)
     drawn = set()
@@ -45,14 +45,14 @@ def _roots(drawing: Drawing, other: Drawing | None) -> list[_Branch]:
         lines = [line for line in drawing.lines if line.source == name]
         is_repeat = name in drawn
         drawn.add(name)
-        notes = [boxes[name].note, entry.label if entry else ""]
+        notes = [nodes[name].note, entry.label if entry else ""]
         if is_repeat:
             notes.append("expanded elsewhere" if lines else "repeated")
-        box = attrs.evolve(boxes[name], note=", ".join(filter(None, notes)))
+        node = attrs.evolve(nodes[name], note=", ".join(filter(None, notes)))
         below = [] if is_repeat else [branch(line.target, line) for line in lines]
-        return _Branch(box, name in new_names or entry in new_lines, below)
+        return _Branch(node, name in new_names or entry in new_lines, below)
 
-    starts = roots_first(list(boxes), targets_of(drawing.lines))
+    starts = roots_first(list(nodes), targets_of(drawing.lines))
     return [branch(name, None) for name in starts if name not in drawn]
 
 
@@ -81,14 +81,14 @@ def _top_down(branch: _Branch, width: float) -> Picture:
 
 
 def _head(branch: _Branch, width: float) -> Picture:
-    """A box, and below it the symbol of its gate if it has one."""
-    gate = clean(branch.box.note)
+    """A node, and below it the symbol of its gate if it has one."""
+    gate = clean(branch.node.note)
     is_gate = bool(branch.below) and (gate in ("AND", "OR") or _VOTE.fullmatch(gate) is not None)
     is_gate = is_gate and _GATE / 2 + 4 + width_of(gate) <= width / 2
-    box = attrs.evolve(branch.box, note="") if is_gate else branch.box
-    own_width = min(natural_width(box), width)
+    node = attrs.evolve(branch.node, note="") if is_gate else branch.node
+    own_width = min(natural_width(node), width)
     picture = Picture(width)
-    picture.put(symbol(box, own_width, branch.differs), (width - own_width) / 2, 0)
+    picture.put(symbol(node, own_width, branch.differs), (width - own_width) / 2, 0)
     if is_gate:
         top = picture.height + _DROP
         picture.join((width / 2, picture.height), (width / 2, top))
@@ -100,7 +100,7 @@ def _head(branch: _Branch, width: float) -> Picture:
 
 def _indented(branch: _Branch, width: float) -> Picture:
     picture = _row(branch, width)
-    trunk = (_INDENT / 2, picture.height - (1 if branch.box.shape == "round" else 0))
+    trunk = (_INDENT / 2, picture.height - (1 if branch.node.shape == "round" else 0))
     for part in branch.below:
         top = picture.height + _ROW_GAP
         rows = _indented(part, width - _INDENT)
@@ -113,22 +113,22 @@ def _indented(branch: _Branch, width: float) -> Picture:
 
 def _row(branch: _Branch, width: float) -> Picture:
     """On one line if there is room, since an indented tree is tall."""
-    box = branch.box
-    label, note = clean(box.label), clean(box.note)
-    if box.shape == "tank" or width_of(label) + width_of(note) + 28 > width:
-        picture = symbol(box, width, branch.differs)
-        picture.words = [attrs.evolve(words, x=SIDE[box.shape], anchor="start") for words in picture.words]
+    node = branch.node
+    label, note = clean(node.label), clean(node.note)
+    if node.shape == "tank" or width_of(label) + width_of(note) + 28 > width:
+        picture = symbol(node, width, branch.differs)
+        picture.words = [attrs.evolve(words, x=SIDE[node.shape], anchor="start") for words in picture.words]
         return picture
-    picture = symbol(attrs.evolve(box, label="", note=""), width, branch.differs)
+    picture = symbol(attrs.evolve(node, label="", note=""), width, branch.differs)
     top = (picture.height - LINE) / 2
-    picture.write([label] if label else [], SIDE[box.shape], top, "label", "start")
-    picture.write([note] if note else [], width - SIDE[box.shape], top, "note", "end")
+    picture.write([label] if label else [], SIDE[node.shape], top, "label", "start")
+    picture.write([note] if note else [], width - SIDE[node.shape], top, "note", "end")
     return picture
 
 
 def _least(branch: _Branch) -> float:
     indented = [_INDENT + _least(part) for part in branch.below]
-    return max([least_width(branch.box), *indented])
+    return max([least_width(branch.node), *indented])
 
 
 def _abreast(branch: _Branch) -> float:
@@ -137,5 +137,5 @@ def _abreast(branch: _Branch) -> float:
 
 
 def _natural(branch: _Branch) -> float:
-    with_gate = 2 * (width_of(clean(branch.box.note)) + _GATE) if branch.below else 0
-    return max(natural_width(branch.box), with_gate, sum(_natural(part) + _GAP for part in branch.below))
+    with_gate = 2 * (width_of(clean(branch.node.note)) + _GATE) if branch.below else 0
+    return max(natural_width(branch.node), with_gate, sum(_natural(part) + _GAP for part in branch.below))

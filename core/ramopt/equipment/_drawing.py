@@ -7,12 +7,12 @@ from collections.abc import Iterator, Mapping, Sequence
 import attrs
 
 from ramopt._errors import format_names
-from ramopt._interfaces.drawings import Box, Drawing
+from ramopt._interfaces.drawings import Drawing, Node
 from ramopt._text import counted, format_number, in_words
 
-_MOST_BOXES = 900  # for the stages
+_MOST_NODES = 900  # for the stages
 _MOST_TANKS = 50
-_MOST_ONE_BY_ONE = 5  # in a stage with more units, like copies share a box
+_MOST_ONE_BY_ONE = 5  # in a stage with more units, like copies share a node
 _SPARES = {0.0: "cold spare", 1.0: "hot spare"}  # by standby
 
 
@@ -33,7 +33,7 @@ class Installed:
 
     @functools.cached_property
     def groups(self) -> list[tuple[str, bool, int]]:
-        """For each box: the unit, whether it is a spare, and how many copies it stands for."""
+        """For each node: the unit, whether it is a spare, and how many copies it stands for."""
         roles = [(unit, place >= self.need) for place, unit in enumerate(self.units)]
         if len(roles) <= _MOST_ONE_BY_ONE:
             return [(unit, is_spare, 1) for unit, is_spare in roles]
@@ -42,22 +42,22 @@ class Installed:
 
 def plant_drawing(stages: Sequence[Installed], sizes: Mapping[str, float]) -> Drawing:
     notes = []
-    if len(stages) <= _MOST_BOXES and sum(1 + len(stage.groups) for stage in stages) <= _MOST_BOXES:
-        boxes = [_with_units(stage) for stage in stages]
+    if len(stages) <= _MOST_NODES and sum(1 + len(stage.groups) for stage in stages) <= _MOST_NODES:
+        nodes = [_with_units(stage) for stage in stages]
     else:
-        boxes = [_without_units(stage) for stage in stages[:_MOST_BOXES]]
+        nodes = [_without_units(stage) for stage in stages[:_MOST_NODES]]
         notes.append("There are too many units to draw each.")
-    if len(stages) > _MOST_BOXES:
-        boxes.append(Box(label=counted(len(stages) - _MOST_BOXES, "more stage")))
+    if len(stages) > _MOST_NODES:
+        nodes.append(Node(label=counted(len(stages) - _MOST_NODES, "more stage")))
     tanks = list(_tanks({name: size for name, size in sizes.items() if size}))
-    boxes += [Box(label="Tanks", parallel=tanks)] if len(tanks) > 1 else tanks
+    nodes += [Node(label="Tanks", parallel=tanks)] if len(tanks) > 1 else tanks
     if lacking := [name.replace("_", " ") for name, size in sizes.items() if not size]:
         notes.append(f"There is no tank for {format_names(lacking)}.")
-    return Drawing(title="The plant", boxes=boxes, note=" ".join(notes))
+    return Drawing(title="The plant", nodes=nodes, note=" ".join(notes))
 
 
-def _with_units(stage: Installed) -> Box:
-    return Box(
+def _with_units(stage: Installed) -> Node:
+    return Node(
         name=f"units.{stage.stage}",
         label=in_words(stage.stage),
         note=stage.vote if len(stage.units) > 1 else "",
@@ -65,23 +65,23 @@ def _with_units(stage: Installed) -> Box:
     )
 
 
-def _without_units(stage: Installed) -> Box:
-    return Box(name=f"units.{stage.stage}", label=in_words(stage.stage), note=stage.vote)
+def _without_units(stage: Installed) -> Node:
+    return Node(name=f"units.{stage.stage}", label=in_words(stage.stage), note=stage.vote)
 
 
-def _unit(stage: Installed, unit: str, is_spare: bool, copies: int) -> Box:
+def _unit(stage: Installed, unit: str, is_spare: bool, copies: int) -> Node:
     notes = [f"{100 * stage.capacity[unit]:.3g} %"] if unit in stage.capacity else []
     if is_spare:
         notes.append(_SPARES.get(stage.standby, "warm spare"))
-    return Box(
+    return Node(
         label=in_words(unit) if copies == 1 else f"{copies} × {in_words(unit)}",
         note=", ".join(notes),
         style="spare" if is_spare else "plain",
     )
 
 
-def _tanks(sizes: Mapping[str, float]) -> Iterator[Box]:
+def _tanks(sizes: Mapping[str, float]) -> Iterator[Node]:
     for name, size in itertools.islice(sizes.items(), _MOST_TANKS):
-        yield Box(label=in_words(name), note=f"size {format_number(size)}", shape="tank")
+        yield Node(label=in_words(name), note=f"size {format_number(size)}", shape="tank")
     if len(sizes) > _MOST_TANKS:
-        yield Box(label=counted(len(sizes) - _MOST_TANKS, "more tank"), shape="tank")
+        yield Node(label=counted(len(sizes) - _MOST_TANKS, "more tank"), shape="tank")

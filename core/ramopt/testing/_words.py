@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from ramopt._interfaces.drawings import Box, Drawing
+from ramopt._interfaces.drawings import Drawing, Node
 from ramopt._interfaces.metrics import Metric
 from ramopt._interfaces.variables import Variable
 from ramopt.testing._component import require
@@ -23,15 +23,15 @@ def require_drawable(drawing: object) -> None:
 
     if not isinstance(drawing, Drawing):
         raise AssertionError(f"{drawing!r} is not a ramopt.Drawing.")
-    for text in (drawing.note, *_notes(drawing.boxes), *(line.label for line in drawing.lines)):
+    for text in (drawing.note, *_notes(drawing.nodes), *(line.label for line in drawing.lines)):
         _require_text(f'A text in "{drawing.title}"', text, _FILLED_IN)
     sketch(drawing)
 
 
-def _notes(boxes: Iterable[Box]) -> Iterator[str]:
-    for box in boxes:
-        yield box.note
-        yield from _notes([*box.series, *box.parallel])
+def _notes(nodes: Iterable[Node]) -> Iterator[str]:
+    for node in nodes:
+        yield node.note
+        yield from _notes([*node.series, *node.parallel])
 
 
 def _require_text(what: str, text: object, known: tuple[str, ...]) -> None:

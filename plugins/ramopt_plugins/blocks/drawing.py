@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Collection
 
-from ramopt import Box, Drawing, format_number, in_words
+from ramopt import Drawing, Node, format_number, in_words
 from ramopt.numerics import Gate
 
-_MOST_BOXES = 900
+_MOST_NODES = 900
 _DEEPEST = 20
 
 Input = tuple[Gate | str, bool, int]  # what it is, whether it must be true, and its weight
@@ -14,7 +14,7 @@ Input = tuple[Gate | str, bool, int]  # what it is, whether it must be true, and
 
 def draw(up: Gate | str, parts: Collection[str]) -> Drawing:
     blocks = _Blocks()
-    top = blocks.box(up, is_true=True)
+    top = blocks.node(up, is_true=True)
     notes = []
     if max(blocks.drawn.values(), default=0) > 1:
         notes.append("A part that is drawn more than once is still one part.")
@@ -24,19 +24,19 @@ def draw(up: Gate | str, parts: Collection[str]) -> Drawing:
         notes.append("The logic is too large to draw whole.")
     elif len(blocks.drawn) < len(parts):
         notes.append("Parts that cannot stop the plant are left out.")
-    return Drawing(title="Block diagram", boxes=top.series or [top], note=" ".join(notes))
+    return Drawing(title="Block diagram", nodes=top.series or [top], note=" ".join(notes))
 
 
 class _Blocks:
-    """Gates may share inputs, and so unfold into far more boxes than there are gates. It stops in time."""
+    """Gates may share inputs, and so unfold into far more nodes than there are gates. It stops in time."""
 
     def __init__(self) -> None:
         self.drawn = Counter[str]()
         self.is_cut = False
         self.has_weights = False
-        self._room = _MOST_BOXES
+        self._room = _MOST_NODES
 
-    def box(self, logic: Gate | str, is_true: bool, depth: int = 0, weight: str = "") -> Box:
+    def node(self, logic: Gate | str, is_true: bool, depth: int = 0, weight: str = "") -> Node:
         """The block that works while the logic is true, or else while it is false."""
         while isinstance(logic, Gate):
             need, inputs = _vote(logic, is_true)
@@ -47,34 +47,34 @@ class _Blocks:
         self._room -= 1
         self.drawn[logic] += 1
         if is_true:
-            return Box(label=in_words(logic), note=weight)
-        return Box(label=in_words(logic), note=_listed("while down", weight), style="down")
+            return Node(label=in_words(logic), note=weight)
+        return Node(label=in_words(logic), note=_listed("while down", weight), style="down")
 
-    def _group(self, need: int, inputs: list[Input], depth: int, own_weight: str) -> Box:
+    def _group(self, need: int, inputs: list[Input], depth: int, own_weight: str) -> Node:
         self._room -= 1
         weights = [weight for _, _, weight in inputs]
         if not 0 < need <= sum(weights):
-            return Box(label="Always" if need <= 0 else "Never", note=own_weight, shape="round")
+            return Node(label="Always" if need <= 0 else "Never", note=own_weight, shape="round")
         needs_all = sum(weights) - min(weights) < need
         needs_one = min(weights) >= need
         is_weighted = len(set(weights)) > 1 and not needs_all and not needs_one
-        boxes: list[Box] = []
+        nodes: list[Node] = []
         for logic, is_true, weight in inputs:
             if self._room <= 0 or depth >= _DEEPEST:
                 self._room -= 1
                 self.is_cut = True
-                boxes.append(Box(label=f"{format_number(len(inputs) - len(boxes))} more"))
+                nodes.append(Node(label=f"{format_number(len(inputs) - len(nodes))} more"))
                 break
             note = f"weight {format_number(weight)}" if is_weighted else ""
-            boxes.append(self.box(logic, is_true, depth + 1, note))
+            nodes.append(self.node(logic, is_true, depth + 1, note))
         if needs_all:
-            return Box(note=own_weight, series=boxes)
+            return Node(note=own_weight, series=nodes)
         if is_weighted:
             self.has_weights = True
             vote = f"a weight of {format_number(need)} needed"
         else:
             vote = f"{1 if needs_one else -(-need // weights[0])} of {len(inputs)} needed"
-        return Box(note=_listed(vote, own_weight), parallel=boxes)
+        return Node(note=_listed(vote, own_weight), parallel=nodes)
 
 
 def _vote(gate: Gate, is_true: bool) -> tuple[int, list[Input]]:

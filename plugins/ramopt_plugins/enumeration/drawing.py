@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import attrs
 
-from ramopt import Box, Drawing, InputError, format_number, in_words
+from ramopt import Drawing, InputError, Node, format_number, in_words
 from ramopt.numerics import Gate
 from ramopt_plugins.enumeration.components import Component
 from ramopt_plugins.enumeration.gated import as_gates
@@ -16,7 +16,7 @@ from ramopt_plugins.enumeration.logic import CAPACITY, Logic
 from ramopt_plugins.enumeration.terms import Sum
 
 _MOST_KINDS = 40
-_MOST_BOXES = 500
+_MOST_NODES = 500
 _MOST_TERMS = 200  # of a sum that is taken apart
 _MOST_COPIES = 60
 _MOST_COPIES_WITH_ARITHMETIC = 12  # which may take a truth table
@@ -39,17 +39,17 @@ def _fleet(logic: Logic, components: Mapping[str, Component]) -> Drawing | None:
         return None
     totals = {name: size * components[name].count for name, size in sizes.items()}
     drawn = sorted(totals, key=totals.__getitem__, reverse=True)[:_MOST_KINDS]
-    boxes = [
-        Box(label=in_words(name), note=f"{components[name].count:,} × {format_number(sizes[name])}")
+    nodes = [
+        Node(label=in_words(name), note=f"{components[name].count:,} × {format_number(sizes[name])}")
         for name in drawn
     ]
     if others := totals.keys() - set(drawn):
         rest = math.fsum(totals[name] for name in others)
-        boxes.append(Box(label=f"{len(others):,} more", note=f"{format_number(rest)} in all"))
+        nodes.append(Node(label=f"{len(others):,} more", note=f"{format_number(rest)} in all"))
     whole = f"{format_number(math.fsum(totals.values()))} with all up"
-    fleet = Box(label=in_words(quantity), note=whole, parallel=boxes)
+    fleet = Node(label=in_words(quantity), note=whole, parallel=nodes)
     return Drawing(
-        title="The fleet", boxes=[fleet], note="Each box has its units, and what one of them adds."
+        title="The fleet", nodes=[fleet], note="Each box has its units, and what one of them adds."
     )
 
 
@@ -80,7 +80,7 @@ def _block_diagram(logic: Logic, components: Mapping[str, Component]) -> Drawing
     blocks = _Blocks([components[name] for name in behind.components])
     try:
         works = as_gates(behind, "availability", blocks.events).gate
-        plant = blocks.box_of(Gate(1, [works]).simplified())
+        plant = blocks.node_of(Gate(1, [works]).simplified())
     except (InputError, _NoBlockDiagramError):
         return None
     notes = ["Availability is 0 when no path of working components is left."]
@@ -88,11 +88,11 @@ def _block_diagram(logic: Logic, components: Mapping[str, Component]) -> Drawing
         notes.append("Boxes of one name are the same component.")
     if others := len(components) - len(behind.components):
         notes.append(f"It does not depend on {others:,} of the {len(components):,} components.")
-    return Drawing(title="What must work", boxes=plant.series or [plant], note=" ".join(notes))
+    return Drawing(title="What must work", nodes=plant.series or [plant], note=" ".join(notes))
 
 
 class _NoBlockDiagramError(Exception):
-    """The condition has weights, is constant, gains from a failure, or takes too many boxes."""
+    """The condition has weights, is constant, gains from a failure, or takes too many nodes."""
 
 
 class _Blocks:
@@ -101,27 +101,27 @@ class _Blocks:
     def __init__(self, components: Sequence[Component]) -> None:
         self.events: dict[str, list[Gate | str]] = {}
         self.uses: collections.Counter[str] = collections.Counter()
-        self._boxes: dict[str, Box] = {}
+        self._nodes: dict[str, Node] = {}
         for component in components:
             note = "never fails" if component.mtbf == math.inf else ""
             self.events[component.name] = []
             for copy in range(1, component.count + 1):
                 label = in_words(component.name) + (f" ({copy})" if component.count > 1 else "")
-                event = str(len(self._boxes))
+                event = str(len(self._nodes))
                 self.events[component.name].append(event)
-                self._boxes[event] = Box(label=label, note=note)
+                self._nodes[event] = Node(label=label, note=note)
 
-    def box_of(self, gate: Gate | str) -> Box:
+    def node_of(self, gate: Gate | str) -> Node:
         gate = _factored(gate)
         if isinstance(gate, str):
             self.uses[gate] += 1
-            return self._boxes[gate]
-        if gate.negated or gate.weights or not gate.inputs or self.uses.total() > _MOST_BOXES:
+            return self._nodes[gate]
+        if gate.negated or gate.weights or not gate.inputs or self.uses.total() > _MOST_NODES:
             raise _NoBlockDiagramError
-        members = [self.box_of(source) for source in gate.inputs]
+        members = [self.node_of(source) for source in gate.inputs]
         if gate.need == len(members):
-            return Box(series=members)
-        return Box(parallel=members, note=f"{gate.need} of {len(members)}" if gate.need > 1 else "")
+            return Node(series=members)
+        return Node(parallel=members, note=f"{gate.need} of {len(members)}" if gate.need > 1 else "")
 
 
 def _factored(gate: Gate | str) -> Gate | str:

@@ -108,14 +108,14 @@ def gas_path(cycle: Cycle) -> ramopt.Drawing:
     exhaust, flows, trains = cycle.design.exhaust, cycle.flows, cycle.design.trains
     raised = ((cycle.high, flows.high), (cycle.intermediate, flows.intermediate), (cycle.low, flows.low))
     drums = [
-        ramopt.Box(
+        ramopt.Node(
             label=f"{level.name.capitalize()} drum", note=f"{level.isobar.pressure:.4g} MPa, {flow:.4g} kg/s"
         )
         for level, flow in raised
     ]
-    inlet = ramopt.Box(label="Exhaust", note=f"{exhaust.temperature:.0f} K, {exhaust.flow:.4g} kg/s")
-    stack = ramopt.Box(label="Stack", note=f"{cycle.stack_temperature:.0f} K")
+    inlet = ramopt.Node(label="Exhaust", note=f"{exhaust.temperature:.0f} K, {exhaust.flow:.4g} kg/s")
+    stack = ramopt.Node(label="Stack", note=f"{cycle.stack_temperature:.0f} K")
     note = "Each drum has its pressure and the steam that it raises."
     if trains > 1:
         note += f" This is one of {trains} trains."
-    return ramopt.Drawing(title="The gas through a steam generator", boxes=[inlet, *drums, stack], note=note)
+    return ramopt.Drawing(title="The gas through a steam generator", nodes=[inlet, *drums, stack], note=note)

@@ -27,7 +27,7 @@ class Labelled(Spares):
 
 def test_a_chain_draws_itself():
     (drawing,) = Spares().drawings({"units": 2})
-    assert [(box.label, box.note, box.shape, box.style) for box in drawing.boxes] == [
+    assert [(node.label, node.note, node.shape, node.style) for node in drawing.nodes] == [
         ("Failed 0", "start", "round", "plain"),
         ("Failed 1", "", "round", "plain"),
         ("Failed 2", "system down", "round", "down"),
@@ -45,13 +45,13 @@ def test_repeated_moves_add_up_and_idle_ones_are_not_drawn():
     model = Rules(step=lambda n: [(n, 5), (1 - n, 1), (1 - n, 2), (7, 0)], gives=lambda n: {"load": n})
     (drawing,) = model.drawings({})
     assert lines_of(drawing) == {("0", "1"): "3", ("1", "0"): "3"}
-    assert {box.style for box in drawing.boxes} == {"plain"}
+    assert {node.style for node in drawing.nodes} == {"plain"}
 
 
 def test_only_the_states_nearest_the_start_are_visited():
     visited = []
     (drawing,) = Rules(step=lambda n: visited.append(n) or [(n + 1, 1), (n - 1, 1)]).drawings({})
-    assert sorted(visited) == sorted(int(box.label) for box in drawing.boxes) == list(range(-5, 7))
+    assert sorted(visited) == sorted(int(node.label) for node in drawing.nodes) == list(range(-5, 7))
     assert drawing.note.startswith("Only the states nearest the start are drawn.")
 
 
@@ -85,7 +85,7 @@ def test_metrics_and_drawings_can_be_overridden():
             return super().metrics() | {"power": POWER}
 
         def drawings(self, decision):
-            yield ramopt.Drawing(title="Fans", boxes=[ramopt.Box(label="Fan")])
+            yield ramopt.Drawing(title="Fans", nodes=[ramopt.Node(label="Fan")])
             yield from super().drawings(decision)
 
     model = Own(horizon=10)

@@ -22,9 +22,9 @@ def test_every_metric_has_words_of_its_own():
 
 def test_the_drawing_has_each_stock_task_and_flow():
     (drawing,) = ramopt.load_example("batch-plant").model.drawings({})
-    labels = {box.name: box.label for box in drawing.boxes}
-    assert [box.label for box in drawing.boxes if box.shape == "tank"] == ["F1", "F2", "I1", "P1", "P2"]
-    assert {box.label: box.note for box in drawing.boxes if box.note} == {
+    labels = {node.name: node.label for node in drawing.nodes}
+    assert [node.label for node in drawing.nodes if node.shape == "tank"] == ["F1", "F2", "I1", "P1", "P2"]
+    assert {node.label: node.note for node in drawing.nodes if node.note} == {
         "F1": "never runs out",
         "F2": "never runs out",
         "Heating": "on Heater",
@@ -48,9 +48,9 @@ def test_a_vast_plant_is_cut_and_a_task_may_have_the_name_of_its_product():
         "operations": [{"task": name, "unit": "press", "duration": 4, "wear_mean": 1} for name in names],
     }
     (drawing,) = press(model=chain).model.drawings({})
-    assert len(drawing.boxes) == 999
+    assert len(drawing.nodes) == 999
     assert "202 more" in drawing.note
-    assert drawing.boxes[0].note == "no storage"
+    assert drawing.nodes[0].note == "no storage"
 
 
 def test_a_larger_plant_is_drawn_without_its_endless_feeds():
@@ -59,7 +59,7 @@ def test_a_larger_plant_is_drawn_without_its_endless_feeds():
     (drawing,) = press(
         model={"materials": feeds | {"plate": {}, "scrap": {}}, "tasks": tasks}
     ).model.drawings({})
-    assert [box.label for box in drawing.boxes] == ["Scrap", "Plate", "Roll"]
+    assert [node.label for node in drawing.nodes] == ["Scrap", "Plate", "Roll"]
     assert len(drawing.lines) == 1
     assert drawing.note.endswith("Feeds that never run out are not shown.")
 

@@ -11,15 +11,15 @@ def plant(outputs, **counts):
     return StateEnumeration(components=components, outputs=outputs)
 
 
-def outline(box):
-    if box.series:
-        return [outline(member) for member in box.series]
-    return (box.note, *map(outline, box.parallel)) if box.parallel else box.label
+def outline(node):
+    if node.series:
+        return [outline(member) for member in node.series]
+    return (node.note, *map(outline, node.parallel)) if node.parallel else node.label
 
 
 def test_what_all_trains_need_is_drawn_once():
     (drawing,) = ramopt.load_example("combined-cycle").model.drawings({})
-    assert list(map(outline, drawing.boxes)) == ["Gas auxiliaries", ("", "Gas turbine 1", "Gas turbine 2")]
+    assert list(map(outline, drawing.nodes)) == ["Gas auxiliaries", ("", "Gas turbine 1", "Gas turbine 2")]
     assert "4 of the 7 components" in drawing.note
 
 
@@ -34,7 +34,7 @@ def test_what_all_trains_need_is_drawn_once():
 )
 def test_votes_and_copies(text, blocks):
     (drawing,) = plant({"availability": text}, a=3, b=1, c=1).drawings({})
-    assert list(map(outline, drawing.boxes)) == blocks
+    assert list(map(outline, drawing.nodes)) == blocks
 
 
 @pytest.mark.parametrize("text", ["b != c", "a + 2 * b >= 3", "a >= 0", "not b"])
@@ -44,10 +44,10 @@ def test_what_is_no_block_diagram_is_not_drawn_as_one(text):
 
 def test_a_fleet_has_its_capacities():
     (by_key,) = ramopt.load_example("island-grid").model.drawings({})
-    assert by_key.boxes[0].note == "344.2 with all up"
-    assert [box.note for box in by_key.boxes[0].parallel] == ["3 × 45", "12 × 7.8", "4 × 22.5", "8 × 3.2"]
+    assert by_key.nodes[0].note == "344.2 with all up"
+    assert [node.note for node in by_key.nodes[0].parallel] == ["3 × 45", "12 × 7.8", "4 × 22.5", "8 × 3.2"]
     (by_sum,) = plant({"power": "200 * large + 40 * small"}, large=4, small=10).drawings({})
-    assert [box.note for box in by_sum.boxes[0].parallel] == ["4 × 200", "10 × 40"]
+    assert [node.note for node in by_sum.nodes[0].parallel] == ["4 × 200", "10 × 40"]
 
 
 @pytest.mark.parametrize(("text", "kind"), [("a or b", "probability"), ("100 * (a or b)", "number")])

@@ -15,18 +15,18 @@ def drawing_of(model):
 
 
 def outline(drawing, name="0"):
-    box = next(box for box in drawing.boxes if box.name == name)
+    node = next(node for node in drawing.nodes if node.name == name)
     inputs = [outline(drawing, line.target) for line in drawing.lines if line.source == name]
-    return (box.label, box.note, *inputs) if inputs or box.note else box.label
+    return (node.label, node.note, *inputs) if inputs or node.note else node.label
 
 
 def holds(drawing, state, name="0"):
-    box = drawing.boxes[int(name)]
-    if box.shape == "round":
-        return state[box.label.lower()]
+    node = drawing.nodes[int(name)]
+    if node.shape == "round":
+        return state[node.label.lower()]
     lines = [line for line in drawing.lines if line.source == name]
     total = sum(holds(drawing, state, line.target) * int(line.label[2:] or 1) for line in lines)
-    match (box.note or box.label).split():
+    match (node.note or node.label).split():
         case ["NOT"]:
             return not total
         case ["AND"]:
@@ -89,6 +89,6 @@ def test_a_large_tree_is_cut_and_says_so():
     gates = {f"g{row}": " and ".join(f"e{row}_{n}" for n in range(10)) for row in range(50)}
     events = {f"e{row}_{n}": 0.1 for row in range(50) for n in range(10)}
     drawing = drawing_of(study(gates={"top": " or ".join(gates), **gates}, events=events).model)
-    assert len(drawing.boxes) <= 120
+    assert len(drawing.nodes) <= 120
     assert outline(drawing)[-2:] == (("G18", "AND, not opened"), "31 more inputs")
     assert "500 events" in drawing.note

@@ -25,6 +25,6 @@ def test_the_drawing_has_each_drums_own_steam():
     cycle = ramopt.load_example("steam-cycle").model.steps["cycle"]
     (drawing,), metrics = cycle.drawings({}), cycle.evaluate({})
     raised = metrics["flow.intermediate"] - metrics["flow.high"]
-    assert drawing.boxes[2].note == f"1.788 MPa, {raised:.4g} kg/s"
-    assert drawing.boxes[-1].note == f"{metrics['stack_temperature']:.0f} K"
+    assert drawing.nodes[2].note == f"1.788 MPa, {raised:.4g} kg/s"
+    assert drawing.nodes[-1].note == f"{metrics['stack_temperature']:.0f} K"
     assert "one of 2 trains" in drawing.note

@@ -27,7 +27,7 @@ def test_rates_and_each_kind_of_maintenance():
     stroke = {"interval": 90, "moves": [{"from": "stuck", "to": "in_order", "probability": 0.6}]}
     model = SwitchingMarkov(**VALVE, maintenance=[stroke, {"interval": 360, "failure_probability": 0.1}])
     (drawing,) = model.drawings({})
-    assert [(box.label, box.style) for box in drawing.boxes] == [
+    assert [(node.label, node.style) for node in drawing.nodes] == [
         ("In order", "plain"),
         ("Stuck", "down"),
         ("Leak", "down"),
@@ -46,13 +46,13 @@ def test_groups_with_their_channels_and_votes():
     group = {"need": 2, "channels": 3, "dangerous_rate": 1e-6, "test_interval": 8760}
     model = SafetyFunction(groups=[group | {"name": "level_sensors"}, group | {"need": 1, "staggered": True}])
     (drawing,) = model.drawings({})
-    assert [(box.label, box.note, len(box.parallel)) for box in drawing.boxes] == [
+    assert [(node.label, node.note, len(node.parallel)) for node in drawing.nodes] == [
         ("Level sensors", "2oo3, tested every 8760 {time}", 3),
         ("Group 1", "1oo3, tested in turn every 8760 {time}", 3),
     ]
     assert model.metrics()["level_sensors.pfd"].label == "PFD of level sensors"
     (many,) = SafetyFunction(groups=[group] * 40).drawings({})
-    assert len(many.boxes) == 30
+    assert len(many.nodes) == 30
     assert "first 30 of 40" in many.note
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ramopt import Box, Drawing
+from ramopt import Drawing, Node
 from ramopt_plugins.switching.safety.group import VotingGroup
 from ramopt_plugins.switching.safety.report import title_of
 
@@ -13,14 +13,14 @@ def drawing_of(groups: Sequence[tuple[str, VotingGroup]]) -> Drawing:
     note = "Every group must work. In 2oo3, two of three channels must."
     if len(groups) > _MOST_GROUPS:
         note += f" Only the first {_MOST_GROUPS} of {len(groups)} groups are drawn."
-    boxes = [_box(name, group) for name, group in groups[:_MOST_GROUPS]]
-    return Drawing(title="Voting groups", boxes=boxes, note=note)
+    nodes = [_node(name, group) for name, group in groups[:_MOST_GROUPS]]
+    return Drawing(title="Voting groups", nodes=nodes, note=note)
 
 
-def _box(name: str, group: VotingGroup) -> Box:
+def _node(name: str, group: VotingGroup) -> Node:
     tested = "tested in turn" if group.staggered and group.channels > 1 else "tested"
-    return Box(
+    return Node(
         label=title_of(name),
         note=f"{group.need}oo{group.channels}, {tested} every {group.test_interval:.6g} {{time}}",
-        parallel=[Box(label=f"Channel {number}") for number in range(1, group.channels + 1)],
+        parallel=[Node(label=f"Channel {number}") for number in range(1, group.channels + 1)],
     )
