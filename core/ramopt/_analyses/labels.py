@@ -32,9 +32,19 @@ def labels_of(study: Definition, answer: Answer) -> dict[str, Entry]:
     for name, given in study.sections.labels.items():
         own = Label(label=given) if isinstance(given, str) else given
         if name in entries:
-            entries[name]["label"] = own.label or entries[name]["label"]
+            entries[name]["label"] = (own.label or "").strip() or entries[name]["label"]
             entries[name]["unit"] = entries[name]["unit"] if own.unit is None else own.unit
+    _tell_apart({name: entries[name] for name in configuration.metrics})
+    _tell_apart({name: entry for name, entry in entries.items() if name not in configuration.metrics})
     return entries
+
+
+def _tell_apart(entries: dict[str, Entry]) -> None:
+    """Those that would read the same get their identifiers too."""
+    uses = Counter((entry["label"], entry["unit"]) for entry in entries.values())
+    for name, entry in entries.items():
+        if uses[entry["label"], entry["unit"]] > 1:
+            entry["label"] += f" [{name}]"
 
 
 def _named(answer: Answer) -> Iterator[str]:
@@ -50,7 +60,7 @@ def _named(answer: Answer) -> Iterator[str]:
 
 def _of_metric(name: str, metric: Metric, tolerance: float) -> Entry:
     entry: Entry = {
-        "label": str(metric.label) or in_words(name),
+        "label": str(metric.label).strip() or in_words(name),
         "unit": str(metric.unit) or _UNITS_OF_KINDS.get(metric.kind, ""),
         "kind": metric.kind,
     }
@@ -89,4 +99,4 @@ def _of_paths(configuration: Configuration, paths: list[str]) -> dict[str, Entry
 
 def _of_decision(name: str, variable: Variable) -> Entry:
     unit = variable.unit or ("{time}" if variable.is_duration else "")
-    return {"label": variable.label or in_words(name), "unit": unit}
+    return {"label": variable.label.strip() or in_words(name), "unit": unit}

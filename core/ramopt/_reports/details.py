@@ -7,10 +7,11 @@ from ramopt._answer import Answer
 from ramopt._reports.accuracy import Accuracy
 from ramopt._reports.columns import varied_paths, watched_metrics
 from ramopt._reports.comparison import is_comparison
-from ramopt._reports.digits import rounded, rounded_interval, where_number
+from ramopt._reports.digits import as_given, rounded, rounded_interval, where_number
 from ramopt._reports.grids import Grid
 from ramopt._reports.risk import goal_heading, terms
 from ramopt._reports.summary import choice_in_words, internal_metrics
+from ramopt._reports.tables import analysis_rows
 from ramopt._reports.words import Words, spaced
 from ramopt._text import in_words
 
@@ -18,25 +19,27 @@ Rows = Sequence[Mapping[str, Any]]
 
 _MOST_DECISIONS = 8
 _OF_BUNDLED_OPTIMIZERS = ("solves", "restarts", "rounds", "deviations", "trials")
+_OF_ALL_SCENARIOS = ("measures", "percentiles", "scenarios", "runner_up")
 _NAMING_COLUMNS = ("metric", "input", "path")
 _HEADERS = {"p5": "5 %", "p25": "25 %", "p50": "median", "p75": "75 %", "p95": "95 %"}
 
 
 def own_answer(result: Answer, most_rows: int) -> list[Grid]:
     """The table that a sweep, a sensitivity or a simulation is for."""
-    if rows := result.tables.get("sweep"):
+    if rows := analysis_rows(result, "sweep"):
         return [_sweep(result, rows)]
-    if rows := result.tables.get("sensitivity"):
-        return [_sensitivity(result, rows[:most_rows])]
+    if rows := analysis_rows(result, "sensitivity"):
+        return [_sensitivity(result, rows, most_rows)]
     rows = result.tables.get("simulation", [])
     return [_simulation(result, rows)] if _is_simulation(result, rows) else []
 
 
 def details(result: Answer, most_rows: int) -> list[Grid]:
     """The other tables that are worth reading as text: no curves, and nothing that the summary has."""
-    if is_comparison(result) or {"sweep", "sensitivity"} & result.tables.keys():
+    if is_comparison(result) or analysis_rows(result, "sweep") or analysis_rows(result, "sensitivity"):
         return []
-    hidden = {"costs", "history", *_workings(result), *(["risk"] if terms(result) else [])}
+    hidden = {*_workings(result), *(["risk"] if terms(result) else [])}
+    hidden |= {name for name in ("costs", "history") if analysis_rows(result, name)}
     if _is_simulation(result, result.tables.get("simulation", [])):
         hidden.add("simulation")
     return [
@@ -84,10 +87,12 @@ def _worded(result: Answer, name: str, rows: Rows) -> Grid:
         if is_of_the_sample and isinstance(value, float):
             return rounded(value, digits=2) if column == "error" else rounded(value, row.get("error") or 0)
         is_given = name == "links" or column.startswith(("decision.", "model.", "cost."))
-        return where_number(value, rounded if is_given else accuracy.detail)
+        return where_number(value, as_given if is_given else accuracy.detail)
 
     cells = [[cell(row, column) for column in columns] for row in rows]
-    return Grid(in_words(name), [header(column) for column in columns], cells)
+    is_of_one_scenario = terms(result) and name not in (*_OF_ALL_SCENARIOS, *_workings(result))
+    title = in_words(name) + (" (at the study's own values)" if is_of_one_scenario else "")
+    return Grid(title, [header(column) for column in columns], cells)
 
 
 def _lower(header: str) -> str:
@@ -101,31 +106,37 @@ def _sweep(result: Answer, rows: Rows) -> Grid:
     wanted = (*varied_paths(result), "status", *watched, *decided[:_MOST_DECISIONS], "error")
     columns = [column for column in dict.fromkeys(wanted) if column in present]
     cells = [
-        [
-            accuracy.show(column, row.get(column), row)
-            if column in watched
-            else choice_in_words(row.get(column))
-            for column in columns
-        ]
-        for row in rows
+        accuracy.column(column, rows)
+        if column in watched
+        else [choice_in_words(row.get(column)) for row in rows]
+        for column in columns
     ]
     headers = [each if each in ("status", "error") else goal_heading(result, each) for each in columns]
-    return Grid("Sweep", headers, cells)
+    return Grid("Sweep", headers, list(zip(*cells, strict=True)))
 
 
-def _sensitivity(result: Answer, rows: Rows) -> Grid:
+def _sensitivity(result: Answer, rows: Rows, most: int) -> Grid:
     words, accuracy, metric = Words(result), Accuracy(result), rows[0]["metric"]
     columns = [column for column in rows[0] if column not in ("input", "metric")]
 
-    def cell(column: str, value: Any) -> Any:
-        if "swing" not in rows[0]:  # Sobol indices are shares, from a sample
+    def cell(row: Mapping[str, Any], column: str) -> Any:
+        value = row.get(column)
+        if "swing" not in row:  # Sobol indices are shares, from a sample
             return where_number(value, lambda share: rounded(share, digits=3))
-        return where_number(value, rounded) if column == "value" else accuracy.show(metric, value)
+        if column == "value":
+            return where_number(value, as_given)
+        ends = [row.get("when_lower"), row.get("when_higher")]
+        if column != "swing":
+            return accuracy.show(metric, value, rivals=ends)
+        # A difference is no more exact than the values that it lies between.
+        error = max((accuracy.error(metric, end) for end in ends if isinstance(end, float)), default=0.0)
+        return where_number(value, lambda swing: rounded(swing, error))
 
-    cells = [[words.heading(row["input"]), *(cell(key, row.get(key)) for key in columns)] for row in rows]
+    cells = [[words.heading(row["input"]), *(cell(row, key) for key in columns)] for row in rows[:most]]
+    cut = f", to the first {most} of {len(rows)} inputs" if len(rows) > most else ""
     unit = f" ({words.unit(metric)})" if words.unit(metric) and "swing" in rows[0] else ""
     headers = ["input", *(column.replace("_", " ") for column in columns)]
-    return Grid(f"Sensitivity of {words.mid_sentence(metric)}{unit}", headers, cells)
+    return Grid(f"Sensitivity of {words.mid_sentence(metric)}{unit}{cut}", headers, cells)
 
 
 def _simulation(result: Answer, rows: Rows) -> Grid:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ramopt._answer import Answer
 from ramopt._reports.accuracy import Accuracy
 from ramopt._reports.digits import Rounded, rounded
 from ramopt._units import Dimension, convert
@@ -13,8 +14,12 @@ _DIGITS = 3
 _ROUNDING = 1e-15  # of a float near 1
 
 
-def is_availability(name: str) -> bool:
-    return name.rpartition(".")[2] == "availability" or name.startswith("availability.")
+def is_availability(result: Answer, name: str) -> bool:
+    """Not a cost, a count or a percentage that happens to have the name."""
+    entry = result.labels.get(name, {})
+    kind = entry.get("kind", "number")
+    is_share = kind == "probability" or (kind == "number" and not entry.get("unit"))
+    return is_share and (name.rpartition(".")[2] == "availability" or name.startswith("availability."))
 
 
 def hours_down(name: str, metrics: Mapping[str, Any], accuracy: Accuracy) -> Rounded | None:

@@ -13,10 +13,14 @@ from ramopt._interfaces.goal import as_float
 from ramopt._reports import risk
 from ramopt._reports.columns import objectives, today_label, varied_paths, watched_metrics
 from ramopt._reports.comparison import comparison_figures, is_comparison
+from ramopt._reports.digits import as_given, where_number
+from ramopt._reports.tables import analysis_rows
 from ramopt._reports.words import Words
 from ramopt._settings.writing import to_plain
 
 CONVERGENCE = "Convergence"
+COSTS = "Cost by part"
+SENSITIVITY = "Sensitivity"
 
 _MOST_SERIES = 9
 _MOST_BARS = 15
@@ -39,16 +43,18 @@ def _general_figures(result: Answer) -> Iterator[Figure]:
 
     if is_comparison(result):
         yield from comparison_figures(result, axis)
-    if "sweep" in result.tables:
+    if analysis_rows(result, "sweep"):
         yield from _sweep(result, axis)
-    if rows := result.tables.get("sensitivity", [])[:_MOST_BARS]:
+    if rows := analysis_rows(result, "sensitivity")[:_MOST_BARS]:
         name = rows[0]["metric"]
         yield (
             _tornado(rows, result.metrics[name], axis(name)) if "swing" in rows[0] else risk.sobol_bars(rows)
         )
     yield from risk.distributions(result, axis)
-    if len(parts := result.tables.get("costs", [])[:-1]) > 1 and not result.front:
+    parts = [row for row in analysis_rows(result, "costs")[:-1] if _is_finite(row["cost"])]
+    if len(parts) > 1 and not result.front:
         yield _costs(parts, today_label(result), axis("total_cost").unit)
+    history = [row for row in analysis_rows(result, "history") if all(map(_is_finite, row.values()))]
     if result.front:
         first, *others = (name for name, _ in objectives(result))
         for other in others:
@@ -59,12 +65,7 @@ def _general_figures(result: Answer) -> Iterator[Figure]:
             yield Figure(
                 title="The Pareto front", kind="points", x=axis(first), y=axis(other), series=[points]
             )
-    elif (
-        len(
-            history := [row for row in result.tables.get("history", []) if all(map(_is_finite, row.values()))]
-        )
-        > 2
-    ):
+    elif len(history) > 2:
         name = objectives(result)[0][0]
         best = Series(
             x=[*(row["evaluation"] for row in history), result.evaluations],
@@ -85,12 +86,13 @@ def _column(front: list[dict[str, Any]], metric: str) -> list[float]:
 
 def _costs(parts: list[dict[str, Any]], today: str, unit: str) -> Figure:
     parts = sorted(parts, key=lambda row: -abs(row["cost"]))[:_MOST_BARS]
-    columns = {"cost": "chosen", "today": today} if parts[0].get("today") is not None else {"cost": ""}
+    has_today = all(_is_finite(row.get("today")) for row in parts)
+    columns = {"cost": "chosen", "today": today} if has_today else {"cost": ""}
     series = [
-        Series(name=name, x=[row[key] or 0 for row in parts], y=[row["part"] for row in parts])
+        Series(name=name, x=[row[key] for row in parts], y=[row["part"] for row in parts])
         for key, name in columns.items()
     ]
-    return Figure(title="Cost by part", kind="bars", x=Axis(label="Cost", unit=unit), series=series)
+    return Figure(title=COSTS, kind="bars", x=Axis(label="Cost", unit=unit), series=series)
 
 
 def _tornado(rows: list[dict[str, Any]], base: float, axis: Axis) -> Figure:
@@ -104,9 +106,7 @@ def _tornado(rows: list[dict[str, Any]], base: float, axis: Axis) -> Figure:
         )
         for side in ("lower", "higher")
     ]
-    return Figure(
-        title="Sensitivity", kind="bars", x=axis, series=series, x_marks={"as in the study": [base]}
-    )
+    return Figure(title=SENSITIVITY, kind="bars", x=axis, series=series, x_marks={"as in the study": [base]})
 
 
 def _sweep(result: Answer, axis: Callable[[str], Axis]) -> Iterator[Figure]:
@@ -121,9 +121,8 @@ def _sweep(result: Answer, axis: Callable[[str], Axis]) -> Iterator[Figure]:
     for metric in watched_metrics(result):
         lines = defaultdict(list)
         for row in (row for row in rows if _is_finite(row.get(metric))):
-            lines[
-                ", ".join(f"{words.label(path)} {words.amount(path, row[path])}" for path in others)
-            ].append(row)
+            values = {path: words.amount(path, where_number(row[path], as_given)) for path in others}
+            lines[", ".join(f"{words.label(path)} {value}" for path, value in values.items())].append(row)
         title = f"Sweep: {metric}" + (
             f" ({_MOST_SERIES} of {len(lines)} lines)" if along and len(lines) > _MOST_SERIES else ""
         )

@@ -45,14 +45,30 @@ def save(result: Answer, folder: Path, overwrite: bool) -> None:
             write_atomically(_free_name(folder, file_stem(name), ".csv"), to_csv(rows))
     except OSError as error:
         raise unwritable(folder, error) from None
-    save_report(result, folder)
-
-
-def save_report(result: Answer, folder: Path) -> Path:
-    """An earlier report is replaced, since a result can draw it again. Any other such file stays."""
     from ramopt._reports.html import report_html
 
-    html, file = report_html(result), folder / "report.html"
+    _write_report(report_html(result), folder)
+
+
+def save_report(stored: Answer, folder: Path) -> Path:
+    """Of a result that was read from a file, in which anything may have been edited."""
+    from ramopt._reports.html import report_html
+
+    advice = 'Give the "result.json" that ramopt wrote.'
+    try:
+        html = report_html(stored)
+    except InputError as error:
+        raise InputError(f"The result is damaged: {error} {advice}") from None
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RecursionError) as error:
+        raise InputError(
+            f"The result cannot be drawn, and may be damaged ({error!r:.120}). {advice}"
+        ) from error
+    return _write_report(html, folder)
+
+
+def _write_report(html: str, folder: Path) -> Path:
+    """An earlier report is replaced, since a result can draw it again. Any other such file stays."""
+    file = folder / "report.html"
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if file.exists() and b'<meta name="generator" content="ramopt">' not in file.read_bytes():

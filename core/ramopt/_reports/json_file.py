@@ -54,7 +54,35 @@ def _why_not_a_result(data: Any) -> str | None:
             return f'"{key}" is not a key of a result. {advice}'
         if isinstance(defaults.get(key), dict | list) and not isinstance(value, type(defaults[key])):
             return f'"{key}" is damaged. {advice}'
-    tables = data.get("tables", {}).values()
-    if not all(isinstance(rows, list) and all(isinstance(row, dict) for row in rows) for rows in tables):
-        return f'"tables" is damaged. {advice}'
-    return None
+    is_sound = {
+        "tables": all(map(_is_rows, data.get("tables", {}).values())),
+        "front": _is_rows(data.get("front") or []),
+        "drawings": _is_picture_data(data.get("drawings", [])),
+        "figures": _is_picture_data(data.get("figures", [])),
+        "labels": all(map(_is_label, data.get("labels", {}).values())),
+        "workings": all(isinstance(name, str) for name in data.get("workings", [])),
+    }
+    return next((f'"{key}" is damaged. {advice}' for key, holds in is_sound.items() if not holds), None)
+
+
+def _is_rows(rows: Any) -> bool:
+    return isinstance(rows, list) and all(isinstance(row, dict) for row in rows)
+
+
+def _is_picture_data(rows: Any) -> bool:
+    """Its lists must be lists, since their reader would take a text as the name of a table to open."""
+    waiting = [rows]
+    while waiting:
+        if not _is_rows(rows := waiting.pop()):
+            return False
+        for row in rows:
+            waiting += [row[key] for key in ("nodes", "lines", "series", "parallel") if key in row]
+            waiting += [[row[key]] for key in ("chosen", "today") if row.get(key) is not None]
+    return True
+
+
+def _is_label(entry: Any) -> bool:
+    if not isinstance(entry, dict):
+        return False
+    texts = (entry.get("label"), entry.get("unit", ""), entry.get("kind", ""))
+    return all(isinstance(text, str) for text in texts) and isinstance(entry.get("tolerance", 0), int | float)

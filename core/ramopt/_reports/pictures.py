@@ -9,7 +9,9 @@ from ramopt._answer import Answer
 from ramopt._interfaces.drawings import Drawing, Node
 from ramopt._interfaces.figures import Figure
 from ramopt._reports.columns import today_label
-from ramopt._reports.figures import CONVERGENCE
+from ramopt._reports.figures import CONVERGENCE, COSTS, SENSITIVITY
+from ramopt._reports.risk import terms
+from ramopt._reports.tables import analysis_rows
 from ramopt._reports.words import Words
 from ramopt._settings.containers import ListOf
 from ramopt._settings.reading import Reading
@@ -37,7 +39,7 @@ def figures(result: Answer) -> tuple[list[Picture], list[Picture]]:
     def unit(text: str) -> str:
         return words.currency or text if text == "money" else words.filled(text)
 
-    drawn = [Picture(figure.title, svg(figure, unit)) for figure in worded]
+    drawn = [Picture(figure.title, svg(figure, unit), _note(result, figure)) for figure in worded]
     of_the_search = [each for each in drawn if each.caption == CONVERGENCE]
     return [each for each in drawn if each not in of_the_search], of_the_search
 
@@ -55,6 +57,16 @@ def drawings(result: Answer) -> Iterator[list[Picture]]:
             Picture(f"{today.title}: {today_label(result)}", sketch(today, chosen), today.note),
             Picture(f"{chosen.title}: chosen", sketch(chosen, today), f"{_KEY} {chosen.note}"),
         ]
+
+
+def _note(result: Answer, figure: Figure) -> str:
+    """What the bars of the costs and of a sensitivity do not say themselves."""
+    rows = {COSTS: analysis_rows(result, "costs")[:-1], SENSITIVITY: analysis_rows(result, "sensitivity")}
+    whole, drawn = len(rows.get(figure.title, ())), len(figure.series[0].x)
+    notes = [f"Only {drawn} of the {whole} are drawn."] if drawn < whole else []
+    if whole and figure.title == COSTS and terms(result):
+        notes.append("These are means.")
+    return " ".join(notes)
 
 
 def _worded(figure: Figure, words: Words) -> Figure:

@@ -7,10 +7,11 @@ from ramopt._answer import Answer
 from ramopt._reports.accuracy import Accuracy
 from ramopt._reports.columns import objectives, today_label
 from ramopt._reports.comparison import comparison_certainty, comparison_headline, is_comparison
-from ramopt._reports.digits import rounded
-from ramopt._reports.downtime import hours_down
+from ramopt._reports.digits import differ, rounded
+from ramopt._reports.downtime import hours_down, is_availability
 from ramopt._reports.limits import limits_sentence, missed_today
 from ramopt._reports.risk import extent, measure_name, terms
+from ramopt._reports.tables import analysis_rows
 from ramopt._reports.words import Words
 from ramopt._text import counted, show
 from ramopt._units import Dimension, convert
@@ -28,17 +29,23 @@ def headline(result: Answer) -> str:
         proved = result.status == "infeasible"
         opening = "No design meets the goal." if proved else "No design that meets the goal was found."
         return f"{opening} The closest miss that was found is below." if result.solution else opening
-    if rows := result.tables.get("sweep"):
+    if rows := analysis_rows(result, "sweep"):
         failed = sum(row["status"] == "failed" for row in rows)
-        return f"The sweep has {len(rows)} points{f', of which {failed} failed' if failed else ''}."
-    if rows := result.tables.get("sensitivity"):
+        return (
+            f"The sweep has {counted(len(rows), 'point')}{f', of which {failed} failed' if failed else ''}."
+        )
+    if rows := analysis_rows(result, "sensitivity"):
         opening, metric = f"Of {counted(len(rows), 'input')}", words.mid_sentence(rows[0]["metric"])
         if not rows[0].get("swing", rows[0].get("total")):
             return f"{opening}, none moves the {metric}."
         return f"{opening}, “{words.label(rows[0]['input'])}” moves the {metric} most."
     if result.front is not None:
-        names = " against ".join(_objective_in_words(result, name) for name, _ in objectives(result))
-        return f"{len(result.front)} designs trade {names}; none beats another on all of them."
+        names = [_objective_in_words(result, name) for name, _ in objectives(result)]
+        if len(result.front) == 1:
+            return f"The front is one design: no other that was found is better in {' or in '.join(names)}."
+        return (
+            f"{len(result.front)} designs trade {' against '.join(names)}; none beats another on all of them."
+        )
     return " ".join(filter(None, (_of_one_design(result), missed_today(result), _downtime(result))))
 
 
@@ -46,7 +53,7 @@ def certainty(result: Answer) -> str:
     """How far the answer is proved."""
     if is_comparison(result):
         return comparison_certainty()
-    if "sweep" in result.tables:
+    if analysis_rows(result, "sweep"):
         return f"Each point has its own status{extent(result)}."
     if result.status == "optimal":
         proof = f"within {_per_cent(max(result.gap, _LEAST_GAP))}" if result.gap else "with no gap"
@@ -66,7 +73,8 @@ def certainty(result: Answer) -> str:
 
 def conditions(result: Answer) -> str:
     """What the answer holds under."""
-    return " ".join(filter(None, (_horizon(result), limits_sentence(result))))
+    times = "" if result.labels else f"Times are in {Words(result).time_unit}."  # no label says so
+    return " ".join(filter(None, (times, _horizon(result), limits_sentence(result))))
 
 
 def _horizon(result: Answer) -> str:
@@ -75,7 +83,7 @@ def _horizon(result: Answer) -> str:
     if words.unfilled_unit(_HORIZON) != "{time}" or not isinstance(length, float):
         return ""
     set_otherwise = (result.solution, result.worst_case or {}, result.study.get("links", {}))
-    varied = (result.tables.get(name, [{}])[0] for name in ("sweep", "scenarios"))
+    varied = (row for name in ("sweep", "scenarios") for row in result.tables.get(name, [])[:1])
     if any(_HORIZON in each for each in (*set_otherwise, *varied)):
         return ""
     years = convert(length, words.time_unit, Dimension.DURATION, "y")
@@ -86,7 +94,8 @@ def _horizon(result: Answer) -> str:
 
 
 def _per_cent(share: float) -> str:
-    return f"{rounded(100.0 * share, digits=2)} %"
+    """Upwards, so that no more is claimed than was proved."""
+    return f"{rounded(float(f'{100 * share:.12g}'), digits=2, how=ROUND_CEILING)} %"
 
 
 def _objective_in_words(result: Answer, name: str) -> str:
@@ -122,27 +131,38 @@ def _gain(result: Answer, name: str, value: float) -> str:
     words, accuracy, before = Words(result), Accuracy(result), result.baseline[name]
     shown = accuracy.show(name, before, result.baseline)
     if show(shown) == show(accuracy.show(name, value)):
-        return f", the same as {_whose(result)}"
+        return f", the same as {_whose(result)}{' within its accuracy' if differ(value, before) else ''}"
     against = f", against {_whose(result)} {words.amount(name, shown)}"
     if not math.isfinite(change := value - before):
         return against
     error = max(accuracy.error(name, value), accuracy.error(name, before, result.baseline))
-    share = f" ({rounded(100.0 * abs(change / before), 100 * error / abs(before), 3)} %)" if before else ""
+    error = max(error, math.ulp(value), math.ulp(before))  # availabilities near 1 cancel
     difference = words.amount(name, rounded(abs(change), error))
-    return f"{against}: {difference}{share} {'more' if change > 0 else 'less'}"
+    return f"{against}: {difference}{_share(value, before, error)} {'more' if change > 0 else 'less'}"
+
+
+def _share(value: float, before: float, error: float) -> str:
+    """The change in per cent, which means nothing from 0 or across it."""
+    if not before or min(value, before) < 0 < max(value, before):
+        return ""
+    share = rounded(100.0 * abs((value - before) / before), 100 * error / abs(before), 3)
+    is_some_left = share == "100" and 0 < abs(value) < abs(before)
+    return f" ({'nearly ' if is_some_left else ''}{share} %)"
 
 
 def _downtime(result: Answer) -> str:
     accuracy = Accuracy(result)
-    if (hours := hours_down("availability", result.metrics, accuracy)) in (None, "0"):
+    hours = hours_down("availability", result.metrics, accuracy)
+    if hours in (None, "0") or not is_availability(result, "availability"):
         return ""
     before = hours_down("availability", result.baseline or {}, accuracy)
     against = f", against {_whose(result)} {before}" if before not in (None, hours) else ""
-    case = "In that case the plant" if result.worst_case else "The plant"
+    case = "In that case the" if result.worst_case else "The"
     if terms(result):
-        is_objective = "availability" in dict(objectives(result))
-        case = "By that measure the plant" if is_objective else "On average the plant"
-    # A model may mean more by the word, such as "Availability at full output".
+        case = "By that measure the" if "availability" in dict(objectives(result)) else "On average the"
+    amount = f"{hours} hour{'' if hours == '1' else 's'}"
     label = Words(result).mid_sentence("availability")
-    meaning = "" if label == "availability" else f", by its {label}"
-    return f"{case} is down for {hours} hour{'' if hours == '1' else 's'} a year{against}{meaning}."
+    if label == "availability":
+        return f"{case} plant is down for {amount} a year{against}."
+    # With "Availability of the safety function", it is not the plant that is down.
+    return f"{case} {label} means {amount} down a year{against}."

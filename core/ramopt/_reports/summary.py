@@ -7,11 +7,13 @@ from ramopt._answer import Answer
 from ramopt._reports.accuracy import Accuracy
 from ramopt._reports.columns import objectives, today_label
 from ramopt._reports.comparison import comparison_rows, is_comparison
-from ramopt._reports.digits import last_digit, rounded, rounded_interval, where_number
+from ramopt._reports.digits import as_given, down_to, last_digit, rounded_interval, told_apart, where_number
 from ramopt._reports.downtime import hours_down, is_availability
 from ramopt._reports.grids import Grid, grid_of
 from ramopt._reports.risk import goal_heading, terms
+from ramopt._reports.tables import analysis_rows
 from ramopt._reports.words import Named, Words, spaced
+from ramopt._settings.writing import with_infinities
 from ramopt._text import show
 
 _COARSEST_PART = 1e-3  # a small part of a huge total still keeps four digits
@@ -21,7 +23,7 @@ def leading(result: Answer, most_designs: int, most_decisions: int | None = None
     """What stands first."""
     if is_comparison(result):
         return [grid_of(title, rows) for title, rows in comparison_rows(result).items()]
-    if "sensitivity" in result.tables:
+    if analysis_rows(result, "sensitivity"):
         return []
     if result.front:
         return [_front(result, result.front, most_designs)]
@@ -31,10 +33,10 @@ def leading(result: Answer, most_designs: int, most_decisions: int | None = None
 
 def metrics(result: Answer) -> list[Grid]:
     """Those that neither the costs nor a simulation's table have."""
-    if "sensitivity" in result.tables or result.front:
+    if analysis_rows(result, "sensitivity") or result.front:
         return []
     words, intervals = Words(result), result.intervals or {}
-    shown = {row["part"] for row in result.tables.get("costs", [])}
+    shown = {row["part"] for row in analysis_rows(result, "costs")}
     if "simulation" in result.tables:
         shown, intervals = shown | intervals.keys(), {}
     shown -= intervals.keys()
@@ -55,13 +57,15 @@ def choice_in_words(value: Any) -> Any:
     """A decision's value, with no underscores in the names that it chooses among."""
     if isinstance(value, list):
         return [choice_in_words(item) for item in value]
-    return spaced(value) if isinstance(value, str) else where_number(value, rounded)
+    return spaced(value) if isinstance(value, str) else where_number(value, as_given)
 
 
 def design(result: Answer, most: int | None = None) -> Grid:
     """Of more than `most` decisions, first those that change."""
     today, words = result.baseline_solution, Words(result)
-    columns = {today_label(result): today, "chosen": result.solution} if today else {"value": result.solution}
+    columns = {"value": result.solution}
+    if today:
+        columns = {today_label(result): today, _chosen(result): result.solution}
     title, paths = "Design", list(result.solution)
     if most is not None and len(paths) > most:
         title = f"Design ({most} of {len(paths)} decisions; the details have all)"
@@ -73,15 +77,21 @@ def design(result: Answer, most: int | None = None) -> Grid:
     return Grid(title, ["", *columns], rows)
 
 
+def _chosen(result: Answer) -> str:
+    return "closest" if result.status in ("infeasible", "unknown") else "chosen"
+
+
 def _worst_case(result: Answer) -> Grid:
     words, values = Words(result), result.worst_case or {}
-    rows = [[words.heading(path), where_number(value, rounded)] for path, value in values.items()]
+    rows = [[words.heading(path), where_number(value, as_given)] for path, value in values.items()]
     return Grid("Worst case", ["", "value"], rows)
 
 
 def _costs(result: Answer) -> Grid:
-    parts, words, accuracy = result.tables.get("costs", []), Words(result), Accuracy(result)
-    columns = {"today": today_label(result), "cost": "chosen"} if result.baseline else {"cost": "value"}
+    parts, words, accuracy = analysis_rows(result, "costs"), Words(result), Accuracy(result, of_means=True)
+    columns = (
+        {"today": today_label(result), "cost": _chosen(result)} if result.baseline else {"cost": "value"}
+    )
     title, unit = "Mean cost by part" if terms(result) else "Cost by part", words.unit("total_cost")
 
     def heading(name: str) -> Named:
@@ -89,14 +99,19 @@ def _costs(result: Answer) -> Grid:
 
     # The parts end at the same digit as their total, so that they can be added up by eye.
     totals = [row[key] for row in parts[-1:] for key in columns if isinstance(row.get(key), float)]
-    finest = min(map(last_digit, totals), default=0.0)
+    errors = {total: accuracy.error("total_cost", total) for total in totals}
+    finest = {total: max(last_digit(total, totals, error), error) for total, error in errors.items()}
 
-    def amount(name: str, value: Any) -> Any:
-        if not isinstance(value, float):
+    def amount(row: Mapping[str, Any], key: str) -> Any:
+        if not isinstance(value := with_infinities(row).get(key), float):
             return value
-        return rounded(value, max(min(finest, _COARSEST_PART * abs(value)), accuracy.error(name, value)))
+        error = accuracy.error(row["part"], value, result.baseline if key == "today" else None)
+        if len(parts) == 1:
+            return told_apart(value, totals, error)
+        place = min(finest.get(parts[-1].get(key)) or last_digit(value), _COARSEST_PART * abs(value))
+        return down_to(value, max(place, error))
 
-    rows = [[heading(row["part"]), *(amount(row["part"], row.get(key)) for key in columns)] for row in parts]
+    rows = [[heading(row["part"]), *(amount(row, key) for key in columns)] for row in parts]
     return Grid(f"{title} ({unit})" if unit else title, ["", *columns.values()], rows)
 
 
@@ -105,7 +120,7 @@ def _beside_today(
 ) -> Grid:
     columns = {"value": result.metrics}
     if result.baseline:
-        columns = {today_label(result): result.baseline, "chosen": result.metrics}
+        columns = {today_label(result): result.baseline, _chosen(result): result.metrics}
     accuracy, rows = Accuracy(result), []
     for name in names:
         ends: Sequence[Any] = rounded_interval(*intervals[name]) if name in intervals else [None, None]
@@ -119,7 +134,7 @@ def _beside_today(
 def _hours_down(
     result: Answer, name: str, designs: Sequence[Mapping[str, float]], accuracy: Accuracy
 ) -> Iterator[list[Any]]:
-    if is_availability(name) and any(hours := [hours_down(name, each, accuracy) for each in designs]):
+    if is_availability(result, name) and any(hours := [hours_down(name, each, accuracy) for each in designs]):
         yield [Named("… as hours down a year", ""), *hours]
 
 
@@ -130,11 +145,7 @@ def _front(result: Answer, front: Sequence[Mapping[str, Any]], most: int) -> Gri
         title = f"Front ({most} of {len(front)} designs)"
         front = [front[round(step * (len(front) - 1) / (most - 1))] for step in range(most)]
     names, paths = [name for name, _ in objectives(result)], list(front[0]["solution"])
-    rows = [
-        [
-            *(accuracy.show(name, point["metrics"][name], point["metrics"]) for name in names),
-            *(choice_in_words(point["solution"][path]) for path in paths),
-        ]
-        for point in front
-    ]
+    columns = [accuracy.column(name, [point["metrics"] for point in front]) for name in names]
+    columns += [[choice_in_words(point["solution"][path]) for point in front] for path in paths]
+    rows = list(zip(*columns, strict=True))
     return Grid(title, [*(goal_heading(result, name) for name in names), *map(words.heading, paths)], rows)

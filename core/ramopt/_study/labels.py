@@ -44,6 +44,8 @@ def unused_labels(labels: Mapping[str, Any], configuration: Configuration) -> It
         if name in known:
             continue
         reason = f"there is no such metric or decision. {suggest(name, known)}"
+        if name.rpartition(".")[0] in known:
+            reason = 'there is no such metric or decision, and a label has only the keys "label" and "unit".'
         if is_path(name) and not name.startswith(DECISION):
             try:
                 configuration.value_at(name)

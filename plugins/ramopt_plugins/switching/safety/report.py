@@ -30,7 +30,9 @@ _METRICS = {
     "sil": Metric(
         "The band of pfd alone, from 1 to 4, or 0. Architectural constraints may lower it.", label="SIL band"
     ),
-    "availability": Metric("1 - pfd.", "probability", label="Availability", tolerance=TOLERANCE),
+    "availability": Metric(
+        "1 - pfd.", "probability", label="Availability of the safety function", tolerance=TOLERANCE
+    ),
     "unavailability": Metric(
         "pfd, under the name that other models give it.",
         "probability",
