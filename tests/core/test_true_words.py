@@ -169,5 +169,5 @@ def test_a_damaged_result_gets_a_message(damage, cli, tmp_path):
     file = tmp_path / "result.json"
     file.write_text(json.dumps(json.loads(study(plain).evaluate().to_json()) | damage))
     ran = cli("report", file)
-    assert ran.code == 2
+    assert ran.status == 2
     assert "damaged" in ran.err
