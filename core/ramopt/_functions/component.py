@@ -1,7 +1,7 @@
 """Each function gets an attrs class of its own, so paths reach its values as they reach any component's."""
 
 import functools
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar
 
 import attrs
@@ -9,6 +9,7 @@ import numpy as np
 
 from ramopt._errors import Finding, join_path, refuse
 from ramopt._functions.signature import NO_DEFAULT, Signature
+from ramopt._interfaces.metrics import Metric
 from ramopt._settings.adapters import STORED_FUNCTION
 from ramopt._settings.fields import field
 from ramopt._settings.inferred import handed_over
@@ -99,6 +100,11 @@ class FunctionComponent:
 
 def _rebuilt(binding: Binding, values: Mapping[str, Any]) -> Any:
     return binding.kind(**{_PREFIX + name: value for name, value in values.items()})
+
+
+def metrics_named(names: Iterable[str]) -> dict[str, Metric]:
+    """A function declares nothing of its metrics, so only a name can say that one is money."""
+    return {name: Metric(kind="money" if name.endswith("cost") else "number") for name in names}
 
 
 def is_same(one: Any, other: Any) -> bool:

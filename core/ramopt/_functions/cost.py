@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ramopt._errors import Finding, InputError
-from ramopt._functions.component import Binding, FunctionComponent
+from ramopt._functions.component import Binding, FunctionComponent, metrics_named
 from ramopt._functions.declaring import declared
 from ramopt._functions.signature import NO_DEFAULT, Signature
 from ramopt._interfaces.cost import CostModel
@@ -35,7 +35,7 @@ class FunctionCost(FunctionComponent, CostModel):
 
     def metrics(self) -> Mapping[str, Metric]:
         names = self.binding.signature.gives
-        return dict.fromkeys(self._names_by_trial() if names is None else names, Metric())
+        return metrics_named(self._names_by_trial() if names is None else names)
 
     def _priced(self, inputs: dict[str, Any]) -> dict[str, Any]:
         """A batch holds whole numbers as floats."""

@@ -6,7 +6,7 @@ from typing import Any
 import attrs
 
 from ramopt._errors import Finding, InputError, errors_under, join_path
-from ramopt._functions.component import Binding, FunctionComponent
+from ramopt._functions.component import Binding, FunctionComponent, metrics_named
 from ramopt._functions.declaring import declared
 from ramopt._functions.signature import NO_DEFAULT, Parameter, Signature
 from ramopt._interfaces.metrics import Metric
@@ -30,7 +30,7 @@ class FunctionModel(FunctionComponent, StateSpaceModel):
 
     def metrics(self) -> Mapping[str, Metric]:
         names = self.binding.signature.gives
-        return super().metrics() if names is None else dict.fromkeys(names, Metric())
+        return metrics_named(super().metrics() if names is None else names)
 
 
 def model_of(function: Callable[..., Any], given: Mapping[str, Any], at: str, reading: Reading) -> Any:
