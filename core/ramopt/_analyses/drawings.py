@@ -1,5 +1,6 @@
 """The plant as its model draws it, today's beside the chosen."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ramopt._analyses.steps_drawing import steps_drawings
@@ -25,7 +26,10 @@ def drawings_of(chosen: Design, today: Design | None) -> tuple[list[dict[str, An
 
 def _drawn(meter: Meter, decision: Decision) -> list[Drawing]:
     model = meter.linked(decision).model if isinstance(meter.model, HasDrawings) else None
-    own: list[Drawing] = list(model.drawings(decision)) if isinstance(model, HasDrawings) else []
+    given: object = model.drawings(decision) if isinstance(model, HasDrawings) else []
+    if not isinstance(given, Iterable):
+        raise InputError("its method drawings must yield them, or return a list, even of one.")
+    own: list[Drawing] = list(given)
     if not all(isinstance(drawing, Drawing) for drawing in own):
         raise InputError("they are not all of the class Drawing.")
     return [*steps_drawings(meter.configuration), *own]

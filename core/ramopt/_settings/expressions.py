@@ -2,6 +2,7 @@
 
 import ast
 import functools
+import itertools
 import math
 import operator
 import re
@@ -13,6 +14,7 @@ import numpy as np
 
 from ramopt._errors import Finding, InputError, suggest
 from ramopt._text import quote
+from ramopt._units import find_time_unit
 
 _LONGEST = 50_000
 _DEEPEST = 50
@@ -23,6 +25,10 @@ _TOKEN = re.compile(
 )
 _WORDS = {"and": "and", "or": "or", "not": "not", "true": "1.", "True": "1.", "false": "0.", "False": "0."}
 _ALLOWED = "Use numbers, names, + - * / // % **, comparisons, and, or, not, min, max, abs, exp, log and sqrt."
+_NO_UNITS = (
+    "A number in it cannot have a unit. Write it in the study's time unit, "
+    "or name it among the model's parameters if it has those."
+)
 SAME = 1e-12
 
 
@@ -246,7 +252,18 @@ def _parse(text: str) -> tuple[ast.expr, dict[str, str]]:
     except SyntaxError as error:
         if "nested" in str(error):
             raise InputError(f"{quote(text)} is nested too deeply. Name some of its parts.") from None
-        raise InputError(f"{quote(text)} is not a valid expression. {_ALLOWED}") from None
+        mend = f"{_NO_UNITS} {_ALLOWED}" if _has_time_unit(text) else _ALLOWED
+        raise InputError(f"{quote(text)} is not a valid expression. {mend}") from None
+
+
+def _has_time_unit(text: str) -> bool:
+    pairs = itertools.pairwise(_TOKEN.finditer(text))
+    return any(
+        first["number"]
+        and find_time_unit(second["name"] or "")
+        and not text[first.end() : second.start()].strip()
+        for first, second in pairs
+    )
 
 
 def _swap(token: re.Match[str], names: dict[str, str]) -> str:

@@ -63,7 +63,12 @@ class Shape(abc.ABC):
         """The shape of this very value, where the annotation allows several."""
         return self
 
+    def hint_for(self, value: Any) -> str:
+        """How to mend a value that is not accepted, where its meaning is plain."""
+        return ""
+
     def mismatch(self, value: Any, at: str, hint: str = "") -> InputError:
+        hint = hint or self.hint_for(value)
         return InputError(Finding(at, f"{quote(value)} is not {self.describe()}. {hint}".rstrip()))
 
 
@@ -246,6 +251,9 @@ class Either(Shape):
 
     def accepts(self, value: Any) -> bool:
         return any(option.accepts(value) for option in self.options)
+
+    def hint_for(self, value: Any) -> str:
+        return next(filter(None, (option.hint_for(value) for option in self.options)), "")
 
     def is_settled(self, value: Any) -> bool:
         if value is None:

@@ -82,7 +82,7 @@ def field_rows(fields: Mapping[str, FieldSpec], prefix: str = "") -> Iterator[di
         yield {
             "key": prefix + key,
             "type": " or ".join(map(_type_name, options)),
-            "unit": units[0] if units else "",
+            "unit": units[0] if units else _own_unit(spec),
             "default": "required"
             if spec.required
             else ""
@@ -95,6 +95,11 @@ def field_rows(fields: Mapping[str, FieldSpec], prefix: str = "") -> Iterator[di
             inner, path = inner.item, f"{path}{'<row>' if isinstance(inner, ListOf) else '<name>'}."
         if isinstance(inner, Record) and path.count(".") < _DEEPEST:
             yield from field_rows(inner.fields, path)
+
+
+def _own_unit(spec: FieldSpec) -> str:
+    """With no study to fill them in, {time} and {currency} stand as words."""
+    return str(spec.attribute.metadata.get("unit", "")).replace("{", "").replace("}", "")
 
 
 def _other_names(spec: FieldSpec) -> str:

@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import re
 import types
 import typing
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -143,6 +144,11 @@ class Plugged(Shape):
 
     def accepts(self, value: Any) -> bool:
         return isinstance(value, (self.interface, Mapping)) or self.takes_as_function(value)
+
+    def hint_for(self, value: Any) -> str:
+        if isinstance(value, str) and re.fullmatch(r"[\w-]{1,40}", value):
+            return f'Write {{ {self.key} = "{value}" }}, or in Python {{"{self.key}": "{value}"}}.'
+        return ""
 
     def takes_as_function(self, value: Any) -> bool:
         return self.interface in adapters.ADAPTERS and adapters.is_function(value)

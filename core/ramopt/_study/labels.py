@@ -43,7 +43,9 @@ def unused_labels(labels: Mapping[str, Any], configuration: Configuration) -> It
     for name in labels:
         if name in known:
             continue
-        reason = f"there is no such metric or decision. {suggest(name, known)}"
+        # `[decision]` writes a decision without its prefix.
+        meant = DECISION + name if DECISION + name in known else name
+        reason = f"there is no such metric or decision. {suggest(meant, known)}"
         if name.rpartition(".")[0] in known:
             reason = 'there is no such metric or decision, and a label has only the keys "label" and "unit".'
         if is_path(name) and not name.startswith(DECISION):

@@ -5,7 +5,7 @@ import inspect
 import json
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, ClassVar
 
 import attrs
@@ -128,7 +128,9 @@ class ModelContract(ComponentContract):
     def test_its_drawings_repeat_and_can_be_drawn(self) -> None:
         for decision in self._decisions():
             with unchanged(self.component, decision):
-                first, again = (list(self.component.drawings(decision)) for _ in range(2))
+                given = self.component.drawings(decision)
+                require(isinstance(given, Iterable), "Yield the drawings, or return a list, even of one.")
+                first, again = list(given), list(self.component.drawings(decision))
             for drawing in first:
                 require_drawable(drawing)
             require(first == again, "The same decision gave other drawings.")

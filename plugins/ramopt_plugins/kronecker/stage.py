@@ -23,7 +23,10 @@ _NO_SPARES = (
     "So today's design, which a run is compared with too, has only the first units that a stage needs, "
     "and none of the listed spares."
 )
-_SAY_ALL = 'Write installed = "all" beside equipment, or give a stage "all" or its units in [decision].'
+_SAY_ALL = (
+    'Write installed = "all" beside equipment, or "needed" if there are no spares today, '
+    'or give a stage "all" or its units in [decision].'
+)
 
 
 @attrs.frozen(cache_hash=True)
