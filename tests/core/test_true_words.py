@@ -52,7 +52,7 @@ def costs(result):
         (1e-3, 1e-9, "(nearly 100 %) less"),
         (1e-3, 0.0, "(100 %) less"),
         (3.0, -18.0, ": 21 less."),
-        (1 - 1e-12, 1 - 1e-11, "0.99999999999, against the default design's 0.999999999999: 9.0000e-12"),
+        (1 - 1e-12, 1 - 1e-11, "0.99999999999, against the default design's 0.999999999999: 9e-12"),
         (0.1 + 0.2, 0.3, "the same as the default design's."),
     ],
 )
@@ -102,7 +102,7 @@ def test_a_swing_is_no_more_exact_than_its_ends():
 @pytest.mark.parametrize(
     ("metric", "said"),
     [
-        (Metric(), "The plant is down for 4380 hours"),
+        (Metric(), "The system is down for 4380 hours"),
         (Metric(label="Availability of the trip"), "The availability of the trip means 4380 hours down"),
         (Metric(kind="money"), None),
         (Metric(unit="%"), None),

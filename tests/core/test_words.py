@@ -2,6 +2,7 @@
 
 import html
 import json
+import math
 import re
 
 import attrs
@@ -99,7 +100,7 @@ def test_inner_workings_are_printed_only_when_asked_for(result, cli):
 def test_todays_plant_is_drawn_beside_the_chosen_only_if_it_differs(result):
     (pair,) = result.drawings
     assert [len(pair[key]["nodes"][0]["parallel"]) for key in ("today", "chosen")] == [1, 2]
-    assert all(words in result.to_html() for words in ("The pumps: default", "The pumps: chosen", "Per h."))
+    assert all(words in result.to_html() for words in ("The pumps (default)", "The pumps (chosen)", "Per h."))
     assert study(decision={"pump_count": 2}).run().drawings[0]["today"] is None
 
 
@@ -171,3 +172,19 @@ def test_the_limits_are_stated_and_so_is_why_the_best_is_dearer():
     assert "(200 %) more. The default design misses the limit on availability." in text
     assert "Limits: availability at least 0.995" in text
     assert "total cost at most 70 k€." in text
+
+
+def test_a_sweep_over_a_sample_shows_no_digit_beyond_its_error():
+    laws = {"model.down": {"law": "lognormal", "median": 0.05, "sigma": 0.5}}
+    swept = study(uncertainty={"use": "distribution", "samples": 32, "parameters": laws}).sweep(
+        {"model.head": [1]}
+    )
+    (row,), error = swept.tables["sweep"], swept.labels["total_cost"]["error"]
+    assert abs(row["total_cost"] - (10 + 25 * math.exp(0.125))) < error
+    assert 1 <= error < 10
+    assert re.search(rf"evaluated +{row['total_cost']:.0f} ", str(swept))
+
+
+def test_a_fault_in_a_drawing_costs_no_answer():
+    result = study(model=type("Odd", (Pumps,), {"drawings": lambda self, decision: 1 / 0})()).evaluate()
+    assert (result.objective, "ZeroDivisionError" in result.warnings[0]) == (60, True)

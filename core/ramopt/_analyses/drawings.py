@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from typing import Any
 
+import attrs
+
 from ramopt._analyses.steps_drawing import steps_drawings
 from ramopt._errors import InputError
 from ramopt._interfaces.drawings import Drawing, HasDrawings
@@ -19,8 +21,9 @@ def drawings_of(chosen: Design, today: Design | None) -> tuple[list[dict[str, An
     try:
         drawn = _drawn(*chosen)
         todays = {drawing.title: drawing for drawing in _drawn(*today)} if today and drawn else {}
-    except InputError as error:
-        return [], [f"The drawings of {type(chosen[0].model).__name__} are left out: {error}"]
+    except Exception as error:
+        reason = error if isinstance(error, InputError) else f"a fault, {type(error).__name__}: {error}"
+        return [], [f"The drawings of {type(chosen[0].model).__name__} are left out: {reason}"]
     return [_pair(drawing, todays.get(drawing.title)) for drawing in drawn], []
 
 
@@ -36,6 +39,6 @@ def _drawn(meter: Meter, decision: Decision) -> list[Drawing]:
 
 
 def _pair(chosen: Drawing, today: Drawing | None) -> dict[str, Any]:
-    if today is None or today == chosen:
+    if today is None or attrs.evolve(today, note=chosen.note) == chosen:
         return {"chosen": to_plain(summarised(chosen)), "today": None}
     return {"chosen": to_plain(summarised(chosen, today)), "today": to_plain(summarised(today, chosen))}

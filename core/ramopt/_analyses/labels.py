@@ -27,7 +27,8 @@ def labels_of(study: Definition, answer: Answer) -> dict[str, Entry]:
     tolerances = _tolerances(configuration)
     entries = _of_paths(configuration, list(dict.fromkeys(filter(is_path, _named(answer)))))
     entries |= {
-        name: _of_metric(name, metric, tolerances[name]) for name, metric in configuration.metrics.items()
+        name: _of_metric(name, metric, tolerances[name]) | answer.labels.get(name, {})
+        for name, metric in configuration.metrics.items()
     }
     for name, given in study.sections.labels.items():
         own = Label(label=given) if isinstance(given, str) else given

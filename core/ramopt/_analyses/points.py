@@ -11,8 +11,10 @@ import attrs
 
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.run import run
+from ramopt._answer import Answer
 from ramopt._errors import InputError, format_names
 from ramopt._functions.stored_data import told_apart
+from ramopt._interfaces.risk import RiskSet
 from ramopt._interfaces.search import Progress
 from ramopt._problem.judge import Judge
 from ramopt._search.journal import Journal
@@ -95,7 +97,18 @@ class PointWork:
             "evaluations": answer.evaluations,
             "warnings": answer.warnings,
             **({"intervals": answer.intervals} if answer.intervals else {}),
+            **({"errors": errors} if (errors := _errors_of(answer, changed)) else {}),
         }
+
+
+def _errors_of(answer: Answer, study: Definition) -> dict[str, float]:
+    """Half-widths from random histories and from a sample. An objective's is that of its measure."""
+    is_risk = isinstance(study.sections.uncertainty, RiskSet)
+    rows = [row for name in ("percentiles", "measures") for row in answer.tables.get(name, []) if is_risk]
+    errors = {row["metric"]: row["error"] for row in rows if "met" not in row and row["error"]}
+    for name, (low, high) in (answer.intervals or {}).items():
+        errors[name] = max(errors.get(name, 0.0), (high - low) / 2)
+    return errors
 
 
 def noise_warnings(intervals: Iterable[Mapping[str, Sequence[float]] | None]) -> list[str]:

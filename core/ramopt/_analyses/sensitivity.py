@@ -69,9 +69,11 @@ def sensitivity(
         warnings.append(
             f"{len(failed)} of the moves were refused and count as no change. The first: {failed[0]}"
         )
+    ranked = sorted(rows, key=lambda row: -row["swing"])
     return attrs.evolve(
         base,
-        tables={"sensitivity": sorted(rows, key=lambda row: -row["swing"]), **base.tables},
+        tables={"sensitivity": ranked}
+        | {name: each for name, each in base.tables.items() if name != "sensitivity"},
         evaluations=1 + len(outcomes),
         warnings=[*warnings, *map(str, overruled(moved.configuration, values))],
         interrupted=interrupted,

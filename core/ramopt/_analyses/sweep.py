@@ -45,10 +45,19 @@ def sweep(
         tables={"sweep": [_row(outcome) for outcome in outcomes], **_risk(study, points[0])}
         if outcomes
         else {},
+        labels=_widest_errors(outcomes),
         evaluations=sum(outcome["evaluations"] for outcome in outcomes),
         warnings=list(dict.fromkeys(warnings)),
         interrupted=interrupted,
     )
+
+
+def _widest_errors(outcomes: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
+    widest: dict[str, float] = {}
+    for outcome in outcomes:
+        for name, error in outcome.get("errors", {}).items():
+            widest[name] = max(widest.get(name, 0.0), error)
+    return {name: {"error": error} for name, error in widest.items()}
 
 
 def _risk(study: Definition, varied: Iterable[str]) -> dict[str, Any]:

@@ -34,6 +34,7 @@ class Accuracy:
         """`beside` holds the other metrics of the same design, if that is not the answer's."""
         metrics = self._result.metrics if beside is None else beside
         errors = [self._tolerated(name, value), self._scattered(name, value)]
+        errors.append(self._result.labels.get(name, {}).get("error", 0.0))
         if name == "total_cost":  # a revenue may cancel most of a cost, but not its error
             parts = (row["part"] for row in analysis_rows(self._result, "costs")[:-1])
             known = [part for part in parts if isinstance(metrics.get(part), float)]

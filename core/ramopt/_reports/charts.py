@@ -87,8 +87,9 @@ def _marks(axes: Any, figure: Figure) -> Iterator[tuple[str, Any]]:
         (figure.x_marks, axes.axvline, "#777777"),
         (figure.y_marks, axes.axhline, "#b00020"),
     ):
-        for name, places in marks.items():
-            lines = [draw(place, color=colour, linestyle="--", linewidth=0.8, zorder=1.5) for place in places]
+        for (name, places), dashes in zip(marks.items(), itertools.cycle(["--", ":", "-."])):
+            style = {"color": colour, "linestyle": dashes, "linewidth": 1.0, "zorder": 1.5}
+            lines = [draw(place, **style) for place in places]
             yield from ((name, line) for line in lines[:1])
 
 

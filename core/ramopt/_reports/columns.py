@@ -31,3 +31,7 @@ def watched_metrics(result: Answer) -> list[str]:
 def today_label(result: Answer) -> str:
     searched_own = any(path.startswith("decision.") for path in result.solution)
     return "default" if searched_own and not result.study.get("decision") else "today"
+
+
+def chosen_label(result: Answer) -> str:
+    return "closest" if result.status in ("infeasible", "unknown") else "chosen"

@@ -76,7 +76,7 @@ def _worded(result: Answer, name: str, rows: Rows) -> Grid:
             return _HEADERS.get(column, column)
         # A model's column may share a metric's name and not its meaning, so it takes no label.
         is_same = "." in column or name in (*_workings(result), "scenarios", "runner_up")
-        return words.heading(column) if is_same and words.knows(column) else _lower(in_words(column))
+        return words.heading(column) if is_same and words.knows(column) else in_words(column)
 
     def cell(row: Mapping[str, Any], column: str) -> Any:
         value = row.get(column)
@@ -93,10 +93,6 @@ def _worded(result: Answer, name: str, rows: Rows) -> Grid:
     is_of_one_scenario = terms(result) and name not in (*_OF_ALL_SCENARIOS, *_workings(result))
     title = in_words(name) + (" (at the study's own values)" if is_of_one_scenario else "")
     return Grid(title, [header(column) for column in columns], cells)
-
-
-def _lower(header: str) -> str:
-    return header[0].lower() + header[1:] if header[1:2].islower() else header
 
 
 def _sweep(result: Answer, rows: Rows) -> Grid:

@@ -9,6 +9,7 @@ from ramopt._interfaces.goal import as_float
 from ramopt._text import format_number
 
 _DIGITS = 6
+_LEAST_DIGITS = 3
 _MOST_DIGITS = 10  # two numbers that agree in these differ only by the rounding of floats
 _DIGITS_BELOW_ONE = 4  # of how far a probability lies below 1
 _PLAIN = (Decimal("1e-4"), Decimal("1e15"))  # beyond, a power of ten is written
@@ -55,6 +56,13 @@ def as_given(value: float) -> Rounded:
 def down_to(value: float, error: float) -> Rounded:
     """Every digit down to the first of `error`, even beyond the usual number."""
     return rounded(value, error, _MOST_DIGITS + 2 if error else _DIGITS)
+
+
+def rounded_difference(value: float, other: float, error: float) -> Rounded:
+    """Without the digits that the two do not show themselves, but with at least three."""
+    difference = abs(value - other)
+    cancelled = _magnitude(max(abs(value), abs(other))) - _magnitude(difference)
+    return rounded(difference, error, max(_DIGITS - max(cancelled, 0), _LEAST_DIGITS))
 
 
 def rounded_interval(low: float, high: float) -> tuple[Rounded, Rounded]:

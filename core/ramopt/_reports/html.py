@@ -31,6 +31,7 @@ def report_html(result: Answer) -> str:
     ]
     is_cut = len(result.solution) > _DECISIONS_ON_THE_FIRST_PAGE and not result.front
     whole_design = [summary.design(result)] if is_cut else []
+    drawn = list(pictures.drawings(result))
     figures, of_the_search = pictures.figures(result)
     return _render(
         "report.html",
@@ -39,10 +40,12 @@ def report_html(result: Answer) -> str:
         conditions=conditions(result),
         own_answer=details.own_answer(result, _MOST_ROWS),
         leading=summary.leading(result, _ROWS_OF_A_FRONT, _DECISIONS_ON_THE_FIRST_PAGE),
-        drawings=list(pictures.drawings(result)),
+        compared=[pair for pair in drawn if len(pair) > 1],
+        drawings=[pair[0] for pair in drawn if len(pair) == 1],
         metrics=summary.metrics(result),
         error_estimates=[(words.heading(name), f"{result.metrics[name]:.2g}") for name in estimates],
-        figures=figures,
+        figures_first=figures if result.front else [],
+        figures=[] if result.front else figures,
         figures_of_the_search=of_the_search,
         details=[*whole_design, *details.details(result, _MOST_ROWS)],
         inputs=_inputs(result.study),

@@ -85,4 +85,5 @@ def _is_label(entry: Any) -> bool:
     if not isinstance(entry, dict):
         return False
     texts = (entry.get("label"), entry.get("unit", ""), entry.get("kind", ""))
-    return all(isinstance(text, str) for text in texts) and isinstance(entry.get("tolerance", 0), int | float)
+    numbers = [entry.get(key, 0) for key in ("tolerance", "error")]
+    return all(isinstance(text, str) for text in texts) and all(isinstance(x, int | float) for x in numbers)

@@ -7,8 +7,8 @@ import attrs
 
 from ramopt._answer import Answer
 from ramopt._interfaces.drawings import Drawing, Node
-from ramopt._interfaces.figures import Figure
-from ramopt._reports.columns import today_label
+from ramopt._interfaces.figures import Axis, Figure
+from ramopt._reports.columns import chosen_label, today_label
 from ramopt._reports.figures import CONVERGENCE, COSTS, SENSITIVITY
 from ramopt._reports.risk import terms
 from ramopt._reports.tables import analysis_rows
@@ -54,8 +54,10 @@ def drawings(result: Answer) -> Iterator[list[Picture]]:
             continue
         today = _read(pair["today"], f"drawings.{index}.today", fill)
         yield [
-            Picture(f"{today.title}: {today_label(result)}", sketch(today, chosen), today.note),
-            Picture(f"{chosen.title}: chosen", sketch(chosen, today), f"{_KEY} {chosen.note}"),
+            Picture(f"{today.title} ({today_label(result)})", sketch(today, chosen), today.note),
+            Picture(
+                f"{chosen.title} ({chosen_label(result)})", sketch(chosen, today), f"{_KEY} {chosen.note}"
+            ),
         ]
 
 
@@ -82,10 +84,17 @@ def _worded(figure: Figure, words: Words) -> Figure:
     return attrs.evolve(
         figure,
         title=words.phrase(figure.title),
-        x=attrs.evolve(figure.x, label=words.phrase(figure.x.label)),
-        y=figure.y and attrs.evolve(figure.y, label=words.phrase(figure.y.label)),
+        x=_worded_axis(figure.x, words),
+        y=figure.y and _worded_axis(figure.y, words),
         series=series if len(rows_after) == len(rows_before) else figure.series,  # bars must not merge
     )
+
+
+def _worded_axis(axis: Axis, words: Words) -> Axis:
+    """One that names a metric or a path has its unit too. A plain word may mean something else."""
+    is_identifier = "_" in axis.label or "." in axis.label
+    unit = words.unfilled_unit(axis.label) if is_identifier and axis.unit in ("", "{currency}") else ""
+    return attrs.evolve(axis, label=words.phrase(axis.label), unit=unit or axis.unit)
 
 
 def _read(stored: Any, at: str, fill: Callable[[str], str]) -> Drawing:

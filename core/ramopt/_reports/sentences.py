@@ -7,7 +7,7 @@ from ramopt._answer import Answer
 from ramopt._reports.accuracy import Accuracy
 from ramopt._reports.columns import objectives, today_label
 from ramopt._reports.comparison import comparison_certainty, comparison_headline, is_comparison
-from ramopt._reports.digits import differ, rounded
+from ramopt._reports.digits import differ, rounded, rounded_difference
 from ramopt._reports.downtime import hours_down, is_availability
 from ramopt._reports.limits import limits_sentence, missed_today
 from ramopt._reports.risk import extent, measure_name, terms
@@ -137,7 +137,7 @@ def _gain(result: Answer, name: str, value: float) -> str:
         return against
     error = max(accuracy.error(name, value), accuracy.error(name, before, result.baseline))
     error = max(error, math.ulp(value), math.ulp(before))  # availabilities near 1 cancel
-    difference = words.amount(name, rounded(abs(change), error))
+    difference = words.amount(name, rounded_difference(value, before, error))
     return f"{against}: {difference}{_share(value, before, error)} {'more' if change > 0 else 'less'}"
 
 
@@ -163,6 +163,6 @@ def _downtime(result: Answer) -> str:
     amount = f"{hours} hour{'' if hours == '1' else 's'}"
     label = Words(result).mid_sentence("availability")
     if label == "availability":
-        return f"{case} plant is down for {amount} a year{against}."
-    # With "Availability of the safety function", it is not the plant that is down.
+        return f"{case} system is down for {amount} a year{against}."
+    # With "Availability of the safety function", the label must say what is down.
     return f"{case} {label} means {amount} down a year{against}."

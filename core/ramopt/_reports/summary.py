@@ -5,9 +5,17 @@ from typing import Any
 
 from ramopt._answer import Answer
 from ramopt._reports.accuracy import Accuracy
-from ramopt._reports.columns import objectives, today_label
+from ramopt._reports.columns import chosen_label, objectives, today_label
 from ramopt._reports.comparison import comparison_rows, is_comparison
-from ramopt._reports.digits import as_given, down_to, last_digit, rounded_interval, told_apart, where_number
+from ramopt._reports.digits import (
+    as_given,
+    down_to,
+    last_digit,
+    rounded,
+    rounded_interval,
+    told_apart,
+    where_number,
+)
 from ramopt._reports.downtime import hours_down, is_availability
 from ramopt._reports.grids import Grid, grid_of
 from ramopt._reports.risk import goal_heading, terms
@@ -16,6 +24,7 @@ from ramopt._reports.words import Named, Words, spaced
 from ramopt._settings.writing import with_infinities
 from ramopt._text import show
 
+_CENTS = 0.01
 _COARSEST_PART = 1e-3  # a small part of a huge total still keeps four digits
 
 
@@ -65,7 +74,7 @@ def design(result: Answer, most: int | None = None) -> Grid:
     today, words = result.baseline_solution, Words(result)
     columns = {"value": result.solution}
     if today:
-        columns = {today_label(result): today, _chosen(result): result.solution}
+        columns = {today_label(result): today, chosen_label(result): result.solution}
     title, paths = "Design", list(result.solution)
     if most is not None and len(paths) > most:
         title = f"Design ({most} of {len(paths)} decisions; the details have all)"
@@ -77,10 +86,6 @@ def design(result: Answer, most: int | None = None) -> Grid:
     return Grid(title, ["", *columns], rows)
 
 
-def _chosen(result: Answer) -> str:
-    return "closest" if result.status in ("infeasible", "unknown") else "chosen"
-
-
 def _worst_case(result: Answer) -> Grid:
     words, values = Words(result), result.worst_case or {}
     rows = [[words.heading(path), where_number(value, as_given)] for path, value in values.items()]
@@ -90,7 +95,7 @@ def _worst_case(result: Answer) -> Grid:
 def _costs(result: Answer) -> Grid:
     parts, words, accuracy = analysis_rows(result, "costs"), Words(result), Accuracy(result, of_means=True)
     columns = (
-        {"today": today_label(result), "cost": _chosen(result)} if result.baseline else {"cost": "value"}
+        {"today": today_label(result), "cost": chosen_label(result)} if result.baseline else {"cost": "value"}
     )
     title, unit = "Mean cost by part" if terms(result) else "Cost by part", words.unit("total_cost")
 
@@ -109,6 +114,8 @@ def _costs(result: Answer) -> Grid:
         if len(parts) == 1:
             return told_apart(value, totals, error)
         place = min(finest.get(parts[-1].get(key)) or last_digit(value), _COARSEST_PART * abs(value))
+        if value.is_integer() and max(place, error) < _CENTS:  # 740.000 would be read as thousands
+            return rounded(value)
         return down_to(value, max(place, error))
 
     rows = [[heading(row["part"]), *(amount(row, key) for key in columns)] for row in parts]
@@ -120,7 +127,7 @@ def _beside_today(
 ) -> Grid:
     columns = {"value": result.metrics}
     if result.baseline:
-        columns = {today_label(result): result.baseline, _chosen(result): result.metrics}
+        columns = {today_label(result): result.baseline, chosen_label(result): result.metrics}
     accuracy, rows = Accuracy(result), []
     for name in names:
         ends: Sequence[Any] = rounded_interval(*intervals[name]) if name in intervals else [None, None]

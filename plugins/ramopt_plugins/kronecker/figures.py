@@ -29,7 +29,7 @@ def figures(
     if series:
         yield Figure(
             title=f"{'Cost' if is_priced else 'Outages'} against tank size, all else held",
-            x=Axis(label="Tank size"),
-            y=Axis(label="Total cost", unit="{currency}") if is_priced else Axis(label="Number of outages"),
+            x=Axis(label="Tank size" if len(tanks) > 1 else f"decision.tank.{next(iter(tanks))}"),
+            y=Axis(label="total_cost", unit="{currency}") if is_priced else Axis(label="Number of outages"),
             series=series,
         )

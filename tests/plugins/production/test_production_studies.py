@@ -127,8 +127,14 @@ def test_workers_change_nothing():
 def test_the_report_shows_the_years_the_bad_actors_and_one_history():
     result = ramopt.load_example("compressor-station", {"model.histories": 100}).evaluate()
     titles = [figure["title"] for figure in result.figures]
-    assert titles == ["Production by year", "Bad actors", "Lost production by cause", "One history"]
-    for figure in result.figures[1:3]:
+    assert titles == [
+        "Cost by part",
+        "Production by year",
+        "Bad actors",
+        "Lost production by cause",
+        "One history",
+    ]
+    for figure in result.figures[2:4]:
         assert sum(figure["series"][0]["x"]) == pytest.approx(result.metrics["lost_production"])
     mean = np.mean([each["mean"] for each in result.tables["years"]])
     assert mean == pytest.approx(result.metrics["production_availability"])
