@@ -68,7 +68,7 @@ def test_parts_that_cancel_add_up_and_pass_on_their_error():
     def values(count, size):
         return {"total_cost": 30.864, "spent": 1_000_030.864, "earned": -1e6}
 
-    assert costs(study(values, IN_PARTS).evaluate()) == ["1,000,030.8640", "-1,000,000.0000", "30.8640"]
+    assert costs(study(values, IN_PARTS).evaluate()) == ["1,000,030.8640", "-1,000,000", "30.8640"]
     rough = IN_PARTS | {"spent": Metric(kind="money", tolerance=2e-6)}
     assert costs(study(values, rough).evaluate()) == ["1,000,031", "-1,000,000", "31"]
 
