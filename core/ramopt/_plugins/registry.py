@@ -77,6 +77,7 @@ class Registry:
         self._offers = [Offer("law", name, kind, core) for name, kind in FAMILY.items()]
         self.skipped: list[Skipped] = []
         self._waiting: dict[Plugin, Waiting] = {}
+        self._asked: set[tuple[str, str]] = set()
         self._lock = threading.RLock()
         for entry_point in sorted(entry_points, key=lambda point: point.name):
             plugin = Plugin.of(entry_point)
@@ -115,7 +116,9 @@ class Registry:
         return sorted((o for o in offers if not (o.yields and o.name in kept)), key=lambda offer: offer.name)
 
     def find(self, role: str, name: str) -> Any:
-        self._load_waiting(lambda waiting: waiting.may_offer(role, name))
+        if (role, name) not in self._asked:
+            self._load_waiting(lambda waiting: waiting.may_offer(role, name))
+            self._asked.add((role, name))
         found = [offer for offer in self._offers if offer.name == name and offer.role == role]
         found = [offer for offer in found if not offer.yields] or found
         if any(offer.thing is not found[0].thing for offer in found):
