@@ -22,6 +22,7 @@ from tests.plugins.kronecker import redundancy
 from tests.support import REFERENCE
 
 STAGE_COUNTS = (20, 100, 200)
+REPEATS = 100  # ten runs of milliseconds can all fall into one slow spell of the machine
 HORIZON, LOSS = 87_600, 3.0
 
 
@@ -52,10 +53,10 @@ def _against_storm():
 
 
 def _our_seconds(design):
-    loaded = [_load() for _ in range(10)]
+    loaded = [_load() for _ in range(REPEATS)]
     return {
-        "from a loaded study": seconds(lambda: _availability(loaded.pop(), design), 10),
-        "from the files": seconds(lambda: _availability(_load(), design), 10),
+        "from a loaded study": seconds(lambda: _availability(loaded.pop(), design), REPEATS),
+        "from the files": seconds(lambda: _availability(_load(), design), REPEATS),
     }
 
 
