@@ -93,9 +93,8 @@ def test_the_first_job_runs_from_the_wheel(environment):
     assert (result["status"], round(result["objective"], 2)) == ("optimal", 5924.66)
 
 
-@pytest.mark.parametrize(
-    "kind", ["model", "cost", pytest.param("optimizer", marks=pytest.mark.slow), "uncertainty"]
-)
+@pytest.mark.parametrize("kind", ["model", "cost", "optimizer", "uncertainty"])
+@pytest.mark.slow
 def test_a_new_plugin_installs_passes_its_tests_and_runs(environment, kind):
     environment.run("-m", "ramopt", "new-plugin", f"my-{kind}", "--kind", kind)
     environment.install(environment.folder / f"my-{kind}")

@@ -64,6 +64,7 @@ def test_nothing_is_proved_where_the_offers_cannot_be_joined():
     assert any("[optimizer.inner]" in warning for warning in result.warnings)
 
 
+@pytest.mark.slow
 def test_all_installed_means_all_the_copies_of_each_candidate():
     posed = study({COPIES: {"choices": [1, 2, 5]}}, use="production-system", installed="all", histories=20)
     for sense, cost in [("minimize", 4), ("maximize", 20)]:

@@ -96,6 +96,7 @@ def test_a_killed_run_resumes_to_the_unbroken_result(cli, tmp_path, job):
     assert len(keys) == len(set(keys)) >= 4
 
 
+@pytest.mark.slow
 def test_nested_work_resumes_from_any_line(tmp_path):
     tuning = {
         "variables": {"uncertainty.alpha": {"choices": [0.1, 0.4]}},

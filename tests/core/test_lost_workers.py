@@ -36,6 +36,7 @@ def small_cluster():
 @pytest.mark.parametrize(
     ("victim", "words"), [("scheduler", "scheduler no longer"), ("worker", "last worker died")]
 )
+@pytest.mark.slow
 def test_a_run_goes_on_here_when_its_cluster_dies(monkeypatch, victim, words):
     monkeypatch.setattr("ramopt._search.clusters._SECONDS_TO_REJOIN", 0.1)
     monkeypatch.setattr("ramopt._search.workers._SECONDS_BETWEEN_CHECKS", 0.1)

@@ -81,6 +81,7 @@ def test_jumps_agree_with_the_exponential_before_and_after_a_chain_settles(seed)
 
 
 @pytest.mark.parametrize("seed", seeds(6))
+@pytest.mark.slow
 def test_each_large_solver_is_right_or_gives_up(seed):
     """The parts are not reversible, and each has its own pace."""
     rng, parts = np.random.default_rng(seed), []

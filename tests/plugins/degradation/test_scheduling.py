@@ -65,6 +65,7 @@ def test_one_period_equals_brute_force(planning):
     assert study.run().objective == pytest.approx(min(costs))
 
 
+@pytest.mark.slow
 def test_the_counterparts_and_sets_are_ordered():
     nominal, box = planned_cost({"uncertainty.alpha": 0.5}), planned_cost({"uncertainty.alpha": 0.1})
     assert planned_cost({"uncertainty.alpha": 0.1, "model.counterpart": "affine"}) == pytest.approx(box)

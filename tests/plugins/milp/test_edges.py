@@ -87,6 +87,7 @@ def test_cbc_under_a_folder_with_brackets(tmp_path, monkeypatch):
         ("junk", "format error"),
     ],
 )
+@pytest.mark.slow
 def test_highs_stands_in_for_a_cbc_that_cannot_start(tmp_path, monkeypatch, text, reason):
     monkeypatch.setenv(cbc.CBC_VARIABLE, script(tmp_path / "cbc", ""))
     (tmp_path / "cbc").write_text(text)

@@ -15,6 +15,7 @@ def test_the_whole_plant_has_the_papers_cost_and_draws_its_cycle():
 
 
 @pytest.mark.parametrize("start", [{}, {f"{CYCLE}.intermediate.pressure": 4, f"{CYCLE}.high.pinch": 6}])
+@pytest.mark.slow
 def test_the_search_finds_the_papers_intermediate_pressure(start):
     result = ramopt.load_example("steam-cycle", start).run()
     assert result.metrics["levelized_cost"] <= 52.40
