@@ -1,5 +1,6 @@
 """The record that an analysis ends in, and that every report starts from."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import attrs
@@ -58,3 +59,18 @@ class Answer:
     warnings: list[str] = attrs.Factory(list)
     versions: dict[str, str] = attrs.Factory(dict)
     study: dict[str, Any] = attrs.Factory(dict)
+
+
+def half_widths(
+    intervals: Mapping[str, Sequence[float]], risk_tables: Mapping[str, Any], of_means: bool = False
+) -> dict[str, float]:
+    """How far each metric may be off: by random histories or by a sample, whichever is more.
+
+    Under risk an objective is its measure, unless it is wanted `of_means`. Any other metric is its mean.
+    """
+    of_objectives = [row for row in risk_tables.get("measures", []) if "met" not in row and not of_means]
+    rows = (*risk_tables.get("percentiles", []), *of_objectives)
+    widths = {row["metric"]: row["error"] or 0.0 for row in rows}
+    for name, (low, high) in intervals.items():
+        widths[name] = max(widths.get(name, 0.0), (high - low) / 2)
+    return widths

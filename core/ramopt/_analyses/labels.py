@@ -83,7 +83,7 @@ def _tolerances(configuration: Configuration) -> dict[str, float]:
 
 
 def _of_paths(configuration: Configuration, paths: list[str]) -> dict[str, Entry]:
-    variables = configuration.planning_model.variables() if paths else {}
+    variables = configuration.planning_model.variables()
     entries: dict[str, Entry] = {}
     walked: dict[str, PathWords] = {}
     for path in paths:

@@ -11,7 +11,7 @@ import attrs
 
 from ramopt._analyses.evaluate import evaluate
 from ramopt._analyses.run import run
-from ramopt._answer import Answer
+from ramopt._answer import Answer, half_widths
 from ramopt._errors import InputError, format_names
 from ramopt._functions.stored_data import told_apart
 from ramopt._interfaces.risk import RiskSet
@@ -102,21 +102,23 @@ class PointWork:
 
 
 def _errors_of(answer: Answer, study: Definition) -> dict[str, float]:
-    """Half-widths from random histories and from a sample. An objective's is that of its measure."""
     is_risk = isinstance(study.sections.uncertainty, RiskSet)
-    rows = [row for name in ("percentiles", "measures") for row in answer.tables.get(name, []) if is_risk]
-    errors = {row["metric"]: row["error"] for row in rows if "met" not in row and row["error"]}
-    for name, (low, high) in (answer.intervals or {}).items():
-        errors[name] = max(errors.get(name, 0.0), (high - low) / 2)
-    return errors
+    widths = half_widths(answer.intervals or {}, answer.tables if is_risk else {})
+    return {name: width for name, width in widths.items() if width}
+
+
+def widest_of(by_point: Iterable[Mapping[str, float]]) -> dict[str, float]:
+    """Each metric's largest half-width at any point."""
+    widest: dict[str, float] = {}
+    for of_point in by_point:
+        for name, half_width in of_point.items():
+            widest[name] = max(widest.get(name, 0.0), half_width)
+    return widest
 
 
 def noise_warnings(intervals: Iterable[Mapping[str, Sequence[float]] | None]) -> list[str]:
     """For a table that shows simulated values without their intervals, which come by point."""
-    widest: dict[str, float] = {}
-    for of_point in intervals:
-        for name, (low, high) in (of_point or {}).items():
-            widest[name] = max(widest.get(name, 0.0), (high - low) / 2)
+    widest = widest_of(half_widths(of_point or {}, {}) for of_point in intervals)
     named = format_names((f"{name} ± {half_width:.2g}" for name, half_width in widest.items()), _MOST_NAMED)
     warning = (
         f"The table rests on random histories. The widest 95 % intervals are {named}. "

@@ -8,7 +8,7 @@ from typing import Any
 import attrs
 
 from ramopt._analyses.blank import blank
-from ramopt._analyses.points import Point, PointWork, noise_warnings
+from ramopt._analyses.points import Point, PointWork, noise_warnings, widest_of
 from ramopt._analyses.risk_tables import terms_of
 from ramopt._answer import Answer
 from ramopt._errors import Finding, InputError, refuse
@@ -40,24 +40,17 @@ def sweep(
         *noise_warnings(outcome.get("intervals") for outcome in outcomes),
         *([f"{len(failed)} of the points failed. The first: {failed[0]}"] if failed else []),
     ]
+    errors = widest_of(outcome.get("errors", {}) for outcome in outcomes)
     return attrs.evolve(
         blank(study),
         tables={"sweep": [_row(outcome) for outcome in outcomes], **_risk(study, points[0])}
         if outcomes
         else {},
-        labels=_widest_errors(outcomes),
+        labels={name: {"error": error} for name, error in errors.items()},
         evaluations=sum(outcome["evaluations"] for outcome in outcomes),
         warnings=list(dict.fromkeys(warnings)),
         interrupted=interrupted,
     )
-
-
-def _widest_errors(outcomes: Iterable[Mapping[str, Any]]) -> dict[str, dict[str, Any]]:
-    widest: dict[str, float] = {}
-    for outcome in outcomes:
-        for name, error in outcome.get("errors", {}).items():
-            widest[name] = max(widest.get(name, 0.0), error)
-    return {name: {"error": error} for name, error in widest.items()}
 
 
 def _risk(study: Definition, varied: Iterable[str]) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ramopt._answer import Answer
+from ramopt._answer import Answer, half_widths
 from ramopt._reports.columns import objectives
 from ramopt._reports.digits import Rounded, rounded, told_apart
 from ramopt._reports.limits import limits_of
@@ -22,12 +22,10 @@ class Accuracy:
     def __init__(self, result: Answer, of_means: bool = False) -> None:
         """Under risk an objective is its measure, unless it is wanted `of_means`."""
         self._result, self._words = result, Words(result)
-        risk = terms(result)
         # Beside a simulation the metrics are computed, and the intervals only check them.
         intervals = {} if "simulation" in result.tables else result.intervals or {}
         self._is_noisy = bool(intervals)
-        self._scatter = {name: (high - low) / 2 for name, (low, high) in intervals.items()}
-        self._scatter |= _sampling_errors(result, of_means, self._scatter) if risk else {}
+        self._scatter = half_widths(intervals, result.tables if terms(result) else {}, of_means)
         self._rivals = _rivals(result)
 
     def error(self, name: str, value: float, beside: Mapping[str, Any] | None = None) -> float:
@@ -90,10 +88,3 @@ def _rivals(result: Answer) -> dict[str, list[Any]]:
     for limit in limits_of(result):
         rivals.setdefault(limit.metric, []).append(limit.limit)
     return rivals
-
-
-def _sampling_errors(result: Answer, of_means: bool, noise: Mapping[str, float]) -> dict[str, float]:
-    """An objective is its measure, and any other metric its mean."""
-    of_objectives = [row for row in result.tables.get("measures", []) if "met" not in row and not of_means]
-    rows = (*result.tables.get("percentiles", []), *of_objectives)
-    return {row["metric"]: max(row["error"] or 0.0, noise.get(row["metric"], 0.0)) for row in rows}

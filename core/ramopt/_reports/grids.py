@@ -9,6 +9,8 @@ import attrs
 from ramopt._reports.digits import Rounded
 from ramopt._text import show
 
+PATH_BREAK = r"(?<=[._])(?=[^\W\d])"  # where a long path may wrap
+
 
 @attrs.frozen
 class Grid:
@@ -26,7 +28,7 @@ class Grid:
         """In characters, with every cell wrapped at its spaces."""
 
         def longest_word(value: Any) -> int:
-            return max(map(len, re.split(r"\s|(?<=[._])(?=[^\W\d])", show(value))))
+            return max(map(len, re.split(rf"\s|{PATH_BREAK}", show(value))))
 
         return sum(
             max(map(longest_word, column)) + 2 for column in zip(self.headers, *self.rows, strict=True)

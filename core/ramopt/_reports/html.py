@@ -12,7 +12,7 @@ import markupsafe
 from ramopt._answer import Answer
 from ramopt._errors import join_path
 from ramopt._reports import details, pictures, summary
-from ramopt._reports.grids import Grid, grid_of
+from ramopt._reports.grids import PATH_BREAK, Grid, grid_of
 from ramopt._reports.sentences import certainty, conditions, headline
 from ramopt._reports.words import ERROR_ESTIMATES, Words
 from ramopt._text import counted, show
@@ -99,7 +99,7 @@ def _inputs(study: Mapping[str, Any]) -> list[Grid]:
 def _breakable(value: Any) -> markupsafe.Markup:
     """A long path may wrap at its dots and underscores."""
     text = show(value)
-    parts = [text] if len(text) < _LONG_TEXT else re.split(r"(?<=[._])(?=[^\W\d])", text)
+    parts = [text] if len(text) < _LONG_TEXT else re.split(PATH_BREAK, text)
     return markupsafe.Markup("<wbr>").join(parts)
 
 
